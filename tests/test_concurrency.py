@@ -18,7 +18,6 @@ import numpy as np
 import pytest
 
 import fuzzycream as fc
-from fuzzycream.engine.threads import run_chunks
 from samples import CASE, ROOT, tipper, uniform
 
 SCORES = uniform(300_001)
@@ -33,15 +32,20 @@ def test_results_do_not_depend_on_threads_or_company(ma):
     assert np.array_equal(ma.hep(SCORES[17:90]), expected[17:90])
 
 
-def test_a_large_batch_uses_other_threads():
-    barrier = threading.Barrier(2, timeout=30)
-    seen = set()
+def test_a_large_batch_uses_other_threads(ma):
+    barrier, seen = threading.Barrier(2, timeout=60), set()
 
-    def work(start, stop):
-        seen.add(threading.get_ident())
-        barrier.wait()
+    class Score(float):
+        """Holds each thread that reads it, until a second thread reads one too."""
 
-    run_chunks(work, count=2, size=1, threads=2, nanoseconds=1e9)
+        def __float__(self):
+            seen.add(threading.get_ident())
+            barrier.wait()
+            return 50.0
+
+    scores = np.full((100_000, 10), 50.0, dtype=object)
+    scores[[0, -1], 0] = Score(50)
+    assert (ma.hep(scores, threads=2) == ma.hep([50] * 10)).all()
     assert len(seen) == 2
 
 

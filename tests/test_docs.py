@@ -145,7 +145,9 @@ def test_imports_point_one_way():
         "cli": 5,
     }
     for layer, rank in ranks.items():
-        for path in (ROOT / "src/fuzzycream" / layer).rglob("*.py"):
+        paths = list((Path(fc.__file__).parent / layer).rglob("*.py"))
+        assert paths, layer
+        for path in paths:
             for node in ast.walk(ast.parse(path.read_text("utf-8"))):
                 if isinstance(node, ast.ImportFrom) and node.module.startswith("fuzzycream."):
                     other = node.module.split(".")[1]

@@ -11,6 +11,8 @@ import numba
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
+from fuzzycream.engine import formulas
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # No fastmath: infinities carry meaning here, and results must not depend on reordering.
@@ -19,9 +21,9 @@ _INNER_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": Tr
 
 
 def _source_checksum() -> str:
-    folder = Path(__file__).parent
-    sources = [*sorted(folder.glob("*.py")), folder.parent / "formulas.py"]
-    return f"{zlib.crc32(b''.join(path.read_bytes() for path in sources if path.exists())):08x}"
+    """Cover all source that is compiled into kernels. A file that cannot be read is an error."""
+    sources = [*sorted(Path(__file__).parent.rglob("*.py")), Path(formulas.__file__)]
+    return f"{zlib.crc32(b''.join(path.read_bytes() for path in sources)):08x}"
 
 
 _CHECKSUM = _source_checksum()
