@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 
 import fuzzycream as fc
-from fuzzycream.engine.shape import Shape
+from fuzzycream.fuzzy.shapes.shape import Shape
 
 SPAN = (0, 10)
 # Quarters make ties, vertical edges and inputs right on a corner common.

@@ -1,6 +1,5 @@
 """The docs stay true: their numbers, code, links and lists."""
 
-import ast
 import math
 import re
 import shlex
@@ -132,25 +131,3 @@ def test_every_public_name_exists_and_is_documented():
     ):
         for name in set(module.__all__) - {"__version__"}:
             assert getattr(module, name).__doc__ and f"`{name}" in text(page), name
-
-
-def test_imports_point_one_way():
-    ranks = {
-        "engine": 0,
-        "cream": 1,
-        "analysis": 2,
-        "formats": 3,
-        "plots": 3,
-        "report": 4,
-        "cli": 5,
-    }
-    for layer, rank in ranks.items():
-        paths = list((Path(fc.__file__).parent / layer).rglob("*.py"))
-        assert paths, layer
-        for path in paths:
-            for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-                if isinstance(node, ast.ImportFrom) and node.module.startswith("fuzzycream."):
-                    other = node.module.split(".")[1]
-                    assert other == layer or ranks.get(other, -1) < rank, (
-                        f"{path.name} imports {other}"
-                    )

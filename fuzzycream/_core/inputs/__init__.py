@@ -1,0 +1,1 @@
+"""Users' containers as arrays, with the labels to put back on results."""

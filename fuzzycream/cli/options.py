@@ -1,0 +1,179 @@
+"""Options and arguments that several commands share."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from fuzzycream._core.names import quoted
+from fuzzycream.errors import FuzzyCreamError
+
+if TYPE_CHECKING:
+    from fuzzycream.cream.methods.fuzzy import FuzzyModel
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
+FORMATS = ("table", "csv", "json", "xlsx")
+_NOTES = "fuzzycream.notes"
+
+
+class ScoresCommand(click.Command):
+    """Takes -5 for a score that is out of range, where click would take it for an option."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        return super().parse_args(
+            ctx, [f" {a}" if a[:1] == "-" and _NUMBER.fullmatch(a) else a for a in args]
+        )
+
+
+def _stacked(*decorators: Any) -> Callable[[_Command], _Command]:
+    def apply(command: _Command) -> _Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def output_options(*more_formats: str) -> Callable[[_Command], _Command]:
+    formats = click.Choice([*FORMATS, *more_formats], case_sensitive=False)
+    return _stacked(
+        click.option(
+            "--format", type=formats, help="Default: a table, or by --output's extension."
+        ),
+        click.option(
+            "--output", "-o", metavar="FILE", help="Write to FILE, not to standard output."
+        ),
+    )
+
+
+model_option = click.option(
+    "--model",
+    "-m",
+    default="ma2016",
+    show_default=True,
+    metavar="NAME|FILE",
+    help="A built-in fuzzy model, or a model file.",
+)
+plot_option = click.option("--plot", metavar="FILE", help="Also draw it, as PNG, SVG or PDF.")
+seed_option = click.option(
+    "--seed", default=0, show_default=True, help="The same seed repeats a run."
+)
+sheet_option = click.option(
+    "--sheet", metavar="NAME", help="The workbook's sheet, by name or number."
+)
+encoding_option = click.option(
+    "--encoding", metavar="NAME", help="The table's encoding, if the guess is wrong."
+)
+table_options = _stacked(
+    sheet_option,
+    encoding_option,
+    click.option("--low-scores", is_flag=True, help="Accept a table of scores all within 0–1."),
+)
+report_option = click.option(
+    "--report", metavar="FILE", help="Also write a self-contained HTML report."
+)
+report_target_option = click.option(
+    "--target",
+    type=float,
+    metavar="HEP",
+    help="The context HEP that the report's plan aims at. Default: half.",
+)
+method_option = click.option(
+    "--method",
+    type=click.Choice(["auto", "diagram", "sparse", "naive"]),
+    default="auto",
+    help="How to find the fired rules. Only the speed differs.",
+)
+threads_option = click.option("--threads", type=int, help="Default: every core.")
+
+
+def note(message: str, kind: str = "Note") -> None:
+    """Say something on standard error, and keep it for any report or workbook."""
+    from fuzzycream._core.results import printable
+
+    click.echo(f"{kind}: {printable(message)}", err=True)
+    notes().append(message)
+
+
+def notes() -> list[str]:
+    return click.get_current_context().meta.setdefault(_NOTES, [])  # type: ignore[no-any-return]
+
+
+def load_fuzzy_model(source: str) -> "FuzzyModel":
+    from fuzzycream.analysis.axes import fuzzy_model
+    from fuzzycream.formats.toml.model_file import load_model
+
+    return fuzzy_model(load_model(source))
+
+
+def number_or_text(word: str) -> float | str:
+    plain = (
+        unicodedata.normalize("NFKC", word).strip()
+        if all(c.isdecimal() or not c.isdigit() for c in word)
+        else word
+    )
+    return float(plain) if _NUMBER.fullmatch(plain) else word.strip()
+
+
+def names_a_table(words: Sequence[str]) -> bool:
+    from fuzzycream.formats.text import is_file
+
+    if len(words) != 1 or isinstance(number_or_text(words[0]), float):
+        return False
+    return is_file(words[0]) or not re.search(r"=|\d[,\s]+\d|\d\.\.\d", words[0])
+
+
+def split_list(words: Iterable[str]) -> list[str]:
+    """Commas separate items, except within brackets."""
+    return [
+        item.strip() for word in words for item in re.split(r",(?![^(]*\))", word) if item.strip()
+    ]
+
+
+def pairs(words: Iterable[str], example: str) -> dict[str, float | str]:
+    found: dict[str, float | str] = {}
+    for word in words:
+        name, equals, value = word.partition("=")
+        if not equals:
+            raise FuzzyCreamError(
+                f"expected a name and a value, such as {example}, got {quoted(word)}."
+            )
+        if name in found:
+            raise FuzzyCreamError(f"{quoted(name)} is given twice. Keep one.")
+        found[name] = number_or_text(value)
+    return found
+
+
+def typed_scores(words: Sequence[str]) -> list[float | str] | dict[str, float | str]:
+    """Scores in order, or each as NAME=SCORE. One word may hold the whole list."""
+    if len(words) == 1:
+        words = split_list(words) if "," in words[0] or "=" in words[0] else words[0].split()
+    words = [word.rstrip(",") for word in words]
+    if any("=" in word for word in words):
+        return pairs(words, "C1=57")
+    return [number_or_text(word) for word in words]
+
+
+def take_table_options(settings: dict[str, Any]) -> dict[str, Any]:
+    """Remove `table_options` from a command's arguments, as keywords for `read_table`."""
+    return {key: settings.pop(key) for key in ("sheet", "encoding", "low_scores")}
+
+
+def one_context(
+    words: Sequence[str], model: "FuzzyModel", settings: dict[str, Any]
+) -> tuple[Any, list[str]]:
+    """The scores as typed, if any, or a table's only row; and the files that were read."""
+    reading = take_table_options(settings)
+    if not names_a_table(words):
+        return typed_scores(words) or None, []
+    from fuzzycream.formats.tables.reader import read_table
+
+    table = read_table(words[0], model, **reading)
+    if len(table) > 1:
+        raise FuzzyCreamError(
+            f"{words[0]} has {len(table):,} contexts, and this command takes one."
+        )
+    return table.values[0], [words[0]]

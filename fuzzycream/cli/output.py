@@ -1,0 +1,172 @@
+"""Sending a result to standard output or to a file, in the chosen format."""
+
+import codecs
+import json
+import os
+import stat
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from fuzzycream._core.names import listed
+from fuzzycream._core.results import Result, Table, json_ready
+from fuzzycream._version import __version__
+from fuzzycream.cli.options import notes
+from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.formats.files import check_outputs, replacing
+
+_EXTENSIONS = {".txt": "table", ".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".xml": "open-psa"}
+
+
+class Destination:
+    """Made before the work starts, so that a bad path or format costs nothing."""
+
+    def __init__(
+        self,
+        format: str | None,
+        path: str | None,
+        inputs: Iterable[str],
+        *,
+        plot: str | None = None,
+        report: str | None = None,
+        open_psa: bool = False,
+    ) -> None:
+        self.path, self._plot, self._report = None if path == "-" else path, plot, report
+        check_outputs([self.path, plot, report], inputs)
+        known = {key: value for key, value in _EXTENSIONS.items() if open_psa or key != ".xml"}
+        implied = known.get(Path(self.path).suffix.lower()) if self.path else "table"
+        if not (format or implied):
+            raise FuzzyCreamError(
+                f"cannot tell the format of {path}. End it in {listed(known)}, or give --format."
+            )
+        self.format = format or implied
+        if self.format == "xlsx" and not self.path:
+            raise FuzzyCreamError("a workbook needs a file. Add --output results.xlsx.")
+        if plot:
+            from fuzzycream.plots.style import image_format
+
+            image_format(plot)
+
+    @contextmanager
+    def stream(self) -> Iterator[BinaryIO]:
+        if self.path:
+            with replacing(self.path) as stream:
+                yield stream
+        else:
+            yield sys.stdout.buffer
+
+    def text(self, text: str) -> None:
+        encoding = "utf-8" if self.path else sys.stdout.encoding or "utf-8"
+        with self.stream() as stream:
+            stream.write((text + "\n").encode(encoding, "replace"))
+
+    def json(self, value: Any) -> None:
+        with self.stream() as stream:
+            stream.write(_json(value, 2) + b"\n")
+
+    def json_list(self, items: Iterable[Any]) -> None:
+        """One item a line, written as it comes."""
+        with self.stream() as stream:
+            lead = b"[\n"
+            for item in items:
+                stream.write(lead + _json(item, None))
+                lead = b",\n"
+            stream.write(b"\n]\n")
+
+    @contextmanager
+    def csv(self) -> Iterator[Callable[[Table], None]]:
+        """A function that takes the table's rows, in as many parts as the caller likes."""
+        from fuzzycream.formats.tables.csv_writer import write_header, write_rows
+
+        started = False
+        with self.stream() as stream:
+
+            def write(table: Table) -> None:
+                nonlocal started
+                if not started:
+                    # Excel needs the mark to read UTF-8, but it would trip a program on a pipe.
+                    if self.path or (_is_redirected() and not _is_ascii(table)):
+                        stream.write(codecs.BOM_UTF8)
+                    write_header(table, stream)
+                    started = True
+                write_rows(table, stream)
+
+            yield write
+
+    def workbook(
+        self, tables: Sequence[Table], about: Iterable[str], fractions: Iterable[str] = ()
+    ) -> None:
+        from fuzzycream.formats.tables.xlsx_writer import FRACTION, PROBABILITY, write_workbook
+
+        probabilities = ("hep", "nominal", "median", "lowest_hep", "highest_hep", "sum of HEPs")
+        formats = dict.fromkeys(probabilities, PROBABILITY) | dict.fromkeys(
+            ["factor", *fractions], FRACTION
+        )
+        lines = [*about, *notes(), f"Computed by fuzzycream {__version__}."]
+        with self.stream() as stream:
+            write_workbook([*tables, Table("About", {"About": lines})], formats, stream)
+
+    def send(self, result: Result, about: Iterable[str] = (), sheets: Iterable[Table] = ()) -> None:
+        if self.format == "json":
+            self.json(result.to_dict())
+        elif self.format == "csv":
+            table = result._data()
+            with self.csv() as write:
+                write(table)
+        elif self.format == "xlsx":
+            data = result._data()
+            others = [t for t in (*result._tables(), *sheets) if t.length and t.title != data.title]
+            self.workbook([data, *others], [*result._summary(), *about])
+        else:
+            self.text(repr(result))
+
+    def plot(self, draw: Callable[[Any], Any]) -> None:
+        """`draw` takes the plots module, which is imported only if there is a plot to make."""
+        if self._plot:
+            save_figure(draw, self._plot)
+
+    def report(self, page: bytes) -> None:
+        if self._report:
+            with replacing(self._report) as stream:
+                stream.write(page)
+
+
+def save_figure(draw: Callable[[Any], Any], path: str | Path) -> None:
+    from fuzzycream import plots
+    from fuzzycream.plots import style
+
+    with style.detached():
+        image = style.render(draw(plots), style.image_format(path))
+    with replacing(path) as stream:
+        stream.write(image)
+
+
+def provenance(model: Any) -> list[str]:
+    return [f"Model {model.name}, SHA-256 {model.digest}."]
+
+
+def _json(value: Any, indent: int | None) -> bytes:
+    try:
+        text = json.dumps(value, indent=indent, ensure_ascii=False, allow_nan=False)
+    except ValueError:
+        text = json.dumps(json_ready(value), indent=indent, ensure_ascii=False)
+    return text.encode("utf-8", "replace")
+
+
+def _is_redirected() -> bool:
+    try:
+        status = os.fstat(sys.stdout.fileno())
+    except OSError:
+        return False
+    return stat.S_ISREG(status.st_mode) and status.st_size == 0
+
+
+def _is_ascii(table: Table) -> bool:
+    texts = (
+        values
+        for values, numeric in zip(table.columns.values(), table.numeric(), strict=True)
+        if not numeric
+    )
+    return all(str(cell).isascii() for values in (table.columns, *texts) for cell in values)

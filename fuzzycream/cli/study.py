@@ -1,0 +1,87 @@
+"""fuzzycream study"""
+
+import click
+
+from fuzzycream.cli import options
+from fuzzycream.errors import FuzzyCreamError, located
+
+
+@click.command(short_help="The probability that a whole task fails.")
+@click.argument("file")
+@click.option(
+    "--compare", is_flag=True, help="Also run the methods that share the study's conditions."
+)
+@options.output_options("open-psa")
+@options.report_option
+@options.report_target_option
+@options.plot_option
+def study(
+    file: str,
+    compare: bool,
+    format: str | None,
+    output: str | None,
+    report: str | None,
+    target: float | None,
+    plot: str | None,
+) -> None:
+    """Quantify the task in a study FILE: its steps, its HEP, and what dominates it.
+
+    FILE may also be the name of an example, or - for standard input.
+
+    \b
+    Examples:
+      fuzzycream example guo2019-approach > approach.toml
+      fuzzycream study approach.toml --compare --report report.html
+      fuzzycream study approach.toml --format open-psa
+    """
+    from fuzzycream.cli.output import Destination, provenance
+    from fuzzycream.cream.methods.fuzzy import FuzzyModel
+    from fuzzycream.formats.toml import study_file
+
+    loaded = study_file.load_study(file)
+    destination = Destination(
+        format, output, [file, *loaded._files], plot=plot, report=report, open_psa=True
+    )
+    if compare and destination.format == "open-psa":
+        raise FuzzyCreamError("an Open-PSA file holds one method's result. Leave out --compare.")
+    if target is not None and not (report and isinstance(loaded.model, FuzzyModel)):
+        raise FuzzyCreamError("--target goes with --report, for a study with a fuzzy model.")
+    with located(file):
+        result = loaded.run()
+    comparison = study_file.compare(loaded) if compare else None
+    for remark in result.notes:
+        options.note(remark)
+    for name, other in comparison.results.items() if comparison else ():
+        for remark in other.notes:
+            if remark not in result.notes:
+                options.note(f"{name}: {remark}")
+    if comparison and destination.format in ("csv", "xlsx"):
+        for name, reason in comparison.skipped.items():
+            options.note(f"{name} was skipped: {reason}")
+    exported = None
+    if destination.format == "open-psa":
+        from fuzzycream.formats.open_psa import open_psa
+
+        exported = open_psa(result)
+    destination.plot(
+        lambda plots: (
+            plots.task(result) if result.task else plots.mode_map(loaded.model, loaded.context)
+        )
+    )
+    if report:
+        from fuzzycream.report.contents import study_report
+
+        destination.report(study_report(result, comparison, options.notes(), target))
+    if exported:
+        with destination.stream() as stream:
+            stream.write(exported)
+    elif comparison and destination.format == "json":
+        destination.json(result.to_dict() | comparison.to_dict())
+    elif comparison and destination.format == "table":
+        destination.text(f"{result!r}\n\n{comparison!r}")
+    elif destination.format == "xlsx":
+        destination.send(
+            result, provenance(loaded.model), comparison._tables() if comparison else ()
+        )
+    else:
+        destination.send(comparison or result, provenance(loaded.model))

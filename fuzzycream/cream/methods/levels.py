@@ -1,0 +1,78 @@
+"""The methods that take one level for each condition."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fuzzycream._core.basics import Array, Integers, is_real
+from fuzzycream._core.inputs.batch import named_columns, row_name, shape_fault
+from fuzzycream._core.names import listed, quoted
+from fuzzycream.cream.conditions import IMPROVES, REDUCES, Condition
+from fuzzycream.cream.methods.fuzzy import checked_score
+from fuzzycream.cream.model import Model, Rating
+from fuzzycream.errors import FuzzyCreamError, located
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CrispModel(Model):
+    def assess(self, levels: Any) -> Rating:
+        """Rate one context: its levels in order, or a mapping by id or name."""
+        chosen = self._positions(levels)
+        if chosen[0].ndim:
+            raise FuzzyCreamError(f"expected one context, got {chosen[0].size:,}.")
+        pairs = zip(self.conditions, chosen, strict=True)
+        return self._rate(tuple(condition.choices[at].name for condition, at in pairs))
+
+    def _entry(self, condition: Condition, value: object) -> str | float:
+        if is_real(value) and condition.sets:
+            return checked_score(value)
+        return condition.choices[self._position(condition, value)].name
+
+    @staticmethod
+    def _position(condition: Condition, value: object) -> int:
+        """A score stands for the level with its greatest membership; a tie goes to the worse."""
+        if isinstance(value, str):
+            return condition.level_names.index(value)
+        if is_real(value) and condition.sets:
+            return int(condition.variable.memberships(checked_score(value)).argmax())
+        raise FuzzyCreamError(
+            f"{quoted(value)} is not a level. Choose from: {listed(condition.level_names.labels)}."
+        )
+
+    def _positions(self, levels: Any) -> list[Integers]:
+        """For each condition, the position of its level in each context."""
+        columns = named_columns(levels, self._names)
+        if columns is None:
+            array = np.array(levels, dtype=object)
+            if array.shape[-1:] != (len(self.conditions),):
+                raise shape_fault(array.shape, self._names, "level")
+            columns = [array[..., at] for at in range(len(self.conditions))]
+        try:
+            arrays = np.broadcast_arrays(*(np.array(column, dtype=object) for column in columns))
+        except ValueError:
+            raise FuzzyCreamError("the columns differ in length.") from None
+        positions = []
+        for condition, array in zip(self.conditions, arrays, strict=True):
+            known: dict[str, int] = {}
+            found = np.empty(array.size, dtype=np.int64)
+            for row, value in enumerate(array.flat):
+                if (key := repr(value)) not in known:
+                    with located(row_name(array.shape, row) + condition.label):
+                        known[key] = self._position(condition, value)
+                found[row] = known[key]
+            positions.append(found.reshape(array.shape))
+        return positions
+
+    def _looked_up(self, table: list[list[Any]] | tuple[Any, ...], levels: Any) -> Array:
+        """Each condition's entry for its level, stacked along the first axis."""
+        pairs = zip(table, self._positions(levels), strict=True)
+        return np.array([np.array(entries)[chosen] for entries, chosen in pairs])
+
+    def _counts(self, levels: Any) -> tuple[Integers, Integers]:
+        table = [
+            [(level.effect == IMPROVES, level.effect == REDUCES) for level in condition.choices]
+            for condition in self.conditions
+        ]
+        counts = self._looked_up(table, levels).sum(axis=0)
+        return counts[..., 0], counts[..., 1]

@@ -1,0 +1,37 @@
+"""Reducing a rule table to a decision diagram."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzycream._core.basics import Integers
+from fuzzycream.fuzzy.rules import RuleTable, row_classes
+
+
+class Diagram(NamedTuple):
+    """`children[i][node, term]` is a node of the next layer; the last layer's are `outcomes`."""
+
+    children: list[Integers]
+    outcomes: Integers
+
+    @property
+    def edge_count(self) -> int:
+        return sum(layer.size for layer in self.children)
+
+
+def reduce_table(table: RuleTable) -> Diagram:
+    """Merge equal sub-tables, last input first. The work grows with the table, not the rules."""
+    sums = [np.zeros(1, dtype=np.int64)]
+    for offsets in table.offsets:
+        reached = np.zeros(len(table.outcomes), dtype=bool)
+        reached[np.add.outer(sums[-1], offsets)] = True
+        sums.append(np.flatnonzero(reached))
+    outcomes, nodes = np.unique(table.outcomes[sums[-1]], return_inverse=True)
+    node_of_sum = np.zeros(len(table.outcomes), dtype=np.int64)
+    children = []
+    for layer in reversed(range(len(table.offsets))):
+        node_of_sum[sums[layer + 1]] = nodes
+        successors = node_of_sum[np.add.outer(sums[layer], table.offsets[layer])]
+        first, nodes = row_classes(successors)
+        children.append(successors[first])
+    return Diagram(children[::-1], outcomes)

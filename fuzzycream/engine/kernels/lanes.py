@@ -1,0 +1,219 @@
+"""A numba value that holds one float for each context of a block, in vector registers.
+
+LLVM maps it to whatever the processor has (AVX-512, AVX2, NEON), so no kernel relies on the loop
+vectoriser. Each operation's Python body is its meaning, and runs when the JIT is off.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+from numba.extending import lower_builtin, models, register_model
+
+from fuzzycream._core.basics import Array, Floats
+
+LANES = 32
+Lanes = Floats
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Build = Callable[..., Any]
+
+_I32, _I64 = ir.IntType(32), ir.IntType(64)
+_FLOATS = ir.VectorType(ir.DoubleType(), LANES)
+_WORDS = ir.VectorType(_I64, LANES)
+_BITS = ir.VectorType(ir.IntType(1), LANES)
+
+
+def whole_blocks(count: int) -> int:
+    """`count`, rounded up to a multiple of LANES."""
+    return count + -count % LANES
+
+
+class _VectorType(types.Type):  # type: ignore[misc]
+    pass
+
+
+_lanes, _mask = _VectorType("Lanes"), _VectorType("Mask")
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, kind: Any) -> None:
+        super().__init__(manager, kind, _BITS if kind == _mask else _FLOATS)
+
+
+def _lower(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+    """Arrays become pointers, integers 64 bits wide, and floats whole vectors."""
+    if isinstance(kind, types.Array):
+        return context.make_array(kind)(context, builder, value).data
+    if isinstance(kind, types.Integer):
+        return context.cast(builder, value, kind, types.int64)
+    if isinstance(kind, types.Float):
+        first = builder.insert_element(_FLOATS(ir.Undefined), value, _I32(0))
+        return builder.shuffle_vector(first, first, ir.VectorType(_I32, LANES)(None))
+    return value
+
+
+def _define(function: Any, result: Any, build: _Build, *patterns: tuple[Any, ...]) -> None:
+    class Template(AbstractTemplate):  # type: ignore[misc]
+        key = function
+
+        def generic(self, kinds: Any, keywords: Any) -> Any:
+            ours = not patterns or any(isinstance(kind, _VectorType) for kind in kinds)
+            return signature(result, *map(types.unliteral, kinds)) if ours else None
+
+    def generate(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        pairs = zip(call.args, values, strict=True)
+        built = build(builder, *(_lower(context, builder, kind, value) for kind, value in pairs))
+        return context.get_dummy_value() if result == types.none else built
+
+    infer_global(function, types.Function(Template))
+    for pattern in patterns or [(types.VarArg(types.Any),)]:
+        lower_builtin(function, *pattern)(generate)
+
+
+def _compiled_as(result: Any, build: _Build) -> Callable[[_Function], _Function]:
+    def attach(function: _Function) -> _Function:
+        _define(function, result, build)
+        return function
+
+    return attach
+
+
+def _method(name: str, *leading: str) -> _Build:
+    return lambda builder, *values: getattr(builder, name)(*leading, *values)
+
+
+_PAIRS = (_VectorType, _VectorType), (_VectorType, types.Float), (types.Float, _VectorType)
+for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    _define(getattr(operator, _name), _lanes, _method(_instruction), *_PAIRS)
+for _name, _instruction in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
+    _define(getattr(operator, _name), _mask, _method("fcmp_ordered", _instruction), *_PAIRS)
+_define(operator.and_, _mask, _method("and_"), _PAIRS[0])
+
+
+def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
+    kind = ir.FunctionType(result, [value.type for value in values])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), values)
+
+
+def _intrinsic(name: str) -> _Build:
+    return lambda builder, *values: _call(builder, f"llvm.{name}.v{LANES}f64", _FLOATS, *values)
+
+
+def _address(builder: Any, data: Any, at: Any) -> Any:
+    return builder.bitcast(builder.gep(data, [at]), _FLOATS.as_pointer())
+
+
+def _load_strided(builder: Any, data: Any, at: Any, stride: Any) -> Any:
+    vector = _FLOATS(ir.Undefined)
+    for lane in range(LANES):
+        place = builder.add(at, builder.mul(stride, _I64(lane)))
+        vector = builder.insert_element(
+            vector, builder.load(builder.gep(data, [place])), _I32(lane)
+        )
+    return vector
+
+
+def _prefetch(builder: Any, data: Any, at: Any) -> Any:
+    byte = builder.bitcast(builder.gep(data, [at]), ir.IntType(8).as_pointer())
+    return _call(builder, "llvm.prefetch.p0", ir.VoidType(), byte, _I32(0), _I32(3), _I32(1))
+
+
+def _pick(comparison: str) -> _Build:
+    return lambda builder, a, b: builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
+
+
+def _all_set(builder: Any, mask: Any) -> Any:
+    word = ir.IntType(LANES)
+    return builder.icmp_unsigned("==", builder.bitcast(mask, word), word(-1))
+
+
+# Adding 2**52 moves a whole number into a float's lowest bits, with no conversion instruction.
+def _power_of_two(builder: Any, exponent: Any) -> Any:
+    biased = builder.bitcast(builder.fadd(exponent, _FLOATS([2.0**52 + 1023] * LANES)), _WORDS)
+    return builder.bitcast(builder.shl(biased, _WORDS([52] * LANES)), _FLOATS)
+
+
+def _exponent_of(builder: Any, value: Any) -> Any:
+    biased = builder.lshr(builder.bitcast(value, _WORDS), _WORDS([52] * LANES))
+    shifted = builder.or_(biased, builder.bitcast(_FLOATS([2.0**52] * LANES), _WORDS))
+    return builder.fsub(builder.bitcast(shifted, _FLOATS), _FLOATS([2.0**52 + 1023] * LANES))
+
+
+@_compiled_as(_lanes, lambda builder, data, at: builder.load(_address(builder, data, at), align=8))
+def load(array: Floats, at: Any) -> Lanes:
+    """The floats of a C-ordered array from flat position `at`."""
+    return array.reshape(-1)[int(at) + np.arange(LANES)]
+
+
+@_compiled_as(_lanes, _load_strided)
+def load_strided(array: Floats, at: Any, stride: int) -> Lanes:
+    return array.reshape(-1)[int(at) + stride * np.arange(LANES)]
+
+
+@_compiled_as(types.none, lambda b, data, at, value: b.store(value, _address(b, data, at), align=8))
+def store(array: Floats, at: Any, value: Lanes) -> None:
+    array.reshape(-1)[int(at) + np.arange(LANES)] = value
+
+
+@_compiled_as(types.none, _prefetch)
+def prefetch(array: Floats, at: int) -> None:
+    """Hint that flat position `at` will be read soon. It may lie past the end."""
+
+
+@_compiled_as(_lanes, lambda builder, value: value)
+def spread(value: float) -> Lanes:
+    return np.full(LANES, value)
+
+
+@_compiled_as(_lanes, _pick("<"))
+def lesser(a: Lanes, b: Lanes | float) -> Lanes:
+    return np.where(a < b, a, b)
+
+
+@_compiled_as(_lanes, _pick(">"))
+def greater(a: Lanes, b: Lanes | float) -> Lanes:
+    return np.where(a > b, a, b)
+
+
+@_compiled_as(_lanes, _method("select"))
+def where(mask: Array, a: Lanes | float, b: Lanes | float) -> Lanes:
+    return np.where(mask, a, b)
+
+
+@_compiled_as(types.boolean, _all_set)
+def everywhere(mask: Array) -> bool:
+    return bool(mask.all())
+
+
+@_compiled_as(_lanes, _intrinsic("fmuladd"))
+def multiply_add(a: Lanes, b: Lanes | float, c: Lanes | float) -> Lanes:
+    return a * b + c
+
+
+@_compiled_as(_lanes, _intrinsic("sqrt"))
+def square_root(value: Lanes) -> Lanes:
+    return np.sqrt(value)
+
+
+@_compiled_as(_lanes, _intrinsic("rint"))
+def nearest_whole(value: Lanes) -> Lanes:
+    return np.rint(value)
+
+
+@_compiled_as(_lanes, _power_of_two)
+def power_of_two(exponent: Lanes) -> Lanes:
+    """2 ** exponent, for whole exponents from −1022 to 1023."""
+    return np.exp2(exponent)
+
+
+@_compiled_as(_lanes, _exponent_of)
+def exponent_of(value: Lanes) -> Lanes:
+    """floor(log2(value)), for positive normal floats."""
+    return np.frexp(value)[1] - 1.0

@@ -1,0 +1,88 @@
+"""The sparse activator for a rule table: it enumerates the fired rules and no others."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzycream._core.basics import Array, Floats
+from fuzzycream.engine.kernels.block import (
+    ALL_VALID,
+    Layout,
+    clear_own_slots,
+    conclude,
+    fuzzify,
+    truth_values,
+    workspace,
+)
+from fuzzycream.engine.kernels.jit import kernel
+from fuzzycream.engine.kernels.lanes import LANES
+
+_ONE = np.uint64(1)
+
+
+class Table(NamedTuple):
+    offsets: Array  # uint64, for each term of each input
+    stops: Array  # uint64: where each input's terms stop
+    outcomes: Array  # uint32: the slot for each sum of offsets
+    most_fired: int
+
+
+@kernel
+def activate(x: Floats, layout: Layout, table: Table, activations: Floats) -> int:
+    """Expand the product of each input's live terms, with a running AND and a running index."""
+    work = workspace(layout)
+    false, true = truth_values(layout)
+    offsets, stops, outcomes = table.offsets, table.stops, table.outcomes
+    strengths, indices = np.empty(table.most_fired), np.empty(table.most_fired, np.uint64)
+    live_grades, live_offsets = np.empty(len(offsets) + 1), np.empty(len(offsets) + 1, np.uint64)
+    live_stops = np.empty(len(stops) + 1, np.uint64)
+
+    for first in range(0, len(x), LANES):
+        if not fuzzify(x, first, layout, work):
+            return first
+        clear_own_slots(work, layout)
+        for lane in range(np.uint64(min(LANES, len(x) - first))):
+            # Gather the live terms without branching. An input with just one only moves the
+            # shared index and bound; a product keeps it in line, so that rounding never differs.
+            bound, base = true, np.uint64(0)
+            kept, branching, start = np.uint64(0), np.uint64(0), np.uint64(0)
+            for stop in stops:
+                live = kept
+                for term in range(start, stop):
+                    grade = work[np.uint64(term) * np.uint64(LANES) + np.uint64(lane)]
+                    live_grades[live], live_offsets[live] = grade, offsets[term]
+                    live += np.uint64(grade > false)
+                alone = (live == kept + _ONE) & (not layout.multiplies)
+                lone_grade, lone_offset = live_grades[kept], live_offsets[kept]
+                bound = min(bound, lone_grade if alone else true)
+                base += lone_offset * np.uint64(alone)
+                kept = live - np.uint64(alone)
+                live_stops[branching] = kept
+                branching += np.uint64(not alone)
+                start = stop
+
+            strengths[0], indices[0] = bound, base
+            fired, start = _ONE, np.uint64(0)
+            for turn in range(branching):
+                choices = live_stops[turn] - start
+                # Choice 0 overwrites the rules that it extends, so it goes last.
+                choice = choices
+                while choice > np.uint64(0):
+                    choice -= _ONE
+                    grade, offset = live_grades[start + choice], live_offsets[start + choice]
+                    rule = np.uint64(0)
+                    while rule < fired:
+                        so_far, target = strengths[rule], choice * fired + rule
+                        strengths[target] = (
+                            so_far * grade if layout.multiplies else min(so_far, grade)
+                        )
+                        indices[target] = indices[rule] + offset
+                        rule += _ONE
+                fired *= choices
+                start += choices
+
+            for each in range(fired):
+                place = outcomes[indices[each]] + np.uint64(lane)
+                work[place] = max(work[place], strengths[each])
+        conclude(work, layout, activations, first)
+    return ALL_VALID

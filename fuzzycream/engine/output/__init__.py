@@ -1,0 +1,1 @@
+"""From the activations of the output terms to crisp values."""

@@ -1,0 +1,69 @@
+"""Running a batch in chunks, on threads that live only as long as the call.
+
+No pool outlives a call, so forking is safe and callers share nothing. The calling thread works
+too, and Python sees Ctrl-C between its chunks.
+"""
+
+import os
+import threading
+from collections.abc import Callable
+
+from fuzzycream._core.basics import whole_number
+
+_CHUNK_NANOSECONDS = 20e6  # the longest that Ctrl-C should wait
+_CHUNK_VALUES = 200_000  # about what a core's own cache holds
+_NANOSECONDS_WORTH_A_THREAD = 400e3
+
+
+def thread_count(threads: int | None) -> int:
+    """Check a user's choice; None means every core that this process may use."""
+    if type(threads) is int and threads > 0:
+        return threads
+    if threads is not None:
+        return whole_number("threads", threads, 1)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def chunk_size(nanoseconds: float, width: int) -> int:
+    """Contexts in a chunk, given the cost and the number of inputs of one."""
+    size = int(min(_CHUNK_NANOSECONDS / nanoseconds, _CHUNK_VALUES / (width + 4)))
+    return max(size - size % 64 if size > 64 else size, 1)
+
+
+def run_chunks(
+    work: Callable[[int, int], None], count: int, size: int, threads: int, nanoseconds: float
+) -> None:
+    """Call `work(start, stop)` over range(count). Of several errors, the earliest is raised."""
+    threads = min(threads, int(count * nanoseconds / _NANOSECONDS_WORTH_A_THREAD), count)
+    if threads > 1:
+        size = min(size, -(-count // threads))
+    starts = iter(range(0, count, size))
+    lock, errors, stopping = threading.Lock(), dict[int, Exception](), threading.Event()
+
+    def drain() -> None:
+        while not stopping.is_set():
+            with lock:
+                start = next(starts, None)
+            if start is None:
+                return
+            try:
+                work(start, min(start + size, count))
+            except Exception as error:
+                errors[start] = error
+                stopping.set()
+
+    workers = []
+    try:
+        for _ in range(threads - 1):
+            worker = threading.Thread(target=drain, daemon=True)
+            worker.start()
+            workers.append(worker)
+        drain()
+    finally:
+        stopping.set()
+        for worker in workers:
+            worker.join()
+    if errors:
+        raise errors[min(errors)]

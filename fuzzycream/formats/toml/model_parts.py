@@ -1,0 +1,190 @@
+"""The parts of a model file: sets, conditions, modes and tables by level."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
+
+from fuzzycream import shapes
+from fuzzycream._core.basics import whole_number
+from fuzzycream._core.names import Names, choose, counted, listed, quoted
+from fuzzycream.cream.assessment import RESULT_FIELDS
+from fuzzycream.cream.conditions import (
+    EFFECTS,
+    NOT_SIGNIFICANT,
+    Condition,
+    Level,
+    by_position,
+    condition_names,
+)
+from fuzzycream.cream.modes import ControlMode
+from fuzzycream.errors import FuzzyCreamError, located
+from fuzzycream.formats.toml.sections import Section, as_list, as_table, as_text, item_place
+from fuzzycream.fuzzy.shapes.shape import PARAMETERS, POLYLINE, Shape
+from fuzzycream.fuzzy.variable import gaps
+
+MOST_CONDITIONS = 200
+MOST_LEVELS = 50  # for a condition, and for the control modes
+
+_Entry = TypeVar("_Entry")
+
+
+def read_shape(value: object) -> Shape:
+    kind = choose("shape", as_table(value).get("shape", ""), [*PARAMETERS, POLYLINE])
+    if kind == POLYLINE:
+        return shapes.piecewise_linear(Section(value, ["shape", "points"]).get("points"))
+    section = Section(value, ["shape", *PARAMETERS[kind]])
+    return Shape(kind, tuple(section.get(name) for name in PARAMETERS[kind]))
+
+
+def _read_shapes(value: object) -> tuple[Shape, ...]:
+    found = []
+    for number, item in enumerate(as_list(value), start=1):
+        with located(f"set {number}"):
+            found.append(read_shape(item))
+    return tuple(found)
+
+
+def _sized(value: object, noun: str, most: int) -> list[Any]:
+    items = as_list(value)
+    if not 1 <= len(items) <= most:
+        raise FuzzyCreamError(f"give 1 to {most} {noun}s, not {len(items):,}.")
+    return items
+
+
+def _refuse_clashes(names: Names) -> None:
+    if clashes := names.clashes():
+        raise FuzzyCreamError(f"{quoted(clashes[0])} names more than one {names.noun}. Rename one.")
+
+
+def _name(section: Section, key: str) -> str:
+    if not (name := section.text(key)):
+        raise FuzzyCreamError(f"{key} is empty. Give it some text.")
+    return name
+
+
+def _read_level(value: object, needs_effect: bool) -> Level:
+    if isinstance(value, str) and not needs_effect:
+        value = {"name": value}
+    section = Section(value, ["name", "effect", "aliases"])
+    has_effect = needs_effect or "effect" in section
+    effect = section.choice("effect", EFFECTS) if has_effect else NOT_SIGNIFICANT
+    return Level(_name(section, "name"), effect, section.texts("aliases"))
+
+
+def _check_coverage(condition: Condition) -> None:
+    if len(condition.sets) != len(condition.levels):
+        raise FuzzyCreamError(
+            f"it has {counted(len(condition.levels), 'level')} but "
+            f"{counted(len(condition.sets), 'set')}. Give one set for each level."
+        )
+    if uncovered := gaps(condition.variable):
+        spans = [f"{a:.6g}" if a == b else f"{a:.6g} to {b:.6g}" for a, b in uncovered]
+        raise FuzzyCreamError(
+            f"no set covers the scores {listed(spans)}. Widen a set to fill the gap."
+        )
+
+
+def read_conditions(model: Section, needs_effects: bool, needs_sets: bool) -> tuple[Condition, ...]:
+    families = {}
+    with model.at("sets", {}) as table:
+        for name, value in as_table(table).items():
+            with located(name):
+                families[name] = _read_shapes(value)
+    optional = model.flag("allow_not_used", False) and not needs_sets
+    with model.at("conditions") as value:
+        items = _sized(value, "condition", MOST_CONDITIONS)
+    conditions, covering = [], set()
+    for number, item in enumerate(items, start=1):
+        with located(item_place("condition", number, item, "id")):
+            section = Section(item, ["id", "name", "aliases", "levels", "sets"])
+            levels = []
+            for rank, level in enumerate(_sized(section.get("levels"), "level", MOST_LEVELS), 1):
+                with located(item_place("level", rank, level, "name")):
+                    levels.append(_read_level(level, needs_effects))
+            sets: tuple[Shape, ...] = ()
+            if needs_sets or "sets" in section:
+                with section.at("sets") as named:
+                    by_name = isinstance(named, str)
+                    sets = (
+                        families[choose("sets", named, families)]
+                        if by_name
+                        else _read_shapes(named)
+                    )
+            id = _name(section, "id")
+            condition = Condition(
+                id,
+                section.text("name", id),
+                tuple(levels),
+                section.texts("aliases"),
+                sets,
+                optional,
+            )
+            _refuse_clashes(condition.level_names)
+            if (needs_sets or sets) and (sets, len(levels)) not in covering:
+                _check_coverage(condition)
+                covering.add((sets, len(levels)))
+            conditions.append(condition)
+    _refuse_clashes(condition_names(conditions))
+    return tuple(conditions)
+
+
+def read_modes(
+    model: Section, conditions: Sequence[Condition], kind: str
+) -> tuple[ControlMode, ...]:
+    with model.at("modes") as value:
+        items = _sized(value, "mode", MOST_LEVELS)
+    modes = []
+    for number, item in enumerate(items, start=1):
+        with located(item_place("mode", number, item, "name")):
+            section = Section(item, ["name", "beta", "interval", "set"])
+            interval, shape = None, None
+            if kind == "interval" or "interval" in section:
+                interval = section.span("interval", 0, 1)
+            if kind == "fuzzy" or "set" in section:
+                with section.at("set") as value:
+                    shape = read_shape(value)
+            beta = section.span("beta", -math.inf, math.inf)
+            modes.append(ControlMode(_name(section, "name"), beta, interval, shape))
+    # Results put all these side by side, as the columns of one table.
+    columns = [*(c.id for c in conditions), *(mode.name for mode in modes), *RESULT_FIELDS]
+    _refuse_clashes(Names("condition, mode or result column", columns))
+    return tuple(modes)
+
+
+def read_exceptions(model: Section, modes: Sequence[ControlMode]) -> dict[tuple[int, int], int]:
+    names, found = Names("mode", [mode.name for mode in modes]), {}
+    with model.at("exceptions", []) as items:
+        for item in as_list(items):
+            section = Section(item, ["improved", "reduced", "mode"])
+            up, down = (whole_number(key, section.get(key), 0) for key in ("improved", "reduced"))
+            if (up, down) in found:
+                raise FuzzyCreamError(f"(improved, reduced) = {up, down} is given twice. Keep one.")
+            found[up, down] = names.index(as_text(section.get("mode")))
+    return found
+
+
+def read_by_level(
+    table: Mapping[str, Any],
+    conditions: Sequence[Condition],
+    read: Callable[[object], _Entry],
+    neutral: _Entry,
+) -> tuple[tuple[_Entry, ...], ...]:
+    """A table with an entry for each level of each condition. "Not used" gets `neutral`."""
+    names = condition_names(conditions)
+    rows = by_position(table, names)
+    names.require_all(rows)
+    blank = [conditions[at].id for at in sorted(rows) if [] in list(as_table(rows[at]).values())]
+    if blank:
+        raise FuzzyCreamError(f"the values for {listed(blank)} are still empty. Fill in each [].")
+    found = []
+    for at, condition in enumerate(conditions):
+        with located(condition.id):
+            levels = Names("level", [(level.name, *level.aliases) for level in condition.levels])
+            entries = by_position(rows[at], levels)
+            levels.require_all(entries)
+            values = []
+            for rank, name in enumerate(levels.labels):
+                with located(name):
+                    values.append(read(entries[rank]))
+            found.append((*values, *[neutral] * condition.optional))
+    return tuple(found)

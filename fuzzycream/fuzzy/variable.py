@@ -1,0 +1,91 @@
+"""A fuzzy variable: a range, and named terms over it."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fuzzycream._core.basics import Floats, finite_number
+from fuzzycream._core.names import quoted, unused_name
+from fuzzycream.errors import FuzzyCreamError, located
+from fuzzycream.fuzzy.shapes.shape import LARGEST, Shape
+
+
+@dataclass(frozen=True, init=False)
+class Variable:
+    """An input or output: `Variable("food", (0, 10), {"poor": trimf(0, 0, 5), ...})`."""
+
+    name: str
+    range: tuple[float, float]
+    terms: tuple[str, ...]
+    shapes: tuple[Shape, ...]
+
+    def __init__(
+        self,
+        name: str,
+        range: tuple[float, float],
+        terms: Mapping[str, Shape] | Iterable[tuple[str, Shape]],
+    ) -> None:
+        if not isinstance(name, str):
+            raise FuzzyCreamError(f"a variable's name must be text, not {quoted(name)}.")
+        with located(f"variable {quoted(name)}"):
+            try:
+                low, high = range
+                pairs = [
+                    (a, b) for a, b in (terms.items() if isinstance(terms, Mapping) else terms)
+                ]
+            except (TypeError, ValueError):
+                raise FuzzyCreamError("give a range (low, high) and terms {name: shape}.") from None
+            low, high = (finite_number("each end of the range", end) for end in (low, high))
+            if not (-LARGEST <= low < high <= LARGEST and high - low > 1 / LARGEST):
+                raise FuzzyCreamError(f"the range must run from low to high, not {low:g}–{high:g}.")
+            if not pairs:
+                raise FuzzyCreamError("it has no terms. Give it at least one.")
+            for term, shape in pairs:
+                if not isinstance(term, str) or not isinstance(shape, Shape):
+                    raise FuzzyCreamError(
+                        f"term {quoted(term)} needs a name and a shape from fuzzycream.shapes."
+                    )
+        names, shapes = zip(*pairs, strict=True)
+        vars(self).update(name=name, range=(low, high), terms=names, shapes=shapes)
+
+    def memberships(self, x: Any) -> Floats:
+        """Each term's membership, in an array of shape (terms, ...)."""
+        return np.stack([shape(x) for shape in self.shapes])
+
+
+def term_labels(variable: Variable) -> list[str]:
+    """The terms' names, with any that repeats numbered; MATLAB allows repeats."""
+    labels: dict[str, None] = {}
+    for term in variable.terms:
+        labels[unused_name(term, labels)] = None
+    return list(labels)
+
+
+def knots(variable: Variable) -> Floats:
+    """The ends of the range, and each knot of a term between them."""
+    low, high = variable.range
+    found = [knot for shape in variable.shapes for knot in shape.knots() if low < knot < high]
+    return np.array(sorted({low, high, *found}))
+
+
+def probes(variable: Variable) -> Floats:
+    """The knots and the midpoints between them: every set of live terms occurs at one of these."""
+    edges = knots(variable)
+    points = np.empty(2 * len(edges) - 1)
+    points[::2], points[1::2] = edges, (edges[:-1] + edges[1:]) / 2
+    return points
+
+
+def probe_spans(points: Floats, chosen: Any) -> list[tuple[float, float]]:
+    """The stretches of the range that the chosen probes stand for."""
+    steps = np.diff(np.concatenate([[0], np.asarray(chosen, dtype=int), [0]]))
+    runs = zip(np.flatnonzero(steps > 0), np.flatnonzero(steps < 0) - 1, strict=True)
+    return [(float(points[a - a % 2]), float(points[b + b % 2])) for a, b in runs]
+
+
+def gaps(variable: Variable) -> list[tuple[float, float]]:
+    """The stretches of the range where every term is 0."""
+    points = probes(variable)
+    return probe_spans(points, ~variable.memberships(points).any(axis=0))

@@ -1,0 +1,95 @@
+"""Figures over the counts of conditions that improve and that reduce reliability."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from fuzzycream._core.basics import Array
+from fuzzycream.cream.methods.formula import FormulaModel
+from fuzzycream.cream.methods.fuzzy import FuzzyModel
+from fuzzycream.cream.methods.levels import CrispModel
+from fuzzycream.cream.model import Model
+from fuzzycream.cream.modes import UNREACHABLE
+from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.plots import style
+from fuzzycream.plots.style import INK, styled
+
+
+def _reachable(model: Model) -> Array:
+    """The mode map, masked where no levels give the counts, and cropped to the rest."""
+    if not model.modes:
+        raise FuzzyCreamError(f"{model.name} has no control modes to draw.")
+    up, down = np.nonzero(model._mode_map != UNREACHABLE)
+    return np.ma.masked_equal(model._mode_map[: up.max() + 1, : down.max() + 1], UNREACHABLE)
+
+
+def _cells(ax: Axes, values: Array, **colouring: Any) -> Any:
+    rows, columns = values.shape
+    edges = np.arange(columns + 1) - 0.5, np.arange(rows + 1) - 0.5
+    mesh = ax.pcolormesh(
+        *edges, values, edgecolor="white", linewidth=min(1, 12 / rows), **colouring
+    )
+    ax.set(
+        xlabel="Conditions that reduce reliability", ylabel="Conditions that improve reliability"
+    )
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(ticker.MaxNLocator(12, integer=True))
+    return mesh
+
+
+def _marked_cells(model: Model, context: Any) -> tuple[set[tuple[int, int]], str]:
+    if isinstance(model, CrispModel):
+        rating = model.assess(context)
+        return {(rating.improved or 0, rating.reduced or 0)}, "this context"
+    if not isinstance(model, FuzzyModel):
+        raise FuzzyCreamError(f"cannot mark a context for {model.name}.")
+    sums = {0}
+    for offsets, grades in zip(model._table.offsets, model.assess(context)._grades, strict=True):
+        sums = {total + offsets[term] for total in sums for term in np.flatnonzero(grades)}
+    return {divmod(total, len(model._mode_map)) for total in sums}, "fired rules"
+
+
+@styled
+def mode_map(model: Model, context: Any = None, ax: Axes | None = None) -> Axes:
+    """The control mode for each pair of counts, with a context's cell or cells marked."""
+    grid, colours = _reachable(model), style.colours(len(model.modes))
+    ax = style.axes(ax, 5.6, 4.8)
+    _cells(ax, grid, cmap=ListedColormap(colours), vmin=-0.5, vmax=len(colours) - 0.5)
+    handles: list[Any] = [
+        Patch(color=colour, label=" " + style.label(mode.name, 20))
+        for mode, colour in zip(model.modes, colours, strict=True)
+    ]
+    if context is not None:
+        cells, meaning = _marked_cells(model, context)
+        look: Any = {"marker": "o", "color": "white", "mec": INK, "mew": 1.5, "linestyle": "none"}
+        improved, reduced = zip(*sorted(cells), strict=True)
+        ax.plot(reduced, improved, markersize=min(10, 130 / len(grid)), **look)
+        handles.append(Line2D([], [], label=f" {meaning}", markersize=8, **look))
+    ax.set(title=f"Control modes of {style.label(model.name)}", aspect="equal")
+    style.legend_below(ax, handles, columns=3 if context is not None else 4)
+    return ax
+
+
+@styled
+def hep_surface(model: FormulaModel, ax: Axes | None = None) -> Axes:
+    """A formula's HEP for each pair of counts."""
+    if not isinstance(model, FormulaModel):
+        raise FuzzyCreamError("hep_surface needs a model with a formula, such as sun2012.")
+    possible = ~np.ma.getmaskarray(_reachable(model))
+    heps = np.full(possible.shape, np.nan)
+    heps[possible] = model.hep_from_counts(*np.nonzero(possible))
+    ax, norm = style.axes(ax, 7.4, 4.4), LogNorm(np.nanmin(heps), np.nanmax(heps))
+    bar = ax.figure.colorbar(_cells(ax, heps, cmap="viridis", norm=norm), ax=ax, label="HEP")
+    style.hep_ticks(bar.ax.yaxis, np.nanmin(heps), np.nanmax(heps))
+    for row, column in np.argwhere(possible) if len(heps.T) <= 11 else ():
+        shade = "white" if norm(heps[row, column]) < 0.55 else "black"
+        ax.text(
+            column, row, f"{heps[row, column]:.2g}", ha="center", va="center", size=7, color=shade
+        )
+    ax.set_title(f"HEP by {style.label(model.name)}")
+    return ax

@@ -1,0 +1,178 @@
+"""Random systems, on every path, against the plain reference."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from scipy import special
+
+import reference
+from fuzzycream.engine.kernels import vector_math
+from fuzzycream.engine.kernels.jit import kernel
+from fuzzycream.engine.kernels.lanes import LANES, load, store
+from fuzzycream.fuzzy.shapes.shape import Shape
+from samples import METHODS
+from strategies import ANY_SHAPE, CLOSED_FORM, SPAN, build, inside, operators, rule_lists, terms
+
+Y = reference.midpoints(*SPAN)
+heights = st.lists(st.sampled_from([0, 1, 0.5, 1e-12]) | st.floats(0.01, 1), min_size=5, max_size=5)
+
+
+def clipped_at(output, levels, **chosen):
+    """A system that fires each output term at its level."""
+    rules = [[1, number, level, 1] for number, level in enumerate(levels[: len(output)], start=1)]
+    return build([[("trapmf", (0, 0, 10, 10))]], [output], rules, **chosen)
+
+
+def crisp(system, **keywords):
+    return system.evaluate([5], no_rule=math.nan, **keywords)[0]
+
+
+@given(terms(ANY_SHAPE))
+def test_shapes(drawn):
+    x = np.arange(-12, 52, 0.5) / 4
+    for term in drawn:
+        assert Shape(*term)(x) == pytest.approx(reference.membership(term, x), abs=1e-14)
+
+
+@given(rule_lists(), operators, st.lists(inside | st.floats(0.001, 10), min_size=3, max_size=3))
+def test_rule_lists(spec, chosen, x):
+    inputs, outputs, rules = spec
+    system, x = build(*spec, **chosen), x[: len(inputs)]
+    strengths = reference.strengths(inputs, rules, x, **chosen)
+    assume(not any(0 < strength < 1e-6 for strength in strengths))  # 1 − μ is all rounding there
+    has_diagram = chosen["aggregation"] == "max" and chosen["or_method"] == "max"
+    results = [
+        system.evaluate(x, method=m, no_rule=math.nan)
+        for m in METHODS
+        if has_diagram or m != "diagram"
+    ]
+    for other in results:
+        assert np.array_equal(other, results[0], equal_nan=True)
+    explained = system.explain(x)
+    fired = {number: strength for number, strength in enumerate(strengths, 1) if strength}
+    assert {rule.number: rule.strength for rule in explained.rules} == pytest.approx(fired)
+    coarse = np.linspace(*SPAN, 101)
+    for at, output in enumerate(outputs):
+        consequents = list(zip([rule[len(inputs) + at] for rule in rules], strengths, strict=True))
+        values = reference.joined(output, consequents, Y, **chosen)
+        assert explained.joined(f"y{at}", Y[::997]) == pytest.approx(values[::997], abs=1e-12)
+        if values.max() > 1e-6:
+            assert results[0][at] == pytest.approx(reference.sampled(Y, values), abs=2e-4)
+        if (values := reference.joined(output, consequents, coarse, **chosen)).max() > 1e-6:
+            sampled = system.evaluate(x, resolution=101, no_rule=math.nan)[at]
+            assert sampled == pytest.approx(reference.sampled(coarse, values), abs=1e-8)
+
+
+@given(
+    st.data(),
+    st.lists(terms(CLOSED_FORM), min_size=1, max_size=4),
+    st.sampled_from(["min", "prod"]),
+)
+def test_tables_with_any_overlap(data, inputs, and_method):
+    output = [("trimf", (0, 2, 5)), ("trimf", (2, 5, 8)), ("trimf", (5, 9, 10))]
+    random = np.random.default_rng(data.draw(st.integers(0, 1000)))
+    combinations = list(itertools.product(*(range(1, len(each) + 1) for each in inputs)))
+    kept = random.permutation(combinations)[: math.ceil(0.8 * len(combinations))]
+    rules = [[*row, random.integers(1, 4), random.choice([1, 0.5]), 1] for row in kept]
+    system = build(inputs, [output], rules, and_method=and_method)
+    assert type(system._evaluator.rules).__name__ == "RuleTable"
+    x = np.vstack(
+        [random.uniform(*SPAN, (35, len(inputs))), random.integers(0, 41, (35, len(inputs))) / 4]
+    )
+    evaluator = system._evaluator
+    found = [evaluator.infer(x, evaluator.activator(m, 70)).set_activations(70) for m in METHODS]
+    assert all(np.array_equal(each, found[0]) for each in found)
+    for row in (0, 33, 40, 69):
+        strengths = reference.strengths(inputs, rules, x[row], and_method)
+        expected = [
+            max([s for s, r in zip(strengths, rules, strict=True) if r[-3] == n], default=0)
+            for n in (1, 2, 3)
+        ]
+        assert found[0][:, row] == pytest.approx(expected, rel=1e-11, abs=1e-300)
+
+
+@given(terms(CLOSED_FORM, most=5), heights)
+def test_the_closed_form_centroid(output, levels):
+    system = clipped_at(output, levels)
+    assert system._evaluator.defuzzifiers[0].strips is not None
+    expected = reference.exact_centroid(output, levels[: len(output)], *SPAN)
+    assume(reference.joined(output, enumerate(levels[: len(output)], 1), Y).any())
+    assert crisp(system) == pytest.approx(expected, abs=1e-9)
+
+
+@given(terms(ANY_SHAPE), heights, operators)
+def test_quadrature_meets_its_stated_accuracy(output, levels, chosen):
+    levels = [level * (level > 1e-6) for level in levels[: len(output)]]
+    # Every jump of these shapes lies on a quarter, between two samples, but for a Gaussian's cut.
+    assume(all(kind != "truncated_gaussmf" for kind, _ in output))
+    values = reference.joined(output, enumerate(levels, 1), Y, **chosen)
+    assume(values.max() > 1e-6)
+    assert crisp(clipped_at(output, levels, **chosen)) == pytest.approx(
+        reference.sampled(Y, values), abs=1e-6
+    )
+    halving = crisp(clipped_at(output, levels, **chosen, defuzzifier="bisector"))
+    running = np.concatenate([[0], np.cumsum(values)]) / values.sum()
+    assert np.interp(halving, np.linspace(*SPAN, len(running)), running) == pytest.approx(
+        0.5, abs=1e-6
+    )
+
+
+@given(terms(ANY_SHAPE), heights, operators)
+def test_maxima(output, levels, chosen):
+    levels = [level * (level > 1e-6) for level in levels[: len(output)]]
+    y = np.union1d(Y, np.arange(41) / 4)
+    values = reference.joined(output, enumerate(levels, 1), y, **chosen)
+    assume(values.max() > 1e-6)
+    low, middle, high = (
+        crisp(clipped_at(output, levels, **chosen, defuzzifier=d)) for d in ("som", "mom", "lom")
+    )
+    assert low - 1e-9 <= middle <= high + 1e-9
+    for end in (low, high):
+        near = np.clip(end + np.array([-1e-9, 0, 1e-9]), *SPAN)
+        assert reference.joined(
+            output, enumerate(levels, 1), near, **chosen
+        ).max() >= values.max() * (1 - 1e-7)
+    # Where a curve saturates, rounding decides where the plateau starts; compare only sharp ones.
+    tops, nearly = (y[values >= values.max() * (1 - slack)] for slack in (1e-14, 1e-10))
+    if len(tops) > 2000 and len(nearly) - len(tops) < 3:
+        assert [low, middle, high] == pytest.approx([tops[0], tops.mean(), tops[-1]], abs=0.01)
+
+
+@given(terms(CLOSED_FORM), heights, st.sampled_from(["centroid", "bisector", "mom", "som", "lom"]))
+def test_sampled_defuzzifiers(output, levels, defuzzifier):
+    y = np.linspace(*SPAN, 41)
+    levels = [level * 0.9371 for level in levels[: len(output)]]
+    values = reference.joined(output, enumerate(levels, 1), y)
+    assume(values.max() > 1e-9 and np.abs(np.cumsum(values) / values.sum() - 0.5).min() > 1e-12)
+    assume(not ((values < values.max()) & (values > values.max() * (1 - 1e-12))).any())
+    found = crisp(clipped_at(output, levels, defuzzifier=defuzzifier), resolution=41)
+    assert found == pytest.approx(reference.sampled(y, values, defuzzifier), abs=1e-10)
+
+
+@kernel
+def _elementary(x, results):
+    for at in range(0, len(x), LANES):
+        value = load(x, at)
+        store(results, at, vector_math.log(value))
+        store(results, len(x) + at, vector_math.exp(vector_math.log(value)))
+        store(results, 2 * len(x) + at, vector_math.gaussian_reach_integrals(value)[0])
+
+
+def test_vector_math():
+    h = np.concatenate([np.linspace(1e-3, 1, 512), np.logspace(-300, 0, 512)])
+    results = np.empty((3, len(h)))
+    _elementary(h, results)
+    z = np.sqrt(-2 * np.log(h))
+    assert results[0] == pytest.approx(np.log(h), rel=1e-15, abs=0)
+    assert results[1] == pytest.approx(np.exp(results[0]), rel=1e-15, abs=0)
+    assert results[2] == pytest.approx(
+        h * (z + math.sqrt(math.pi / 2) * special.erfcx(z / math.sqrt(2))), rel=1e-12, abs=0
+    )
+    exponents = np.linspace(-31, 0, 31 * 32 + 32)
+    powers = exponents.copy()
+    vector_math.raise_ten(powers)
+    assert powers == pytest.approx(10**exponents, rel=1e-15, abs=0)
