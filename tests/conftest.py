@@ -1,7 +1,6 @@
 import os
 import shutil
 
-import matplotlib
 import pytest
 from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
@@ -9,7 +8,6 @@ from hypothesis import HealthCheck, settings
 import fuzzycream as fc
 from fuzzycream.cli import main
 
-matplotlib.use("Agg")
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import is_real
+from fuzzycream._core.freezing import Frozen, thaw
 from fuzzycream.errors import FuzzyCreamError
 
 _ROWS_IN_A_NOTEBOOK = 60
@@ -130,7 +131,7 @@ def json_ready(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-class Result(ABC):
+class Result(Frozen, ABC):
     """Prints as text, displays in Jupyter, and converts to a dict or a DataFrame."""
 
     @abstractmethod
@@ -142,20 +143,55 @@ class Result(ABC):
         """The tables to show."""
 
     @abstractmethod
+    def _as_dict(self) -> dict[str, Any]:
+        """The values for `to_dict`, which may be the result's own."""
+
     def to_dict(self) -> dict[str, Any]:
-        """Plain Python values, as in the command line's JSON."""
+        """Convert to plain Python values, with the keys of the command line's JSON.
+
+        Returns
+        -------
+        dict
+            A copy, which the caller may change.
+
+        Examples
+        --------
+        >>> fc.load_study("ma2016-lifting").run().to_dict()["hep"]
+        0.03125
+        """
+        return thaw(self._as_dict())
+
+    def _row_labels(self) -> Any:
+        """The index of `to_frame`, if the user's input had labels."""
+        return None
 
     def _data(self) -> Table:
         """The one table that stands for the result in a DataFrame or a CSV file."""
         return self._tables()[0]
 
     def to_frame(self) -> Any:
-        """The result's main table as a pandas DataFrame."""
+        """Convert the result's main table to a pandas DataFrame.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A copy, with the rows and columns of the command line's CSV.
+
+        Raises
+        ------
+        FuzzyCreamError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> fc.load_model("ma2016").assess_all([[50] * 10]).to_frame()["hep"].tolist()
+        [0.01]
+        """
         try:
             import pandas
         except ImportError:
             raise FuzzyCreamError("to_frame() needs pandas. Run: pip install pandas") from None
-        return pandas.DataFrame(self._data().columns)
+        return pandas.DataFrame(thaw(self._data().columns), index=self._row_labels())
 
     def __repr__(self) -> str:
         tables = [f"{table.title}\n{table.as_text()}" for table in self._tables() if table.length]
@@ -165,3 +201,18 @@ class Result(ABC):
         lines = [f"<p>{html.escape(line)}</p>" for line in self._summary()]
         tables = [table.as_html(_ROWS_IN_A_NOTEBOOK) for table in self._tables() if table.length]
         return "\n".join(lines + tables)
+
+
+# Other packages show results through these functions. As methods they would be public for ever.
+
+
+def summary_of(result: Result) -> list[str]:
+    return result._summary()
+
+
+def tables_of(result: Result) -> list[Table]:
+    return result._tables()
+
+
+def main_table_of(result: Result) -> Table:
+    return result._data()

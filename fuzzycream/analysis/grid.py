@@ -47,7 +47,7 @@ class GridSweep(Result):
     mode_index: Array | None  # into model.modes
     _histogram: tuple[Floats, Integers]  # each bin's lower edge, and its count
 
-    def to_dict(self) -> dict[str, Any]:
+    def _as_dict(self) -> dict[str, Any]:
         return {
             "count": self.count,
             "mean": self.mean,

@@ -60,7 +60,7 @@ class Improvement(Result):
         )
         return {c.id: round(after - before) for c, before, after in pairs if after != before}
 
-    def to_dict(self) -> dict[str, Any]:
+    def _as_dict(self) -> dict[str, Any]:
         fields = "scores hep cost optimal unreachable lowest_hep rises target base_scores base_hep"
         return {field: getattr(self, field) for field in fields.split()} | {
             "robustness": [row._asdict() for row in self.robustness],

@@ -31,7 +31,7 @@ class Sensitivity(Result):
     evaluations: int
     seed: int
 
-    def to_dict(self) -> dict[str, Any]:
+    def _as_dict(self) -> dict[str, Any]:
         return {
             "statement": " ".join(self._summary()),
             "constant": self.constant,

@@ -51,7 +51,7 @@ class Sweep(Result):
             found.append(Swing(id, self.scores[id], *ends))
         return sorted(found, key=lambda swing: swing.lowest_hep / swing.highest_hep)
 
-    def to_dict(self) -> dict[str, Any]:
+    def _as_dict(self) -> dict[str, Any]:
         return {
             "scores": list(self.scores.values()),
             "hep": self.hep,

@@ -74,7 +74,7 @@ class Uncertainty(Result):
     seed: int
     notes: tuple[str, ...]
 
-    def to_dict(self) -> dict[str, Any]:
+    def _as_dict(self) -> dict[str, Any]:
         def plain(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
             return {name: estimate._asdict() for name, estimate in estimates.items()}
 

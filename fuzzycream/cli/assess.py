@@ -110,12 +110,12 @@ def _explained(result: "Assessment") -> str:
 def _send(
     destination: "Destination", results: "Assessments", table: "InputTable | None", explain: bool
 ) -> None:
-    from fuzzycream._core.results import Table
+    from fuzzycream._core.results import Table, main_table_of
     from fuzzycream.cli.beside import free_names, records
     from fuzzycream.cli.output import provenance
     from fuzzycream.cream.assessment import RESULT_FIELDS
 
-    data, others = results._data(), {}
+    data, others = main_table_of(results), {}
     if table:
         columns = table._typed_others() if destination.format == "xlsx" else table._others
         taken = [*data.columns, "activations", "scores", "memberships", "rules"]

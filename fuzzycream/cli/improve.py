@@ -42,6 +42,7 @@ def improve(
       fuzzycream improve 57 65 88 61 24 64 74 44 70 46 --target 0.005
       fuzzycream improve 57 65 88 61 24 64 74 44 70 46 --target 0.001 --cost C6=3 --lock C2,C9
     """
+    from fuzzycream._core.results import summary_of
     from fuzzycream.analysis.improve import improve as search
     from fuzzycream.cli.output import Destination, provenance
 
@@ -51,6 +52,6 @@ def improve(
     costs: Any = options.pairs(options.split_list(cost), "C6=2")
     result = search(loaded, base, target, costs=costs, locked=options.split_list(lock))
     if result.scores is None and destination.format != "table":
-        options.note(result._summary()[0])
+        options.note(summary_of(result)[0])
     destination.plot(lambda plots: plots.plan(result))
     destination.send(result, provenance(loaded))

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from fuzzycream._core.names import listed
-from fuzzycream._core.results import Result, Table, json_ready
+from fuzzycream._core.results import Result, Table, json_ready, main_table_of, summary_of, tables_of
 from fuzzycream._version import __version__
 from fuzzycream.cli.options import notes
 from fuzzycream.errors import FuzzyCreamError
@@ -112,13 +112,15 @@ class Destination:
         if self.format == "json":
             self.json(result.to_dict())
         elif self.format == "csv":
-            table = result._data()
+            table = main_table_of(result)
             with self.csv() as write:
                 write(table)
         elif self.format == "xlsx":
-            data = result._data()
-            others = [t for t in (*result._tables(), *sheets) if t.length and t.title != data.title]
-            self.workbook([data, *others], [*result._summary(), *about])
+            data = main_table_of(result)
+            others = [
+                t for t in (*tables_of(result), *sheets) if t.length and t.title != data.title
+            ]
+            self.workbook([data, *others], [*summary_of(result), *about])
         else:
             self.text(repr(result))
 

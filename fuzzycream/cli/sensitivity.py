@@ -35,6 +35,7 @@ def sensitivity(
       fuzzycream sensitivity --plot sobol.png
       fuzzycream sensitivity 57 65 88 61 24 64 74 44 70 46 --within 10
     """
+    from fuzzycream._core.results import summary_of
     from fuzzycream.analysis.sensitivity import sensitivity as analyse
     from fuzzycream.cli.output import Destination, provenance
 
@@ -43,6 +44,6 @@ def sensitivity(
     destination = Destination(format, output, [model, *files], plot=plot)
     result = analyse(loaded, base, **settings)
     if result.constant is not None and destination.format == "csv":
-        options.note(result._summary()[0])
+        options.note(summary_of(result)[0])
     destination.plot(lambda plots: plots.indices(result))
     destination.send(result, provenance(loaded))

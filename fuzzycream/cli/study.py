@@ -34,6 +34,7 @@ def study(
       fuzzycream study approach.toml --compare --report report.html
       fuzzycream study approach.toml --format open-psa
     """
+    from fuzzycream._core.results import tables_of
     from fuzzycream.cli.output import Destination, provenance
     from fuzzycream.cream.methods.fuzzy import FuzzyModel
     from fuzzycream.formats.toml import study_file
@@ -81,7 +82,7 @@ def study(
         destination.text(f"{result!r}\n\n{comparison!r}")
     elif destination.format == "xlsx":
         destination.send(
-            result, provenance(loaded.model), comparison._tables() if comparison else ()
+            result, provenance(loaded.model), tables_of(comparison) if comparison else ()
         )
     else:
         destination.send(comparison or result, provenance(loaded.model))

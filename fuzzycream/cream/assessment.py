@@ -80,7 +80,7 @@ class Assessment(Result):
     def _grades(self) -> list[Floats]:
         return [c.variable.memberships(self.scores[c.id]) for c in self.model.conditions]
 
-    def to_dict(self) -> dict[str, Any]:
+    def _as_dict(self) -> dict[str, Any]:
         fields = (*RESULT_FIELDS, "activations", "scores")
         return {field: getattr(self, field) for field in fields}
 
@@ -184,7 +184,7 @@ class Assessments(Result):
         columns |= {field: getattr(self, field) for field in RESULT_FIELDS}
         return Table("Contexts", columns | self.activations)
 
-    def to_dict(self) -> dict[str, Any]:
+    def _as_dict(self) -> dict[str, Any]:
         return {"contexts": [self[row].to_dict() for row in range(len(self))]}
 
     def _summary(self) -> list[str]:

@@ -19,7 +19,7 @@ class Comparison(Result):
     results: dict[str, StudyResult]
     skipped: dict[str, str]
 
-    def to_dict(self) -> dict[str, Any]:
+    def _as_dict(self) -> dict[str, Any]:
         fields = ("method", "hep", "interval", "control_mode", "dominant_step", "steps", "notes")
         runs = [result.to_dict() for result in self.results.values()]
         return {

@@ -26,7 +26,7 @@ class Rating(Result):
     weights: dict[str, float] | None = None  # or one such factor for each cognitive function
     capped: bool = False  # the formula gave more than 1
 
-    def to_dict(self) -> dict[str, Any]:
+    def _as_dict(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if value is not None}
 
     def _summary(self) -> list[str]:

@@ -124,7 +124,7 @@ class StudyResult(Result):
                 sums[code] = sums.get(code, 0.0) + share * (step.hep or 0.0)
         return {"count": _ranked(dict(counts)), "probability": _ranked(sums)}
 
-    def to_dict(self) -> dict[str, Any]:
+    def _as_dict(self) -> dict[str, Any]:
         optional = {"interval": self.interval, "control_mode": self.control_mode}
         return {
             "title": self.study.title,

@@ -65,7 +65,7 @@ class Findings(Result):
         rows += [("unused", f"no rule names {term} of {name}") for name, term in self.unused_terms]
         return [Table.of_rows("Findings", ["kind", "finding"], rows)]
 
-    def to_dict(self) -> dict[str, Any]:
+    def _as_dict(self) -> dict[str, Any]:
         return {
             "ok": self.ok,
             "gaps": [vars(gap) for gap in self.gaps],

@@ -123,7 +123,7 @@ class Explanation(Result):
         rows = [(rule.number, rule.strength, rule.text) for rule in self.rules]
         return [Table.of_rows("Fired rules", ["rule", "strength", "text"], rows)]
 
-    def to_dict(self) -> dict[str, Any]:
+    def _as_dict(self) -> dict[str, Any]:
         return {
             "inputs": self.inputs,
             "memberships": self.memberships,

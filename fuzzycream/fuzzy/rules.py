@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers, frozen
 from fuzzycream._core.names import counted, quoted
-from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.errors import FuzzyCreamError, Place
 from fuzzycream.fuzzy.variable import Variable
 
 MOST_LISTED_RULES = 20_000_000
@@ -20,11 +20,8 @@ class RuleError(FuzzyCreamError):
     """A fault in one rule. A file reader turns `position` into a line number."""
 
     def __init__(self, position: int, cause: str) -> None:
-        super().__init__(position, cause)
-        self.position, self.cause = position, cause
-
-    def __str__(self) -> str:
-        return f"rule {self.position + 1}: {self.cause}"
+        super().__init__(cause, Place(f"rule {position + 1}"))
+        self.position = position
 
 
 @dataclass(frozen=True, eq=False)

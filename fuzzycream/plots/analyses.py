@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from scipy import ndimage
 
 from fuzzycream._core.basics import Array, Floats
+from fuzzycream._core.results import summary_of
 from fuzzycream.analysis.grid import MOST_KEPT, GridSweep
 from fuzzycream.analysis.improve import Improvement
 from fuzzycream.analysis.sensitivity import Sensitivity
@@ -157,7 +158,7 @@ def _statement(ax: Axes, lines: list[str]) -> Axes:
 def indices(result: Sensitivity, ax: Axes | None = None) -> Axes:
     """Sobol first-order and total indices, with their 95% intervals."""
     if result.constant is not None:
-        return _statement(style.axes(ax, 6.4, 1.2), result._summary())
+        return _statement(style.axes(ax, 6.4, 1.2), summary_of(result))
     ids = sorted(result.total, key=lambda id: -result.total[id].value)
     ax, places = style.axes(ax, 7.2, 1.5 + 0.32 * len(ids)), np.arange(len(ids))
     for name, found, colour, shift in (
@@ -177,7 +178,7 @@ def indices(result: Sensitivity, ax: Axes | None = None) -> Axes:
 def plan(result: Improvement, ax: Axes | None = None) -> Axes:
     """The scores to raise, and how often the plan holds when the scores are a little off."""
     if not result.rises or result.scores is None:
-        return _statement(style.axes(ax, 6.4, 1.2), result._summary())
+        return _statement(style.axes(ax, 6.4, 1.2), summary_of(result))
     ax, places = style.axes(ax, 7.6, 2.0 + 0.27 * len(result.scores)), np.arange(len(result.scores))
     before, after = np.array(result.base_scores), np.array(result.scores)
     raised = after > before

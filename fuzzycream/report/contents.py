@@ -8,7 +8,7 @@ import numpy as np
 
 from fuzzycream import plots
 from fuzzycream._core.names import counted, input_names, listed
-from fuzzycream._core.results import Table
+from fuzzycream._core.results import Table, summary_of, tables_of
 from fuzzycream.analysis.improve import improve
 from fuzzycream.analysis.sensitivity import DEFAULT_WITHIN, sensitivity
 from fuzzycream.analysis.sweep import sweep
@@ -61,10 +61,10 @@ def _context_sections(result: Assessment, target: float | None) -> list[Section]
         Section(
             "Sensitivity",
             [
-                " ".join(swept._summary()[1:]).replace(": see improve", ""),
+                " ".join(summary_of(swept)[1:]).replace(": see improve", ""),
                 picture(plots.tornado(swept), "How far each score alone moves the HEP"),
                 f"Now let all scores vary together, each by ± {DEFAULT_WITHIN:g} points. "
-                + " ".join(local._summary()),
+                + " ".join(summary_of(local)),
                 *([] if local.constant else [picture(plots.indices(local), "Sobol indices")]),
             ],
         ),
@@ -73,8 +73,8 @@ def _context_sections(result: Assessment, target: float | None) -> list[Section]
             [
                 "Each point added to a score costs 1."
                 + (" The target is half the context's HEP." if target is None else ""),
-                " ".join(plan._summary()),
-                *plan._tables(),
+                " ".join(summary_of(plan)),
+                *tables_of(plan),
             ],
         ),
     ]
@@ -167,7 +167,7 @@ def study_report(
         Table.of_rows("Steps with conditions of their own", ["step", "condition", rated], changes),
     ]
     sections = [Section("Context", [*inputs])]
-    steps, groups, *profiles = result._tables()
+    steps, groups, *profiles = tables_of(result)
     with style.detached():
         if result.rating.improved is not None:
             sections[0].blocks.append(
@@ -188,5 +188,5 @@ def study_report(
                 0, f"The context's own HEP is {assessed.hep:.3g}. {_verdict(assessed)}"
             )
     if comparison:
-        sections.append(Section("Other methods", [*comparison._summary(), *comparison._tables()]))
+        sections.append(Section("Other methods", [*summary_of(comparison), *tables_of(comparison)]))
     return render_page(study.title, _study_verdict(result), notes, sections, model)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, as_float, exact_text, is_real
 from fuzzycream._core.names import Names, counted, listed, normalise, quoted
-from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.errors import FuzzyCreamError, Place
 
 _FLOAT64 = np.dtype(np.float64)
 _PLAIN = frozenset((int, float))
@@ -201,9 +201,11 @@ class Batch:
 
     def _fault(self, row: int, column: int, cause: str, hint: str = "") -> FuzzyCreamError:
         names, low, high, noun = self.schema
+        label = row_name(self.shape, row, self._labels) + names.labels[column]
         return FuzzyCreamError(
-            f"{row_name(self.shape, row, self._labels)}{names.labels[column]}: {cause}. Give a "
-            f"{noun} from {exact_text(low[column])} to {exact_text(high[column])}{hint}."
+            f"{cause}. Give a {noun} from {exact_text(low[column])} to "
+            f"{exact_text(high[column])}{hint}.",
+            Place(label, row=row if self.shape else None, column=names.labels[column]),
         )
 
     def range_fault(self, rows: Floats, start: int, hint: str = "") -> FuzzyCreamError:
