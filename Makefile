@@ -15,9 +15,9 @@ lint: .venv/dev
 	$(BIN)/mypy
 
 bench: .venv/bench
-	mkdir -p .benchmarks
-	$(BIN)/pytest benchmarks --benchmark-json=.benchmarks/run.json --benchmark-quiet --benchmark-columns=min
-	$(BIN)/python benchmarks/publish.py .benchmarks/run.json
+	rm -rf .benchmarks
+	$(BIN)/pytest benchmarks
+	$(BIN)/python benchmarks/publish.py
 
 figures: .venv/core
 	$(BIN)/fuzzycream figures figures

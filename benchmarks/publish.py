@@ -1,7 +1,9 @@
-"""Turn a pytest-benchmark run into the tables of docs/performance.md and figures/benchmarks.png."""
+"""Turn the benchmarks' records into the tables and the figure of docs/performance.md."""
 
 import json
-import sys
+import os
+import platform
+from collections import defaultdict
 from importlib.metadata import version
 from pathlib import Path
 
@@ -12,6 +14,7 @@ from matplotlib.figure import Figure
 from fuzzycream.plots import style
 
 ROOT = Path(__file__).parent.parent
+RECORDS = ROOT / ".benchmarks"
 START, END = "<!-- make bench: start -->", "<!-- make bench: end -->"
 PATHS = {"numpy": "naive, NumPy", "naive": "naive, numba", "sparse": "sparse", "diagram": "diagram"}
 PEERS = [
@@ -21,7 +24,6 @@ PEERS = [
     ("fuzzylite", "one"),
     ("scikit-fuzzy", "one"),
 ]
-SIZES = (125, 46_656, 186_624)
 
 Figures = dict[str, float]
 
@@ -43,149 +45,29 @@ def markdown(header: list[str], rows: list[list[str]]) -> str:
     )
 
 
-def targets(t: Figures, megabytes: Figures) -> str:
-    def ratio(top: str, bottom: str) -> float | None:
-        return t[top] / t[bottom] if top in t and bottom in t else None
+def machine() -> str:
+    from llvmlite import binding
 
-    sweeps = [
-        t[f"sweep {kind} {n}"] / t[f"sweep plain {n}"]
-        for kind in ("grid", "curves")
-        for n in (1, 2)
-    ]
-    measures = [
-        ("Speed of `sparse` over naive", ratio("naive", "sparse"), "≥", 2500),
-        (
-            "Speed of `auto` over naive, a million uniform contexts",
-            ratio("naive", "auto"),
-            "≥",
-            10_000,
-        ),
-        (
-            "The same, scores in 76–79 (1,024 rules fire)",
-            ratio("naive dense", "auto dense"),
-            "≥",
-            10_000,
-        ),
-        ("The same, one context a call, as an array", ratio("naive", "single array"), "≥", 100),
-        ("The same, one context a call, as a list", ratio("naive", "single list"), "≥", 100),
-        (
-            "Speed of two threads over two one-thread processes",
-            ratio("processes", "threads 2"),
-            "≥",
-            0.9,
-        ),
-        ("Time of 10⁷ contexts over 10⁶", 10 * t["contexts 7"] / t["contexts 6"], "≤", 11),
-        ("MB beyond input and output, 10⁷ contexts", max(megabytes["memory"], 0), "≤", 50),
-        ("Time of 20 conditions over 10", ratio("conditions 20", "conditions 10"), "≤", 5),
-        (
-            "Time of `auto` over `sparse`, a random table (1.1 allows for noise)",
-            ratio("random auto", "random sparse"),
-            "≤",
-            1.1,
-        ),
-        (
-            'Time of `assess` over `python -c "import numba"`',
-            ratio("assess", "import numba"),
-            "≤",
-            2.5,
-        ),
-        (
-            "Time of a sweep over `hep`: worst of grid and curves, 1 and 2 threads",
-            max(sweeps),
-            "≤",
-            2,
-        ),
-        ("Peak MB of a 10⁸-point grid, to a summary", megabytes["grid summary"], "≤", 500),
-        ("Peak MB of a 10⁸-point grid, to CSV", megabytes["grid file"], "≤", 500),
-        (
-            "Time of 10⁶ rows, CSV to CSV, over pandas reading and writing the output",
-            ratio("csv 6", "pandas"),
-            "≤",
-            3,
-        ),
-        ("Time of 10⁶ rows over 10⁵", ratio("csv 6", "csv 5"), "≤", 10),
-        ("Peak memory of 10⁶ rows over 10⁵", megabytes["csv 6"] / megabytes["csv 5"], "≤", 10),
-        (
-            "Speed over ferrifuzz, 125 rules, all cores",
-            ratio("ferrifuzz all 125", "fuzzycream all 125"),
-            "≥",
-            20,
-        ),
-        (
-            "Speed over scikit-fuzzy, 125 rules, one thread",
-            ratio("scikit-fuzzy one 125", "fuzzycream one 125"),
-            "≥",
-            1000,
-        ),
-        (
-            "Speed over fuzzylite, loading 46,656 rules",
-            ratio("fuzzylite load 46656", "fuzzycream load 46656"),
-            "≥",
-            10,
-        ),
-    ]
-    rows = []
-    for name, value, sign, target in measures:
-        if value is None:
-            rows.append([name, "peer not installed", f"{sign} {target:,}"])
-        else:
-            met = value >= target if sign == "≥" else value <= target
-            rows.append(
-                [name, rounded(value) + ("" if met else " **(missed)**"), f"{sign} {target:,}"]
-            )
-    return markdown(["Measure", "Measured", "Target"], rows)
-
-
-def tables(run: dict, t: Figures, megabytes: Figures) -> str:
-    def shown(key: str) -> str:
-        return duration(t[key]) if key in t else "–"
-
-    cpu = run["machine_info"]["cpu"]
-    machine = (
-        f"{cpu['brand_raw']}, {cpu['count']} cores{', AVX-512' * ('avx512f' in cpu['flags'])}; "
-        "Python "
-        f"{run['machine_info']['python_version']}, numba {version('numba')}, NumPy "
+    features = binding.get_host_cpu_features()
+    vectors = "AVX-512" if features.get("avx512f") else "AVX2" if features.get("avx2") else "no AVX"
+    return (
+        f"The machine has {os.cpu_count()} cores ({binding.get_host_cpu_name()}, {vectors}), with "
+        f"Python {platform.python_version()}, numba {version('numba')} and NumPy "
         f"{version('numpy')}."
     )
-    paths = [[name, shown(key), shown(f"{key} dense")] for key, name in PATHS.items()]
-    scaling = [
-        [
-            str(count),
-            f"{186_624.0 ** (count / 10):.2g}",
-            shown(f"load {count}"),
-            shown(f"conditions {count}"),
-        ]
-        for count in (10, 20, 40)
-    ]
-    peers = [
-        [f"{name}, {'one thread' if threads == 'one' else 'all cores'}"]
-        + [shown(f"{name} {what} {size}") for size in SIZES for what in ("load", threads)]
-        for name, threads in PEERS
-    ]
-    commands = [
-        ["`assess`, the first run, which compiles", shown("first run"), "–"],
-        ["`assess`, later runs", shown("assess"), "–"],
-        ["`assess`, 10⁶ rows, CSV to CSV", shown("csv 6"), f"{megabytes['csv 6']:,.0f}"],
-        ["`sweep`, 10⁸ points to a summary", shown("grid summary"), "see above"],
-        ["`sweep`, 10⁸ points as CSV, to `/dev/null`", shown("grid file"), "see above"],
-    ]
-    peer_header = [
-        "Engine",
-        *(f"{size:,} rules: {what}" for size in SIZES for what in ("load", "a row")),
-    ]
-    parts = [
-        f"Machine: {machine}",
-        "## Targets",
-        targets(t, megabytes),
-        "## Ma's model: time for a context, one thread",
-        markdown(["Path", "Uniform scores", "Scores in 76–79"], paths),
-        "## Larger rule bases",
-        markdown(["Conditions", "Rules", "Load, to the first results", "A context"], scaling),
-        "## Other engines",
-        markdown(peer_header, peers),
-        "## Commands",
-        markdown(["Command", "Time", "Peak MB"], commands),
-    ]
+
+
+def sections(records: list[dict]) -> str:
+    targets = [row for record in records for row in record["targets"]]
+    parts = [machine(), "## Targets", markdown(["Measure", "Measured", "Target"], targets)]
+    by_title = defaultdict(list)
+    for record in records:
+        for table in record["tables"]:
+            by_title[table["title"]].append(table)
+    for title, tables in by_title.items():
+        notes = dict.fromkeys(table["note"] for table in tables if table["note"])
+        rows = [row for table in tables for row in table["rows"]]
+        parts += [f"## {title}", *notes, markdown(tables[0]["header"], rows)]
     return "\n\n".join(parts)
 
 
@@ -245,22 +127,16 @@ def draw(t: Figures) -> Figure:
     return figure
 
 
-def main(path: str) -> None:
-    run = json.loads(Path(path).read_text("utf-8"))
-    times, megabytes = {}, {}
-    for each in run["benchmarks"]:
-        facts = each["extra_info"]
-        for key, seconds in facts.get("reported", {facts["key"]: each["stats"]["min"]}).items():
-            times[key] = seconds / facts["count"]
-        if "megabytes" in facts:
-            megabytes[facts["key"]] = facts["megabytes"][0]
-    page = ROOT / "docs/performance.md"
+def main() -> None:
+    records = [json.loads(path.read_text("utf-8")) for path in RECORDS.glob("*.json")]
+    records.sort(key=lambda record: record["order"])
+    page, body = ROOT / "docs/performance.md", sections(records)
     before, rest = page.read_text("utf-8").split(START)
-    body = tables(run, times, megabytes)
     page.write_text(f"{before}{START}\n{body}\n{END}{rest.split(END)[1]}", "utf-8")
-    (ROOT / "figures/benchmarks.png").write_bytes(style.render(draw(times), "png"))
     print(body)
+    times = {key: seconds for record in records for key, seconds in record["times"].items()}
+    (ROOT / "figures/benchmarks.png").write_bytes(style.render(draw(times), "png"))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main()
