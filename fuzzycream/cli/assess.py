@@ -89,11 +89,14 @@ def assess(
 
 
 def _note_cuts(results: "Assessments", table: "InputTable | None") -> None:
+    from fuzzycream.cream.cuts import nearby_cuts
+
     if table is None:
         for remark in results[0].notes:
             options.note(remark)
         return
-    cuts = results._cuts(_ROWS_CHECKED_FOR_CUTS)
+    rows = slice(_ROWS_CHECKED_FOR_CUTS)
+    cuts = nearby_cuts(results.model, results.scores[rows], results.hep[rows])  # type: ignore[arg-type]
     for cut in cuts[:_CUT_NOTES]:
         options.note(f"{table._place(cut.row)}: {cut}")
     if len(cuts) > _CUT_NOTES:

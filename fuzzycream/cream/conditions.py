@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fuzzycream._core.basics import PicklesFields, lazy
-from fuzzycream._core.names import Names
+from fuzzycream._core.basics import PicklesFields, as_float, is_real, lazy
+from fuzzycream._core.names import Names, quoted
+from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.variable import Variable
 
@@ -53,6 +54,12 @@ class Condition(PicklesFields):
     def variable(self) -> Variable:
         names = [level.name for level in self.levels]
         return Variable(self.id, SCORE_RANGE, zip(names, self.sets, strict=True))
+
+
+def checked_score(value: object) -> float:
+    if not is_real(value) or not SCORE_RANGE[0] <= as_float(value) <= SCORE_RANGE[1]:
+        raise FuzzyCreamError(f"{quoted(value)} is not a score. Give a number from 0 to 100.")
+    return as_float(value)
 
 
 def condition_spellings(conditions: Sequence[Condition]) -> list[tuple[str, ...]]:

@@ -88,3 +88,14 @@ class Model(PicklesFields, ABC):
 
     @abstractmethod
     def _rate(self, context: Context) -> Rating: ...
+
+
+# Other packages use a model through these functions. As methods they would be public for ever.
+
+
+def names_of(model: Model) -> Names:
+    return model._names
+
+
+def mode_map_of(model: Model) -> Integers:
+    return model._mode_map

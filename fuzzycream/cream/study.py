@@ -7,12 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fuzzycream._core.basics import Floats
 from fuzzycream._core.names import Names, listed, quoted
 from fuzzycream.cream import tasks
+from fuzzycream.cream.assessment import ScoreModel
 from fuzzycream.cream.cognition import DEMANDS, FAILURE_TYPES
 from fuzzycream.cream.conditions import Context
 from fuzzycream.cream.model import Model, Rating
-from fuzzycream.cream.study_result import GroupResult, StepResult, StudyResult
+from fuzzycream.cream.study_result import GroupResult, StepResult
+from fuzzycream.cream.study_result import StudyResult as StudyResult
 from fuzzycream.cream.tasks import Group, Step
 from fuzzycream.errors import FuzzyCreamError, located
 
@@ -243,3 +246,31 @@ class Study:
             steps.append(dataclasses.replace(step, context=own))
         context = model._context(self.context)
         return dataclasses.replace(self, model=model, _context=context, _steps=tuple(steps))
+
+
+def files_of(study: Study) -> tuple[str, ...]:
+    return study._files
+
+
+def steps_of(study: Study) -> tuple[Step, ...]:
+    return study._steps
+
+
+def gives_means(study: Study) -> bool:
+    return study._gives_means
+
+
+def task_heps(study: Study, scores: Floats) -> Floats:
+    """The task's HEP for each row of scores. A step's own scores stay as the study gives them."""
+    model, numbers = study.model, {}
+    if not isinstance(model, ScoreModel):
+        raise TypeError("only a model that takes scores can rate rows of them")
+    factors: dict[tuple[Any, ...], Floats] = {}
+    for step in study._steps:
+        own = tuple(sorted(step.context.items()))
+        if own not in factors:
+            rows = scores.copy()
+            rows[:, list(step.context)] = list(step.context.values())
+            factors[own] = model.hep(rows) / model.reference_hep
+        numbers[step.id] = study._step_numbers(step, factors[own])
+    return np.asarray(study._group_numbers(study._task, numbers).hep)

@@ -8,8 +8,7 @@ import numpy as np
 from fuzzycream._core.basics import Array, Integers, is_real
 from fuzzycream._core.inputs.batch import named_columns, row_name, shape_fault
 from fuzzycream._core.names import listed, quoted
-from fuzzycream.cream.conditions import IMPROVES, REDUCES, Condition
-from fuzzycream.cream.methods.fuzzy import checked_score
+from fuzzycream.cream.conditions import IMPROVES, REDUCES, Condition, checked_score
 from fuzzycream.cream.model import Model, Rating
 from fuzzycream.errors import FuzzyCreamError, located
 
