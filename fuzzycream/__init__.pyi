@@ -23,7 +23,7 @@ from .cream.methods.weights import WeightModel as WeightModel
 from .cream.model import Model as Model
 from .cream.model import Rating as Rating
 from .cream.study import Study as Study
-from .cream.study_result import StudyResult as StudyResult
+from .cream.study import StudyResult as StudyResult
 from .engine.check import Findings as Findings
 from .engine.explain import Explanation as Explanation
 from .engine.system import System as System

@@ -1,5 +1,6 @@
 """fuzzycream figures"""
 
+import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ from fuzzycream.errors import FuzzyCreamError
 
 if TYPE_CHECKING:
     from fuzzycream.cream.assessment import Assessment
-    from fuzzycream.cream.study_result import StudyResult
+    from fuzzycream.cream.study import StudyResult
 
 Drawings = dict[str, Callable[[Any], Any]]
 _COUNT_WORDS = dict(enumerate(["one", "two", "three", "four", "five", "six", "seven"], start=1))
@@ -41,7 +42,9 @@ def figures(folder: str, format: str, model: str | None, scores: str | None) -> 
 
     loaded = options.load_fuzzy_model(model or "ma2016")
     case = fc.load_study("ma2016-lifting").context
-    usual = case if list(case) == list(loaded._names.labels) else [50] * len(loaded.conditions)
+    usual = (
+        case if list(case) == [c.id for c in loaded.conditions] else [50] * len(loaded.conditions)
+    )
     drawings = _model_figures(loaded.assess(options.typed_scores([scores]) if scores else usual))
     if not (model or scores):
         drawings |= _paper_figures() | _analysis_figures()
@@ -82,14 +85,17 @@ def _model_figures(result: "Assessment") -> Drawings:
 
 def _both_flight_phases() -> "StudyResult":
     """Guo et al. rank the failure types of the approach and the landing together."""
-    import dataclasses
-
     import fuzzycream as fc
-    from fuzzycream.cream.tasks import Group
+    from fuzzycream.formats.toml.model_file import bundled
 
-    approach, landing = (fc.load_study(f"guo2019-{phase}") for phase in ("approach", "landing"))
-    task = Group((approach._task, landing._task))
-    return dataclasses.replace(approach, _steps=approach._steps + landing._steps, _task=task).run()
+    approach, landing = (
+        tomllib.loads(bundled("examples")[f"guo2019-{phase}"].read_text("utf-8"))
+        for phase in ("approach", "landing")
+    )
+    task = {"parts": [approach["task"], landing["task"]]}
+    return fc.load_study(
+        approach | {"steps": approach["steps"] + landing["steps"], "task": task}
+    ).run()
 
 
 def _paper_figures() -> Drawings:
