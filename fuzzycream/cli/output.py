@@ -11,11 +11,13 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from fuzzycream._core.names import listed
-from fuzzycream._core.results import Result, Table, json_ready, main_table_of, summary_of, tables_of
-from fuzzycream._version import __version__
+from fuzzycream._core.results import Result, Table, json_ready, main_table_of
+from fuzzycream.cli.beside import records
 from fuzzycream.cli.options import notes
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.files import check_outputs, replacing
+from fuzzycream.formats.tables.result_workbook import provenance as provenance
+from fuzzycream.formats.tables.result_workbook import write_result, write_tables
 
 _EXTENSIONS = {".txt": "table", ".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".xml": "open-psa"}
 
@@ -98,31 +100,33 @@ class Destination:
     def workbook(
         self, tables: Sequence[Table], about: Iterable[str], fractions: Iterable[str] = ()
     ) -> None:
-        from fuzzycream.formats.tables.xlsx_writer import FRACTION, PROBABILITY, write_workbook
-
-        probabilities = ("hep", "nominal", "median", "lowest_hep", "highest_hep", "sum of HEPs")
-        formats = dict.fromkeys(probabilities, PROBABILITY) | dict.fromkeys(
-            ["factor", *fractions], FRACTION
-        )
-        lines = [*about, *notes(), f"Computed by fuzzycream {__version__}."]
         with self.stream() as stream:
-            write_workbook([*tables, Table("About", {"About": lines})], formats, stream)
+            write_tables(tables, stream, [*about, *notes()], fractions)
 
     def send(self, result: Result, about: Iterable[str] = (), sheets: Iterable[Table] = ()) -> None:
         if self.format == "json":
             self.json(result.to_dict())
         elif self.format == "csv":
-            table = main_table_of(result)
+            self.send_table(main_table_of(result))
+        elif self.format == "xlsx":
+            with self.stream() as stream:
+                write_result(result, stream, [*about, *notes()], sheets)
+        else:
+            self.text(repr(result))
+
+    def send_table(
+        self, table: Table, about: Iterable[str] = (), fractions: Iterable[str] = ()
+    ) -> None:
+        """`about` and `fractions` serve a workbook, as in `write_tables`."""
+        if self.format == "json":
+            self.json_list(records(table))
+        elif self.format == "csv":
             with self.csv() as write:
                 write(table)
         elif self.format == "xlsx":
-            data = main_table_of(result)
-            others = [
-                t for t in (*tables_of(result), *sheets) if t.length and t.title != data.title
-            ]
-            self.workbook([data, *others], [*summary_of(result), *about])
+            self.workbook([table], about, fractions)
         else:
-            self.text(repr(result))
+            self.text(table.as_text())
 
     def plot(self, draw: Callable[[Any], Any]) -> None:
         """`draw` takes the plots module, which is imported only if there is a plot to make."""
@@ -143,10 +147,6 @@ def save_figure(draw: Callable[[Any], Any], path: str | Path) -> None:
         image = style.render(draw(plots), style.image_format(path))
     with replacing(path) as stream:
         stream.write(image)
-
-
-def provenance(model: Any) -> list[str]:
-    return [f"Model {model.name}, SHA-256 {model.digest}."]
 
 
 def _json(value: Any, indent: int | None) -> bytes:

@@ -8,8 +8,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.errors import FuzzyCreamError, Place
 from fuzzycream.formats.text import STANDARD_INPUT, PathLike, as_path
+
+
+def _cannot_write(path: PathLike, cause: str) -> FuzzyCreamError:
+    return FuzzyCreamError(cause, Place(f"cannot write {path}", file=str(path)))
 
 
 @contextmanager
@@ -19,10 +23,8 @@ def _naming(path: PathLike) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise FuzzyCreamError(
-            f"cannot write {path}: {error.strerror or error}. Choose another path, or close the "
-            "program that has it open."
-        ) from None
+        fix = "Choose another path, or close the program that has it open."
+        raise _cannot_write(path, f"{error.strerror or error}. {fix}") from None
 
 
 def _identity(path: PathLike) -> object:
@@ -40,13 +42,13 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike]
         path = as_path(output)
         with _naming(path):
             if path.is_dir():
-                raise FuzzyCreamError(f"cannot write {path}: it is a folder. Name a file.")
+                raise _cannot_write(path, "it is a folder. Name a file.")
             if not path.parent.is_dir():
-                raise FuzzyCreamError(f"cannot write {path}: no such folder. Create it first.")
+                raise _cannot_write(path, "no such folder. Create it first.")
             if path.exists() and not path.is_file():
                 continue
         if role := taken.get(_identity(path)):
-            raise FuzzyCreamError(f"cannot write {path}: it is {role}. Choose another name.")
+            raise _cannot_write(path, f"it is {role}. Choose another name.")
         taken[_identity(path)] = "another output"
 
 

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from fuzzycream._core.names import quoted
-from fuzzycream.errors import FuzzyCreamError, warn
+from fuzzycream.errors import FuzzyCreamError, Place, warn
 
 PathLike = str | os.PathLike[str]
 STANDARD_INPUT = "-"
@@ -83,7 +83,8 @@ def _legacy_encoding(data: bytes) -> str:
     if as_utf8.count("\ufffd") * 5 <= len(as_utf8):
         line = data.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
         raise FuzzyCreamError(
-            f"line {line} has bytes that are not UTF-8, as the rest is. Retype it."
+            f"line {line} has bytes that are not UTF-8, as the rest is. Retype it.",
+            Place(line=line),
         )
     readings = {}
     for encoding in ("gb18030", "cp1252"):

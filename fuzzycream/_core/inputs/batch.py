@@ -156,7 +156,8 @@ class Batch:
         if array.ndim == 1 and any(isinstance(row, list | tuple | np.ndarray) for row in array):
             for at, row in enumerate(array):
                 if (shape := np.array(row, dtype=object).shape) != (len(names),):
-                    raise FuzzyCreamError(f"row {at}: {shape_fault(shape, names, noun)}")
+                    cause = shape_fault(shape, names, noun).cause
+                    raise FuzzyCreamError(cause, Place(f"row {at}", row=at))
         if array.shape[-1:] != (len(names),):
             raise shape_fault(array.shape, names, noun)
 

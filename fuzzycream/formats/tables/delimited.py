@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.errors import FuzzyCreamError, Place
 from fuzzycream.formats.tables.grid import MOST_CELL_LENGTH, Grid, check_size, text_columns
 
 _DELIMITERS = ("\t", ";", ",", "|")
@@ -37,7 +37,8 @@ class _Records:
             if self.offset - start > _MOST_LINE_LENGTH:
                 raise FuzzyCreamError(
                     f"row {self.count + 1} is longer than the limit of {_MOST_LINE_LENGTH:,} "
-                    "characters."
+                    "characters.",
+                    Place(row=self.count + 1),
                 )
             yield self._text[start : self.offset]
 
@@ -52,7 +53,8 @@ class _Records:
             if "limit" in str(error):
                 cause = f"a cell is longer than the limit of {MOST_CELL_LENGTH:,} characters"
             raise FuzzyCreamError(
-                f"row {self.count + 1}: {cause}. Close each quote, and double any quote in a cell."
+                f"{cause}. Close each quote, and double any quote in a cell.",
+                Place(f"row {self.count + 1}", row=self.count + 1),
             ) from None
         return rows
 

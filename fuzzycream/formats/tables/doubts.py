@@ -9,18 +9,8 @@ from fuzzycream._core.names import Names, listed, normalise, quoted
 from fuzzycream.formats.tables.layout import Layout
 from fuzzycream.formats.tables.numbers import are_numbers
 
-_SUMMARY_LABELS = (
-    "total",
-    "sum",
-    "mean",
-    "average",
-    "median",
-    "合计",
-    "总计",
-    "平均",
-    "平均值",
-    "均值",
-)
+_SUMMARY_LABELS = {"total", "sum", "mean", "average", "median"}
+_SUMMARY_LABELS |= {"合计", "总计", "平均", "平均值", "均值"}
 _SAMPLED_ROWS = 20
 
 

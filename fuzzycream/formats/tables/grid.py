@@ -1,13 +1,13 @@
 """A sheet of cells as text, whether it came from a CSV file or a workbook."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.errors import FuzzyCreamError, Place
 
 MOST_COLUMNS = 16_384  # Excel's own limits
 MOST_CELL_LENGTH = 32_767
@@ -37,12 +37,13 @@ def text_columns(rows: Sequence[Sequence[str]], width: int) -> list[Any]:
     return [pa.array(column, pa.string()) for column in columns]
 
 
-def fault_list(faults: Sequence[str], count: int) -> FuzzyCreamError:
-    """One error for the first several of `count` faults."""
+def fault_list(faults: Sequence[tuple[str, Place]], count: int) -> FuzzyCreamError:
+    """One error for the first several of `count` faults. Its fields are the first fault's."""
     if count == 1:
-        return FuzzyCreamError(faults[0])
-    more = [f"and {count - MOST_FAULTS:,} more."] if count > MOST_FAULTS else []
-    return FuzzyCreamError("\n  ".join([f"{count:,} faults:", *faults[:MOST_FAULTS], *more]))
+        return FuzzyCreamError(*faults[0])
+    lines = [f"{count:,} faults:", *(f"{at.label}: {cause}" for cause, at in faults[:MOST_FAULTS])]
+    lines += [f"and {count - MOST_FAULTS:,} more."] * (count > MOST_FAULTS)
+    return FuzzyCreamError("\n  ".join(lines), faults[0][1]._replace(label=""))
 
 
 @dataclass
@@ -62,8 +63,9 @@ class Grid:
                 row = pc.index(pc.greater(pc.utf8_length(column), MOST_CELL_LENGTH), True).as_py()
                 if row >= 0:
                     raise FuzzyCreamError(
-                        f"{self.place(row, at)}: the cell is longer than the limit of "
-                        f"{MOST_CELL_LENGTH:,} characters. Look for a quote that is not closed."
+                        f"the cell is longer than the limit of {MOST_CELL_LENGTH:,} characters. "
+                        "Look for a quote that is not closed.",
+                        self.cell_place(row, at),
                     )
 
     @property
@@ -77,16 +79,28 @@ class Grid:
         """The cell as the file has it, which is how `faults` and the like are keyed."""
         return (column, row) if self.transposed else (row, column)
 
-    def place(self, row: int, column: int) -> str:
+    def is_number(self, row: int, column: int) -> bool:
+        """Whether a workbook stores the cell as a number."""
         row, column = self.original(row, column)
-        return f"row {row + 1}, column {column_letter(column)}"
+        return bool(self.numeric and self.numeric[row][column] and (row, column) not in self.faults)
+
+    def cell_place(self, row: int, column: int, name: str | None = None) -> Place:
+        row, column = self.original(row, column)
+        label = f"row {row + 1}, column {column_letter(column)}" + (f" ({name})" if name else "")
+        return Place(label, row=row + 1, column=name or column_letter(column))
+
+    def line_place(self, row: int) -> Place:
+        """A row of this grid, as the file has it."""
+        if self.transposed:
+            return Place(f"column {column_letter(row)}", column=column_letter(row))
+        return Place(f"row {row + 1}", row=int(row) + 1)
+
+    def place(self, row: int, column: int) -> str:
+        return self.cell_place(row, column).label
 
     def line_name(self, row: int) -> str:
-        """A row of this grid, as the file has it."""
-        return f"column {column_letter(row)}" if self.transposed else f"row {row + 1}"
+        return self.line_place(row).label
 
     def transpose(self) -> "Grid":
         columns = [pa.array(row, pa.string()) for row in self.head(self.height)]
-        return Grid(
-            columns, self.sheet, self.faults, self.percents, self.typed, self.numeric, None, True
-        )
+        return replace(self, columns=columns, widths=None, transposed=True)

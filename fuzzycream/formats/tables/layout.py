@@ -101,17 +101,11 @@ def open_grid(path: PathLike, names: Names, sheet: str | None, encoding: str | N
     return read_delimited(decode(data, file_name(path), encoding), merit)
 
 
-def _filled(grid: Grid) -> list[Array]:
-    return [
-        np.asarray(pc.not_equal(pc.utf8_trim_whitespace(column), "")) for column in grid.columns
-    ]
-
-
 def find_layout(grid: Grid, names: Names) -> Layout:
     found, header, down = _orientation(grid, names)
     if down:
         grid = grid.transpose()
-    filled = _filled(grid)
+    filled = [np.asarray(pc.not_equal(pc.utf8_trim_whitespace(each), "")) for each in grid.columns]
     if not any(column.any() for column in filled):
         raise FuzzyCreamError("the table is empty.")
     rows = np.flatnonzero(np.logical_or.reduce(filled))
@@ -125,12 +119,15 @@ def find_layout(grid: Grid, names: Names) -> Layout:
 
     titles = line(header)
     matches = _matches(titles, names)
-    if repeated := [(position, at) for position, at in matches.items() if len(at) > 1]:
-        faults = [
-            f"{grid.place(header, at[1])}: {quoted(titles[at[1]])} repeats "
-            f"{names.labels[position]} from {grid.place(header, at[0])}. Keep one."
-            for position, at in repeated
-        ]
+    if faults := [
+        (
+            f"{quoted(titles[at[1]])} repeats {names.labels[position]} from "
+            f"{grid.place(header, at[0])}. Keep one.",
+            grid.cell_place(header, at[1]),
+        )
+        for position, at in matches.items()
+        if len(at) > 1
+    ]:
         raise fault_list(faults, len(faults))
     named = {position: at[0] for position, at in matches.items()}
     rows = rows[rows > header]
@@ -153,9 +150,12 @@ def _refuse_overlong(grid: Grid, filled: list[Array], rows: Integers, width: int
     if width >= len(filled):
         return
     if overlong := rows[np.logical_or.reduce(filled[width:])[rows]].tolist():
+        fix = "Put quotes round any cell that contains the delimiter, decimal commas included."
         faults = [
-            f"row {row + 1}: it has {grid.widths[row]} cells, and the header has {width}. Put "
-            "quotes round any cell that contains the delimiter, decimal commas included."
-            for row in overlong[:MOST_FAULTS]
+            (
+                f"it has {grid.widths[at]} cells, and the header has {width}. {fix}",
+                grid.line_place(at),
+            )
+            for at in overlong[:MOST_FAULTS]
         ]
         raise fault_list(faults, len(overlong))

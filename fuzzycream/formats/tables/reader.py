@@ -1,7 +1,6 @@
 """Analysts' tables of scores, or of any fuzzy system's inputs."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,21 +9,38 @@ import numpy as np
 from fuzzycream._core.basics import Array, Floats, Integers, exact_text
 from fuzzycream._core.inputs.batch import Schema
 from fuzzycream._core.names import counted, listed, quoted
-from fuzzycream.cream.methods.fuzzy import FuzzyModel
+from fuzzycream.cream import assessment
 from fuzzycream.engine.system import System
-from fuzzycream.errors import FuzzyCreamError, located, warn
+from fuzzycream.errors import FuzzyCreamError, Place, located, warn
 from fuzzycream.formats.tables.doubts import layout_doubts, scale_doubts
 from fuzzycream.formats.tables.grid import MOST_FAULTS, Grid, fault_list
 from fuzzycream.formats.tables.layout import Layout, file_name, find_layout, open_grid
 from fuzzycream.formats.tables.numbers import are_numbers, as_numbers, may_be_thousands, tidied
 from fuzzycream.formats.text import PathLike
 
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 _UNBOUNDED = np.finfo(np.float64).max
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class InputTable:
-    """From `read_table`. Pass it wherever an array of scores or inputs is taken."""
+    """The scores or inputs that `read_table` found in a file.
+
+    Pass it wherever an array of scores or inputs is taken.
+
+    Attributes
+    ----------
+    values : numpy.ndarray
+        The numbers, with a row for each case and a column for each input, in the model's order.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("scores.csv").write_text("57,65,88,61,24,64,74,44,70,46")
+    >>> model = fc.load_model("ma2016")
+    >>> model.hep(fc.read_table("scores.csv", model))
+    array([0.01])
+    """
 
     values: Floats  # (rows, inputs), in the model's order
     _others: dict[str, Any]
@@ -46,52 +62,84 @@ class InputTable:
         return {name: column.to_pylist() for name, column in self._others.items()}
 
     def _place(self, row: int) -> str:
-        """Where a row of values came from: "row 5", or "column C" in a transposed table."""
-        return self._layout.grid.line_name(int(self._layout.rows[row]))
+        return place_of(self, row).label
 
     def _typed_others(self) -> dict[str, Any]:
-        """The other columns, with a workbook's numbers and dates as such."""
-        grid, numeric = self._layout.grid, self._layout.grid.numeric
-        if numeric is None:
-            return self._others
+        return others_of(self, typed=True)
 
-        def typed(text: str, row: int, column: int) -> Any:
-            is_number = text and numeric[row][column] and (row, column) not in grid.faults
-            return float(text) if is_number else grid.typed.get((row, column), text)
 
-        return {
-            name: [
-                typed(text, *grid.original(row, self._layout.others[name]))
-                for text, row in zip(texts, self._layout.rows.tolist(), strict=True)
-            ]
-            for name, texts in self.others.items()
-        }
+def place_of(table: InputTable, row: int) -> Place:
+    """Where a row of values came from: "row 5", or "column C" in a transposed table."""
+    return table._layout.grid.line_place(int(table._layout.rows[row]))
+
+
+def others_of(table: InputTable, typed: bool = False) -> dict[str, Any]:
+    """The other columns as text; or, if `typed`, with a workbook's numbers and dates as such."""
+    grid, _, _, others, rows = table._layout
+    if not typed or grid.numeric is None:
+        return table._others
+
+    def value(text: str, row: int, column: int) -> Any:
+        is_number = text and grid.is_number(row, column)
+        return float(text) if is_number else grid.typed.get(grid.original(row, column), text)
+
+    return {
+        name: [value(text, row, others[name]) for text, row in zip(texts, rows, strict=True)]
+        for name, texts in table.others.items()
+    }
 
 
 def read_table(
     path: PathLike,
-    model: FuzzyModel | System,
+    model: assessment.ScoreModel | System,
     *,
     sheet: str | None = None,
     encoding: str | None = None,
     low_scores: bool = False,
     check_range: bool = True,
 ) -> InputTable:
-    """Read a model's scores or a system's inputs from CSV, TSV, .xlsx or "-" (standard input).
+    """Read a model's scores, or a system's inputs, from a CSV file or a workbook.
 
-    sheet: a workbook's sheet, by name or number.
-    encoding: for text whose encoding is guessed wrong.
-    low_scores: accept scores that all lie within 0–1, which are otherwise taken for a mistake.
-    check_range: False lets values out of range through, for `evaluate(out_of_range="clip")`.
+    Parameters
+    ----------
+    path : str or path-like
+        A CSV, TSV or .xlsx file, or "-" for standard input.
+    model : ScoreModel or System
+        Its conditions or inputs are the columns to find.
+    sheet : str, optional
+        A workbook's sheet, by name or number.
+    encoding : str, optional
+        The encoding of a text file, if the guess is wrong.
+    low_scores : bool
+        Accept scores that all lie within 0–1, which are otherwise taken for a mistake.
+    check_range : bool
+        False lets values out of range through, for ``evaluate(out_of_range="clip")``.
+
+    Returns
+    -------
+    InputTable
+
+    Raises
+    ------
+    FuzzyCreamError
+        If the file cannot be read, a column is missing, or a cell is not a number in range.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> header = ",".join(f"C{number}" for number in range(1, 11))
+    >>> _ = Path("scores.csv").write_text(f"site,{header}\\n007,57,65,88,61,24,64,74,44,70,46")
+    >>> fc.read_table("scores.csv", fc.load_model("ma2016")).others
+    {'site': ['007']}
     """
-    if not isinstance(model, FuzzyModel | System):
+    if not isinstance(model, assessment.ScoreModel | System):
         raise FuzzyCreamError(f"read_table needs a fuzzy model or a System, not {quoted(model)}.")
-    schema = model._schema
+    schema = model._schema if isinstance(model, System) else assessment.schema_of(model)
     if not check_range:
         schema = schema._replace(low=schema.low * 0 - _UNBOUNDED, high=schema.high * 0 + _UNBOUNDED)
-    with located(file_name(path)):
+    with located(file_name(path), file=str(path)):
         grid = open_grid(path, schema.names, sheet, encoding)
-        with located(f"sheet {quoted(grid.sheet)}") if grid.sheet else nullcontext():
+        with located(f"sheet {quoted(grid.sheet)}" if grid.sheet else "", sheet=grid.sheet):
             doubts: list[str] = []
             layout = _complete(find_layout(grid, schema.names), schema, doubts)
             values = _values(layout, schema)
@@ -122,18 +170,19 @@ def _complete(layout: Layout, schema: Schema, doubts: list[str]) -> Layout:
     elif missing := [at for at in range(len(names)) if at not in layout.named]:
         guesses = {names.find(names.closest(title)): title for title in list(layout.others)[:200]}
         faults = [
-            f"{grid.line_name(layout.header)}: the header lacks {names.labels[at]}. "
+            f"the header lacks {names.labels[at]}. "
             + (f"Is {quoted(guesses[at])} meant to be it?" if at in guesses else "Add it.")
             for at in missing
         ]
-        raise fault_list(faults, len(faults))
+        raise fault_list([(each, grid.line_place(layout.header)) for each in faults], len(faults))
     else:
         for row, cells in enumerate(grid.head(layout.header)):
             above = [cells[at] for at in layout.named.values()]
             if are_numbers(above).sum() > max(len(above) / 2, 1) and not _is_numbering(above):
                 raise FuzzyCreamError(
                     f"{grid.line_name(row)} holds numbers, but comes before the names in "
-                    f"{grid.line_name(layout.header)}. Put the names first, or delete it."
+                    f"{grid.line_name(layout.header)}. Put the names first, or delete it.",
+                    grid.line_place(row)._replace(label=""),
                 )
     if schema.noun == "score" and len(names) > 3 and len(layout.rows) > 1:
         first = int(layout.rows[0])
@@ -190,8 +239,8 @@ def _values(layout: Layout, schema: Schema) -> Floats:
     values = np.column_stack([as_numbers(column) for column in texts])
     with np.errstate(over="ignore"):
         doubtful = may_be_thousands(texts, values, schema.low, schema.high)
-    for at in _marked(grid, _numeric_cells(grid) if doubtful.any() else (), rows, columns):
-        doubtful[at] = False
+    for row, position in np.argwhere(doubtful).tolist() if grid.numeric else ():
+        doubtful[row, position] = not grid.is_number(int(rows[row]), columns[position])
     bad = doubtful | ~((values >= schema.low) & (values <= schema.high))
     # A percentage is a sound way to give an input that ends at 1, but 57% is not a score of 57.
     percents = {at for at in _marked(grid, grid.percents, rows, columns) if schema.high[at[1]] > 1}
@@ -200,7 +249,7 @@ def _values(layout: Layout, schema: Schema) -> Floats:
     if not bad.any():
         return values
 
-    def fault(row: int, position: int) -> str:
+    def fault(row: int, position: int) -> tuple[str, Place]:
         cell, text = grid.original(int(rows[row]), columns[position]), texts[position][row].as_py()
         low, high, value = schema.low[position], schema.high[position], values[row, position]
         span = "" if high == _UNBOUNDED else f" from {exact_text(low)} to {exact_text(high)}"
@@ -220,14 +269,9 @@ def _values(layout: Layout, schema: Schema) -> Floats:
         else:
             what = f"{quoted(text)} is not a number" if text else "the cell is empty"
             cause = f"{what}. Give a {schema.noun}{span}."
-        place = grid.place(int(rows[row]), columns[position])
-        return f"{place} ({schema.names.labels[position]}): {cause}"
+        return cause, grid.cell_place(
+            int(rows[row]), columns[position], schema.names.labels[position]
+        )
 
     first = [divmod(int(at), len(columns)) for at in np.flatnonzero(bad)[:MOST_FAULTS]]
     raise fault_list([fault(*at) for at in first], int(bad.sum()))
-
-
-def _numeric_cells(grid: Grid) -> list[tuple[int, int]]:
-    return [
-        (r, c) for r, row in enumerate(grid.numeric or ()) for c, flag in enumerate(row) if flag
-    ]

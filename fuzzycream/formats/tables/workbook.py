@@ -171,7 +171,7 @@ def read_workbook(data: bytes, name: str, sheet: str | None, suits: Callable[[Gr
             titles = [title for title in titles if book[title].sheet_state == "visible"]
         chosen = Grid([])
         for title in titles:
-            with located(f"sheet {quoted(title)}"):
+            with located(f"sheet {quoted(title)}", sheet=title):
                 grid = _read_sheet(data, book, title, uncalculated)
             if suits(grid):
                 chosen = grid

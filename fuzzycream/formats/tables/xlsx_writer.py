@@ -14,7 +14,6 @@ from fuzzycream.errors import FuzzyCreamError
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384
 _CHUNK_ROWS = 10_000
-PROBABILITY, FRACTION = "0.000E+00", "0.0000"
 
 
 def _write_cell(sheet: Any, row: int, column: int, value: Any, style: Any, dates: Any) -> None:
