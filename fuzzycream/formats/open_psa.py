@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from fuzzycream._core.results import printable
 from fuzzycream._version import __version__
-from fuzzycream.cream.study_result import StudyResult
+from fuzzycream.cream.study import StudyResult
 from fuzzycream.errors import FuzzyCreamError
 
 _NOT_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
