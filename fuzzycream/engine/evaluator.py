@@ -1,46 +1,33 @@
-"""A system made ready to run: it picks the path, and takes a chunk from inputs to outputs."""
+"""A system made ready to run. It makes plans, and has the one batch path and one-row path."""
 
-import functools
-import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats, lazy
-from fuzzycream._core.inputs.batch import Batch, InvalidInput, Settings
+from fuzzycream._core.basics import Floats, Integers
+from fuzzycream._core.inputs.batch import Batch, InvalidInput, plain_row
 from fuzzycream._core.names import choose
-from fuzzycream.engine.activation import activators
-from fuzzycream.engine.activation.activators import Activator, Conclusions
-from fuzzycream.engine.activation.costs import MOST_ENUMERATED, Costs
-from fuzzycream.engine.activation.diagram import Diagram, reduce_table
-from fuzzycream.engine.activation.grader import Grader
-from fuzzycream.engine.kernels.jit import entry_point
-from fuzzycream.engine.kernels.lanes import whole_blocks
+from fuzzycream.engine.activation.diagram import Diagram
+from fuzzycream.engine.activation.rulebase import RuleBase
 from fuzzycream.engine.output.defuzzifier import Defuzzifier
-from fuzzycream.engine.threads import chunk_size, run_chunks, thread_count
-from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.engine.plan import Inference, Plan
+from fuzzycream.engine.settings import Settings
+from fuzzycream.engine.stage import Stage
+from fuzzycream.engine.threads import run_chunks, thread_count
 from fuzzycream.fuzzy.operators import Operators
-from fuzzycream.fuzzy.rules import RuleList, RuleTable, table_from_list
+from fuzzycream.fuzzy.rules import RuleList, RuleTable
 from fuzzycream.fuzzy.variable import Variable
 
+__all__ = ["Evaluator", "Inference"]
+
 METHODS = ("auto", "sparse", "naive", "diagram")
-
-
-class Inference(NamedTuple):
-    """Arrays with a column for each context, padded to whole blocks."""
-
-    outputs: Floats
-    activations: Floats | None  # a row for each output set; None unless aggregation is max
-    complete: bool  # False if some output may be NaN
-
-    def set_activations(self, count: int) -> Floats:
-        if self.activations is None:
-            raise TypeError("sets have activations only under max aggregation")
-        return self.activations[:, :count]
+DEFAULT = Settings()
 
 
 class Evaluator:
+    """Runs one system. Everything is built on first use, and can be shared between threads."""
+
     def __init__(
         self,
         inputs: Sequence[Variable],
@@ -48,138 +35,150 @@ class Evaluator:
         rules: RuleList | RuleTable,
         operators: Operators,
     ) -> None:
-        self._inputs, self._operators = inputs, operators
-        # Under max, only the strongest rule for each set matters, so rules can be merged.
-        self._merges = operators.aggregation == "max"
-        if isinstance(rules, RuleList) and self._merges:
-            rules = table_from_list(rules, inputs) or rules
-        elif isinstance(rules, RuleTable) and not self._merges:
-            rules = rules.as_list()
-        self.rules = rules
-        is_table = isinstance(rules, RuleTable)
-        negates = isinstance(rules, RuleList) and bool((rules.antecedents < 0).any())
-        self._grader = Grader(inputs, negates, is_table, operators.and_method == "prod")
-
-        self.defuzzifiers: list[Defuzzifier] = []
-        rows, row_count = [], 0
-        for variable, consequents in zip(outputs, rules.consequents.T, strict=True):
-            defuzzifier = Defuzzifier(variable, bool((consequents < 0).any()), row_count, operators)
-            rows.append(np.where(consequents, row_count + defuzzifier.set_numbers(consequents), -1))
-            row_count = defuzzifier.rows.stop
-            self.defuzzifiers.append(defuzzifier)
-        self._conclusions = Conclusions(np.column_stack(rows), rules.weights, row_count)
-        self.costs = Costs(inputs, rules, self._diagram_edges)
-        self._activators: dict[str, Activator] = {}
-
-    def activator(self, method: str, count: int) -> Activator:
-        """The activator that `method` means for a batch of `count` contexts."""
-        if method == "auto":
-            method = self.costs.faster_method(count)
-        try:
-            return self._activators[method]
-        except (KeyError, TypeError):
-            method = choose("method", method, METHODS)
-        if method == "auto" or method in self._activators:
-            return self.activator(method, count)
-        return self._activators.setdefault(method, self._build(method))
-
-    def run(self, batch: Batch, how: Settings, keep: Callable[[int, int, Inference], None]) -> None:
-        """Call `keep(start, stop, inference)` for each chunk, from whichever thread ran it."""
-        activator = self.activator(how.method, batch.count)
-
-        def work(start: int, stop: int) -> None:
-            keep(start, stop, self.infer_rows(batch, start, stop, activator, how))
-
-        cost = self.nanoseconds(activator, how.resolution)
-        size = chunk_size(cost, len(self._inputs))
-        run_chunks(work, batch.count, size, thread_count(how.threads), cost)
-
-    def infer_rows(
-        self, batch: Batch, start: int, stop: int, activator: Activator, how: Settings
-    ) -> Inference:
-        """Evaluate users' rows on this thread, and name any value that the kernel refuses."""
-        rows = batch.rows(start, stop)
-        if how.clips:
-            rows = np.where(
-                np.isinf(rows), rows, np.clip(rows, batch.schema.low, batch.schema.high)
-            )
-        try:
-            return self.infer(rows, activator, how.resolution)
-        except InvalidInput:
-            raise batch.range_fault(rows, start, how.range_hint) from None
-
-    def nanoseconds(self, activator: Activator, resolution: int | None = None) -> float:
-        """A rough cost for one context."""
-        fired = 0 if self._merges else min(self.costs.most_fired, self.rules.count)
-        defuzzifying = sum(each.nanoseconds(fired, resolution) for each in self.defuzzifiers)
-        return self._grader.nanoseconds + activator.nanoseconds + defuzzifying
-
-    def infer(self, x: Floats, activator: Activator, resolution: int | None = None) -> Inference:
-        """Evaluate C-ordered float64 rows on this thread."""
-        count, complete = len(x), True
-        x = self._grader.with_given_columns(x)
-        outputs = np.zeros((len(self.defuzzifiers), whole_blocks(count)))
-        if self._merges:
-            activations = activator.activations(x)
-            for at, defuzzifier in enumerate(self.defuzzifiers):
-                complete &= defuzzifier.from_activations(
-                    activations, count, resolution, outputs[at]
-                )
-            return Inference(outputs, activations, complete)
-        contexts, rules, strengths = activator.firings(x)
-        for at, defuzzifier in enumerate(self.defuzzifiers):
-            sets = defuzzifier.set_numbers(self.rules.consequents[rules, at])
-            named = sets >= 0
-            fired = contexts[named], sets[named], strengths[named]
-            outputs[at, :count] = defuzzifier.from_consequents(count, *fired, resolution)
-        return Inference(outputs, None, False)
-
-    def one_call_path(self) -> Callable[[Floats], float] | None:
-        """For a table with one closed-form output: a function from one row to 10 ** output."""
-        from fuzzycream.engine.kernels.single import ten_to_the_centroid
-
-        strips, activator = self.defuzzifiers[0].strips, self.activator("diagram", 1)
-        if strips is None or len(self.defuzzifiers) > 1 or self._grader.needs_numpy:
-            return None
-        plans: Any = activator.layout, activator.rules, strips
-        return functools.partial(entry_point(ten_to_the_centroid, *plans, np.empty((0, 0))), *plans)
-
-    @lazy
-    def diagram(self) -> Diagram:
-        if not isinstance(self.rules, RuleTable):
-            raise TypeError("only a rule table reduces to a layered diagram")
-        return reduce_table(self.rules)
-
-    def _build(self, method: str) -> Activator:
-        grader, rules, conclusions = self._grader, self.rules, self._conclusions
-        if method == "naive":
-            if not self._merges:
-                own_rows = np.arange(rules.count)[:, None]
-                conclusions = Conclusions(own_rows, rules.weights, rules.count)
-            return activators.naive_activator(grader, rules, self._operators, conclusions)
-        if isinstance(rules, RuleList):
-            if method == "sparse":
-                return activators.tree_activator(grader, rules, self._operators, conclusions)
-            if not self._has_diagram:
-                raise FuzzyCreamError(
-                    'method="diagram" needs max for aggregation and for OR. Use "auto" or "sparse".'
-                )
-            return activators.diagram_activator(grader, rules, conclusions)
-        if method == "diagram":
-            return activators.diagram_activator(grader, self.diagram, conclusions)
-        if self.costs.most_fired > MOST_ENUMERATED:
-            raise FuzzyCreamError(
-                f'method="sparse" would list up to {self.costs.most_fired:,} fired rules for one '
-                f'context; the limit is {MOST_ENUMERATED:,}. Use method="diagram" or "auto".'
-            )
-        return activators.sparse_table_activator(grader, rules, conclusions, self.costs.most_fired)
+        self._inputs, self._outputs, self._rules = inputs, outputs, rules
+        self._operators = operators
+        self._stages: dict[int | None, dict[str, Stage]] = {}
+        self._rule_bases: dict[str, RuleBase] = {}
+        self._plans: dict[tuple[Any, ...], Plan] = {}
+        self._last_single: tuple[Settings, Plan] | None = None
 
     @property
-    def _has_diagram(self) -> bool:
-        uses_or = isinstance(self.rules, RuleList) and self.rules.disjunctive.any()
-        return self._merges and not (uses_or and self._operators.or_method != "max")
+    def table(self) -> RuleTable | None:
+        """The rules as a table, which gives each outcome's consequents and weight; or None."""
+        rules = self._rule_base(None).rules
+        return rules if isinstance(rules, RuleTable) else None
 
-    def _diagram_edges(self) -> float:
-        if isinstance(self.rules, RuleTable):
-            return self.diagram.edge_count
-        return 3 * self.rules.count * len(self.rules.columns) / 2 if self._has_diagram else math.inf
+    @property
+    def diagram(self) -> Diagram | None:
+        """The decision diagram of `table`, or None."""
+        return self._rule_base(None).diagram
+
+    def plan(self, count: int, how: Settings = DEFAULT) -> Plan:
+        """Return the plan for a batch of `count` rows."""
+        method = how.method
+        if type(method) is not str or method not in METHODS:
+            method = choose("method", method, METHODS)
+        base, reason = self._rule_base(how.resolution), "it was asked for"
+        if method == "auto":
+            method, reason = base.costs.faster_method(count)
+        key = method, reason, how.resolution, how.power_of_ten
+        if key not in self._plans:
+            parts = base.grader, base.activator(method), base.conclusions
+            stages = self._stages[how.resolution]
+            self._plans[key] = Plan(method, reason, *parts, stages, how.power_of_ten)
+        return self._plans[key]
+
+    def one_row(self, values: Any, how: Settings = DEFAULT) -> Floats | None:
+        """Evaluate one plain list or array, for which a batch would take longer to set up.
+
+        The result has shape (outputs,), or (1, outputs) if `values` has two axes. It is None if
+        `values` is anything else, is invalid or fires no rule: `evaluate` then deals with it.
+        """
+        row = plain_row(values, len(self._inputs))
+        if row is None:
+            return None
+        last = self._last_single
+        if last is None or last[0] is not how:
+            thread_count(how.threads)
+            last = self._last_single = how, self.plan(1, how)
+        try:
+            outputs, _, complete = last[1].padded(row)
+        except InvalidInput:
+            return None
+        if not complete and np.isnan(outputs[:, 0]).any():
+            return None
+        return outputs[None, :, 0] if getattr(values, "ndim", 1) == 2 else outputs[:, 0]
+
+    def evaluate(
+        self, batch: Batch, how: Settings = DEFAULT, activations: bool = False
+    ) -> Inference:
+        """Evaluate a batch in chunks, on several threads. Keep the activations if asked to."""
+        plan, sets = self.plan(batch.count, how), self._rule_base(how.resolution).conclusions
+        outputs, incomplete = np.empty((batch.count, len(self._outputs))), []
+        keeps = activations and sets.need != "each"
+        kept = np.empty((len(sets.set_of_target), batch.count)) if keeps else None
+
+        def work(start: int, stop: int) -> None:
+            rows = batch.rows(start, stop)
+            if how.out_of_range == "clip":
+                clipped = np.clip(rows, batch.schema.low, batch.schema.high)
+                rows = np.where(np.isinf(rows), rows, clipped)
+            try:
+                found = plan.infer(rows)
+            except InvalidInput:
+                raise batch.range_fault(rows, start, how.range_hint) from None
+            outputs[start:stop] = found.outputs
+            if kept is not None:
+                kept[:, start:stop] = found.activations
+            if not found.complete:
+                incomplete.append(start)
+
+        run_chunks(work, batch.count, plan.chunk_size, thread_count(how.threads), plan.nanoseconds)
+        return Inference(outputs, kept, not incomplete)
+
+    def _rule_base(self, resolution: int | None) -> RuleBase:
+        if resolution not in self._stages:
+            negates = [bool((column < 0).any()) for column in self._rules.consequents.T]
+            self._stages[resolution] = {
+                variable.name: output_stage(variable, self._operators, negated, resolution)
+                for variable, negated in zip(self._outputs, negates, strict=True)
+            }
+        need = self._stages[resolution][self._outputs[0].name].need
+        if need not in self._rule_bases:
+            system = self._inputs, self._outputs, self._rules, self._operators
+            self._rule_bases[need] = RuleBase(*system, need)
+        return self._rule_bases[need]
+
+    # What follows serves callers that have not yet moved to the methods above.
+    def run(self, batch: Batch, old: Any, keep: Callable[[int, int, Any], None]) -> None:
+        how = Settings(old[0], old[1], old[2], "clip" if old.clips else "error", old.range_hint)
+        keep(0, batch.count, _Old(self.evaluate(batch, how, True)))
+
+    def activator(self, method: str, count: int) -> Plan:
+        return self.plan(count, Settings(method))
+
+    def nanoseconds(self, plan: Plan) -> float:
+        return plan.nanoseconds
+
+    def infer(self, x: Floats, plan: Plan) -> Any:
+        return _Old(plan.infer(x))
+
+    def one_call_path(self) -> Callable[[Floats], float] | None:
+        how = Settings(power_of_ten=True)
+        return lambda row: np.nan if (y := self.one_row(row, how)) is None else y[0, 0]
+
+    @property
+    def costs(self) -> Any:
+        return self
+
+    def faster_method(self, count: int) -> str:
+        return self.plan(count).method
+
+
+class _Old:
+    def __init__(self, new: Inference) -> None:
+        self.outputs = np.zeros((new.outputs.shape[1], len(new.outputs) + -len(new.outputs) % 32))
+        self.outputs[:, : len(new.outputs)] = new.outputs.T
+        self.complete, self.set_activations = new.complete, lambda _: new.activations
+
+
+class output_stage:
+    description = "defuzzifier"
+
+    def __init__(self, variable: Variable, operators: Operators, negates: bool, samples: Any):
+        self.old, self.samples = Defuzzifier(variable, negates, 0, operators), samples
+        self.need = "max" if operators.aggregation == "max" else "each"
+
+    def nanoseconds(self, fired: float) -> float:
+        return self.old.nanoseconds(fired, self.samples)
+
+    def from_activations(self, activations: Floats, x: Floats, results: Floats) -> bool:
+        return self.old.from_activations(activations, len(x), self.samples, results)
+
+    def from_strengths(self, strengths: Floats, sets: Integers, count: int, out: Floats) -> bool:
+        rows, rules = np.nonzero(strengths[:, :count].T)
+        return self.from_firings(rows, sets[rules], strengths[rules, rows], count, out)
+
+    def from_firings(self, rows: Any, sets: Any, heights: Floats, count: int, out: Floats) -> bool:
+        out[:count] = self.old.from_consequents(count, rows, sets, heights, self.samples)
+        return False

@@ -28,7 +28,7 @@ def thread_count(threads: int | None) -> int:
 
 def chunk_size(nanoseconds: float, width: int) -> int:
     """Contexts in a chunk, given the cost and the number of inputs of one."""
-    size = int(min(_CHUNK_NANOSECONDS / nanoseconds, _CHUNK_VALUES / (width + 4)))
+    size = int(min(_CHUNK_NANOSECONDS / nanoseconds, _CHUNK_VALUES / max(width, 14)))
     return max(size - size % 64 if size > 64 else size, 1)
 
 

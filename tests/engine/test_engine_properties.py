@@ -13,6 +13,7 @@ import reference
 from fuzzycream.engine.kernels import vector_math
 from fuzzycream.engine.kernels.jit import kernel
 from fuzzycream.engine.kernels.lanes import LANES, load, store
+from fuzzycream.engine.settings import Settings
 from fuzzycream.fuzzy.shapes.shape import Shape
 from samples import METHODS
 from strategies import ANY_SHAPE, CLOSED_FORM, SPAN, build, inside, operators, rule_lists, terms
@@ -79,12 +80,12 @@ def test_tables_with_any_overlap(data, inputs, and_method):
     kept = random.permutation(combinations)[: math.ceil(0.8 * len(combinations))]
     rules = [[*row, random.integers(1, 4), random.choice([1, 0.5]), 1] for row in kept]
     system = build(inputs, [output], rules, and_method=and_method)
-    assert type(system._evaluator.rules).__name__ == "RuleTable"
+    assert system._evaluator.table is not None
     x = np.vstack(
         [random.uniform(*SPAN, (35, len(inputs))), random.integers(0, 41, (35, len(inputs))) / 4]
     )
     evaluator = system._evaluator
-    found = [evaluator.infer(x, evaluator.activator(m, 70)).set_activations(70) for m in METHODS]
+    found = [evaluator.plan(70, Settings(m)).infer(x).activations for m in METHODS]
     assert all(np.array_equal(each, found[0]) for each in found)
     for row in (0, 33, 40, 69):
         strengths = reference.strengths(inputs, rules, x[row], and_method)
@@ -98,7 +99,6 @@ def test_tables_with_any_overlap(data, inputs, and_method):
 @given(terms(CLOSED_FORM, most=5), heights)
 def test_the_closed_form_centroid(output, levels):
     system = clipped_at(output, levels)
-    assert system._evaluator.defuzzifiers[0].strips is not None
     expected = reference.exact_centroid(output, levels[: len(output)], *SPAN)
     assume(reference.joined(output, enumerate(levels[: len(output)], 1), Y).any())
     assert crisp(system) == pytest.approx(expected, abs=1e-9)

@@ -17,6 +17,7 @@ MOST_ENUMERATED = 1 << 24
 
 _NEAR_EDGE, _FAR_EDGE = 0.05, 0.1  # for each lane; far once the slots outgrow the nearest cache
 _NEAR_EDGES = 4000
+_UNNOTICED = 600.0  # a gain too small to be worth compiling a second kernel for
 _TERM, _TABLE_RULE, _LIST_RULE = 2.0, 5.0, 25.0
 _TABLE_CELL = 2000.0  # what a batch must cost, for each cell of a large table, to repay reducing it
 
@@ -30,11 +31,14 @@ class Costs:
     ) -> None:
         self._inputs, self._rules, self._diagram_edges = inputs, rules, diagram_edges
 
-    def faster_method(self, count: int) -> str:
+    def faster_method(self, count: int) -> tuple[str, str]:
+        """Return the faster activator for a batch of `count` rows, and the reason."""
         sparse_time = count * self._sparse
         if sparse_time < self._reduction:
-            return "sparse"
-        return "diagram" if whole_blocks(count) * self._diagram <= sparse_time else "sparse"
+            return "sparse", "so few rows would not repay building the diagram"
+        if whole_blocks(count) * self._diagram <= sparse_time + _UNNOTICED:
+            return "diagram", "it takes less work than listing the rules that fire"
+        return "sparse", "few of the rules fire for each row"
 
     @lazy
     def most_fired(self) -> int:

@@ -22,7 +22,7 @@ class Grader:
         shapes = [shape for variable in inputs for shape in variable.shapes]
         gaussian = all(shape.formula == formulas.GAUSSIAN for shape in shapes)
         self.logarithmic = gaussian and may_use_logs and not (multiplies or negates)
-        self.multiplies = multiplies
+        self.multiplies, self.width = multiplies, len(inputs)
         self._stride = 1 + negates  # a complement sits right after its term
         self.true = len(shapes) * self._stride
         self.false, self.first_free = self.true + 1, self.true + 2
@@ -58,8 +58,10 @@ class Grader:
         return self.true / 4 + 20 * len(self._given)
 
     @property
-    def needs_numpy(self) -> bool:
-        return bool(self._given)
+    def description(self) -> str:
+        notes = ", as logarithms" * self.logarithmic
+        notes += f", {len(self._given)} of them by NumPy" * bool(self._given)
+        return f"{self.stops[-1]} terms of {self.width} inputs{notes}"
 
     def with_given_columns(self, x: Floats) -> Floats:
         if not self._given:
