@@ -102,9 +102,8 @@ def _evaluate(
     """Apply the policies here, where a row can be named as the file numbers it."""
     import numpy as np
 
-    if outside := int(
-        ((table.values < system._schema.low) | (table.values > system._schema.high)).sum()
-    ):
+    low, high = np.array([variable.range for variable in system.inputs]).T
+    if outside := int(((table.values < low) | (table.values > high)).sum()):
         options.note(
             f"{counted(outside, 'value')} lay out of range, and --clip moved them to the nearest "
             "end."

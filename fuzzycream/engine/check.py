@@ -3,18 +3,17 @@
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
+from fuzzycream._core.freezing import Frozen
 from fuzzycream._core.names import listed
 from fuzzycream._core.results import Result, Table
+from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.rules import RuleList, row_classes
 from fuzzycream.fuzzy.variable import probe_spans, probes
-
-if TYPE_CHECKING:
-    from fuzzycream.engine.system import System
 
 MOST_REGIONS = 100
 _MOST_PIECES = 2000
@@ -24,7 +23,7 @@ Spans = list[tuple[float, float]]
 
 
 @dataclass(frozen=True)
-class Gap:
+class Gap(Frozen):
     """No rule for `output` fires where each named input lies in one of its spans."""
 
     output: str
@@ -34,15 +33,36 @@ class Gap:
 
 @dataclass(frozen=True, repr=False)
 class Findings(Result):
-    """What `System.check` found. Rules are numbered from 1."""
+    """What `System.check` found. Rules are numbered from 1.
+
+    Attributes
+    ----------
+    gaps : tuple of Gap
+        The regions of the inputs in which no rule gives an output a value.
+    conflicts : tuple of tuple of int
+        Each group of rules with the same conditions and different conclusions.
+    unused_terms : tuple of (str, str)
+        The variable and the name of each term that no rule names.
+    exhaustive : bool
+        False if the search for gaps stopped at its limit.
+
+    Examples
+    --------
+    >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
+    >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+    >>> found = fc.System(x, y, "if x is low then y is low").check()
+    >>> found.ok, found.gaps[0].example
+    (False, (10.0,))
+    """
 
     gaps: tuple[Gap, ...]
-    conflicts: tuple[tuple[int, ...], ...]  # rules with equal conditions and other conclusions
-    unused_terms: tuple[tuple[str, str], ...]  # (variable, term)
-    exhaustive: bool  # False if the search for gaps stopped at its limit
+    conflicts: tuple[tuple[int, ...], ...]
+    unused_terms: tuple[tuple[str, str], ...]
+    exhaustive: bool
 
     @property
     def ok(self) -> bool:
+        """True if the search was complete, and found nothing."""
         return self.exhaustive and not (self.gaps or self.conflicts or self.unused_terms)
 
     def _summary(self) -> list[str]:
@@ -86,7 +106,7 @@ def _where(region: dict[str, Spans]) -> str:
 class _GapSearch:
     """Split on one input at a time, keeping the rules that can still fire."""
 
-    def __init__(self, system: "System", rules: RuleList) -> None:
+    def __init__(self, system: Definition, rules: RuleList) -> None:
         self.system, self.rules, self.steps = system, rules, 0
         self.points = [probes(variable) for variable in system.inputs]
         # For each input: its probes, in classes that make the same literals hold.
@@ -171,7 +191,8 @@ def _conflicts(rules: RuleList) -> list[tuple[int, ...]]:
     return sorted(found)
 
 
-def check(system: "System", rules: RuleList) -> Findings:
+def check(system: Definition) -> Findings:
+    rules = system.rule_list
     search = _GapSearch(system, rules)
     gaps: list[Gap] = []
     cut_short = False

@@ -1,123 +1,108 @@
-"""Why one case gives the output that it does."""
+"""The result that says why one row gives the output that it does."""
 
-import heapq
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeVar
 
-import numpy as np
-
-from fuzzycream._core.basics import Floats
+from fuzzycream._core.basics import Floats, lazy
+from fuzzycream._core.freezing import freeze
 from fuzzycream._core.names import counted
 from fuzzycream._core.results import Result, Table
+from fuzzycream.engine.trace import MOST_EXPLAINED, Trace
 from fuzzycream.fuzzy.rule_text import rule_as_text
-from fuzzycream.fuzzy.rules import RuleList, RuleTable
-from fuzzycream.fuzzy.variable import term_labels
+from fuzzycream.fuzzy.rules import RuleList
 
-if TYPE_CHECKING:
-    from fuzzycream.engine.system import System
-
-MOST_EXPLAINED = 1024
-
-
-def strongest_combinations(
-    memberships: Sequence[Floats],
-) -> Iterator[tuple[tuple[int, ...], float]]:
-    """The fired combinations of terms and their strengths, strongest first, without listing all."""
-    live = [sorted(np.flatnonzero(row).tolist(), key=lambda t: -row[t]) for row in memberships]
-    if not all(live):
-        return
-    grades = [row[terms].tolist() for row, terms in zip(memberships, live, strict=True)]
-
-    def entry(ranks: tuple[int, ...], moved: int) -> tuple[float, int, tuple[int, ...], int]:
-        values = [row[rank] for row, rank in zip(grades, ranks, strict=True)]
-        return -min(values), sum(ranks), ranks, moved
-
-    # Weakening only inputs at or after the last one weakened reaches each combination once.
-    queue = [entry((0,) * len(live), 0)]
-    while queue:
-        weakness, _, ranks, moved = heapq.heappop(queue)
-        yield tuple(terms[rank] for terms, rank in zip(live, ranks, strict=True)), -weakness
-        for at in range(moved, len(live)):
-            if ranks[at] + 1 < len(live[at]):
-                heapq.heappush(queue, entry((*ranks[:at], ranks[at] + 1, *ranks[at + 1 :]), at))
-
-
-def table_outcome(table: RuleTable, terms: Sequence[int]) -> int:
-    return int(
-        table.outcomes[sum(row[term] for row, term in zip(table.offsets, terms, strict=True))]
-    )
-
-
-def list_strengths(system: "System", rules: RuleList, memberships: Sequence[Floats]) -> Floats:
-    """Each rule's weighted strength for one case."""
-    grades = np.empty(rules.antecedents.shape)
-    for at, (column, terms) in enumerate(zip(rules.columns, rules.antecedents.T, strict=True)):
-        grade = memberships[column][np.abs(terms) - 1]
-        grades[:, at] = np.select([terms > 0, terms < 0], [grade, 1 - grade], ~rules.disjunctive)
-    conjunction = np.min if system.operators.and_method == "min" else np.prod
-    either = grades.max(axis=1)
-    if system.operators.or_method == "probor":
-        with np.errstate(divide="ignore"):
-            either = -np.expm1(np.log1p(-grades).sum(axis=1))
-    strengths: Floats = np.where(rules.disjunctive, either, conjunction(grades, axis=1))
-    return strengths * rules.weights
+_System = TypeVar("_System")  # always System, whose module imports this one
 
 
 class RuleFiring(NamedTuple):
+    """A rule that fired."""
+
     number: int  # counting from 1, as in a .fis file
     text: str
     strength: float  # weight included
     consequents: tuple[int, ...]  # for each output: a term from 1, negative for NOT, 0 for none
 
 
-def aggregate(method: str, values: Floats) -> Floats:
-    """Join along the first axis."""
-    if method == "max":
-        return np.asarray(values.max(axis=0, initial=0.0))
-    return np.asarray(values.sum(axis=0) if method == "sum" else 1 - (1 - values).prod(axis=0))
-
-
 @dataclass(frozen=True, repr=False)
-class Explanation(Result):
-    """One case, taken apart. `rules` holds the fired rules, strongest first."""
+class Explanation(Result, Generic[_System]):
+    """One row's result, with each step that led to it. `System.explain` makes it.
 
-    system: "System"
+    Attributes
+    ----------
+    system : System
+        The system that was run.
+    inputs, outputs : dict
+        The value of each input and of each output, by name.
+
+    Examples
+    --------
+    >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
+    >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+    >>> explained = fc.System(x, y, [[1, 1], [2, 2]]).explain([2])
+    >>> explained.memberships
+    {'x': {'low': 0.8, 'high': 0.2}}
+    >>> explained.rules[0].text
+    'if x is low then y is low'
+    """
+
+    system: _System
     inputs: dict[str, float]
-    memberships: dict[str, dict[str, float]]
-    rules: tuple[RuleFiring, ...]
     outputs: dict[str, float]
+    _trace: Trace = field(compare=False)
 
-    @property
+    @lazy
+    def memberships(self) -> dict[str, dict[str, float]]:
+        """For each input, the membership of its value in each term."""
+        return freeze(self._trace.memberships)
+
+    @lazy
+    def rules(self) -> tuple[RuleFiring, ...]:
+        """The fired rules, strongest first."""
+        definition = self._trace.definition
+        most = None if isinstance(definition.rules, RuleList) else MOST_EXPLAINED
+        return tuple(
+            RuleFiring(number, rule_as_text(definition, number - 1), strength, consequents)
+            for number, _, strength, consequents in self._trace.strongest(most)
+        )
+
+    @lazy
     def activations(self) -> dict[str, dict[str, float]]:
         """For each output, the strength of the strongest rule that concludes each term."""
-        found = {}
-        for at, variable in enumerate(self.system.outputs):
-            found[variable.name] = strengths = dict.fromkeys(labels := term_labels(variable), 0.0)
-            for rule in self.rules:
-                if number := rule.consequents[at]:
-                    term = "not " * (number < 0) + labels[abs(number) - 1]
-                    strengths[term] = max(strengths.get(term, 0.0), rule.strength)
-        return found
+        return freeze(self._trace.activations)
 
     def joined(self, output: str, x: Any) -> Floats:
-        """The joined set of `output`, at the points `x`."""
-        at = self.system._output_names.index(output)
-        values = self.system.outputs[at].memberships(x)
-        imply = np.minimum if self.system.operators.implication == "min" else np.multiply
-        total = np.zeros(values.shape[1:])
-        for rule in self.rules:
-            if number := rule.consequents[at]:
-                term = values[number - 1] if number > 0 else 1 - values[-number - 1]
-                pair = np.stack([total, imply(rule.strength, term)])
-                total = aggregate(self.system.operators.aggregation, pair)
-        return total
+        """Compute the set that the fired rules make of an output, before it is defuzzified.
+
+        Parameters
+        ----------
+        output : str
+            The output's name.
+        x : array_like
+            Values of that output.
+
+        Returns
+        -------
+        numpy.ndarray
+            The height of the joined set at each value.
+
+        Raises
+        ------
+        FuzzyCreamError
+            If there is no such output.
+
+        Examples
+        --------
+        >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
+        >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+        >>> fc.System(x, y, [[1, 1], [2, 2]]).explain([2]).joined("y", [0, 5, 10])
+        array([0.8, 0.5, 0.2])
+        """
+        return self._trace.joined(self._trace.definition.output_names.index(output), x)
 
     def _summary(self) -> list[str]:
         values = ", ".join(f"{name} = {value:.6g}" for name, value in self.outputs.items())
-        return [
-            f"{values}. {len(self.rules):,} of {counted(self.system.rule_count, 'rule')} fired."
-        ]
+        rules = counted(self._trace.definition.rules.count, "rule")
+        return [f"{values}. {self._trace.fired_count:,} of {rules} fired."]
 
     def _tables(self) -> list[Table]:
         rows = [(rule.number, rule.strength, rule.text) for rule in self.rules]
@@ -133,25 +118,5 @@ class Explanation(Result):
         }
 
 
-def explain(system: "System", rules: RuleList, x: Floats, outputs: Floats) -> Explanation:
-    memberships = [variable.memberships(at) for variable, at in zip(system.inputs, x, strict=True)]
-    strengths = list_strengths(system, rules, memberships)
-    order = np.argsort(-strengths, kind="stable")[: np.count_nonzero(strengths)].tolist()
-    return Explanation(
-        system,
-        {variable.name: float(value) for variable, value in zip(system.inputs, x, strict=True)},
-        {
-            variable.name: dict(zip(term_labels(variable), grades.tolist(), strict=True))
-            for variable, grades in zip(system.inputs, memberships, strict=True)
-        },
-        tuple(
-            RuleFiring(
-                row + 1,
-                rule_as_text(rules, row, system.inputs, system.outputs),
-                float(strengths[row]),
-                tuple(rules.consequents[row].tolist()),
-            )
-            for row in order
-        ),
-        {variable.name: float(y) for variable, y in zip(system.outputs, outputs, strict=True)},
-    )
+def trace_of(explanation: Explanation[Any]) -> Trace:
+    return explanation._trace

@@ -8,10 +8,12 @@ import numpy as np
 
 from fuzzycream._core.basics import Floats, PicklesFields, as_float, is_real, lazy, whole_number
 from fuzzycream._core.inputs.batch import Batch, Schema, Settings, row_name
-from fuzzycream._core.names import Names, choose, counted, listed, quoted
+from fuzzycream._core.names import choose, counted, listed, quoted
 from fuzzycream.engine.check import Findings, check
-from fuzzycream.engine.explain import Explanation, explain
+from fuzzycream.engine.explain import Explanation
+from fuzzycream.engine.trace import Trace
 from fuzzycream.errors import FuzzyCreamError, warn
+from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.operators import Operators, checked_operators
 from fuzzycream.fuzzy.rule_text import rules_from_text
 from fuzzycream.fuzzy.rules import RuleList, RuleTable, rules_from_array
@@ -50,21 +52,46 @@ def _rules(
 
 @dataclass(frozen=True, init=False, repr=False)
 class System(PicklesFields):
-    """A Mamdani system. It is immutable, picklable, and safe to share between threads.
+    """A fuzzy inference system (Mamdani and Assilian 1975).
 
-    `rules` is text, a rule a line ("if food is not fresh or service is poor then tip is low with
-    0.5"), or MATLAB's rule array: a row a rule, with a term number for each input and then each
-    output (from 1; 0 for none; negative for NOT), and optionally a weight and 1 (AND) or 2 (OR).
+    It is immutable, picklable, and safe to share between threads.
 
-    The operators are `and_method` (min, prod), `or_method` (max, probor), `implication` (min,
-    prod), `aggregation` (max, sum, probor) and `defuzzifier` (centroid, bisector, mom, som, lom).
+    Parameters
+    ----------
+    inputs, outputs : Variable or iterable of Variable
+        The variables, in the order of the columns of data and of results.
+    rules : str, iterable of str, or array_like
+        Text, with a rule on each line: "if food is not fresh or service is poor then tip is low
+        with 0.5". Or MATLAB's rule array, with a row for each rule: a term number for each input
+        and then each output (from 1; 0 for none; negative for NOT), which a weight and 1 (AND) or
+        2 (OR) may follow.
+    and_method : {"min", "prod"}
+        How "and" joins two grades.
+    or_method : {"max", "probor"}
+        How "or" joins two grades. probor is a + b − ab.
+    implication : {"min", "prod"}
+        Whether a rule's strength clips or scales the set that it concludes.
+    aggregation : {"max", "sum", "probor"}
+        How the concluded sets are joined.
+    defuzzifier : {"centroid", "bisector", "mom", "som", "lom"}
+        How the joined set becomes one number.
+    name : str
+        The name to show, and to write in files.
+
+    Raises
+    ------
+    FuzzyCreamError
+        If a rule cannot be read, or names a variable, a term or an operator that does not exist.
+
+    Examples
+    --------
+    >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
+    >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+    >>> fc.System(x, y, ["if x is low then y is high", "if x is high then y is low"])
+    <System 'system': x -> y; 2 rules>
     """
 
-    inputs: tuple[Variable, ...]
-    outputs: tuple[Variable, ...]
-    operators: Operators
-    name: str
-    _rules: RuleList | RuleTable
+    _definition: Definition
 
     def __init__(
         self,
@@ -80,23 +107,38 @@ class System(PicklesFields):
         name: str = "system",
     ) -> None:
         inputs, outputs = _variables("input", inputs), _variables("output", outputs)
-        vars(self).update(
-            inputs=inputs,
-            outputs=outputs,
-            operators=checked_operators(
-                and_method, or_method, implication, aggregation, defuzzifier
-            ),
-            name=str(name),
-            _rules=_rules(rules, inputs, outputs),
-        )
+        operators = checked_operators(and_method, or_method, implication, aggregation, defuzzifier)
+        rules = _rules(rules, inputs, outputs)
+        vars(self)["_definition"] = Definition(inputs, outputs, rules, operators, str(name))
 
     def __repr__(self) -> str:
         inputs, outputs = (listed(v.name for v in side) for side in (self.inputs, self.outputs))
         return f"<System {self.name!r}: {inputs} -> {outputs}; {counted(self.rule_count, 'rule')}>"
 
     @property
+    def inputs(self) -> tuple[Variable, ...]:
+        """The input variables, in the order of a row's values."""
+        return self._definition.inputs
+
+    @property
+    def outputs(self) -> tuple[Variable, ...]:
+        """The output variables, in the order of a row's results."""
+        return self._definition.outputs
+
+    @property
+    def operators(self) -> Operators:
+        """The names of the five operators, as a named tuple."""
+        return self._definition.operators
+
+    @property
+    def name(self) -> str:
+        """The system's name."""
+        return self._definition.name
+
+    @property
     def rule_count(self) -> int:
-        return self._rules.count
+        """How many rules there are."""
+        return self._definition.rules.count
 
     def evaluate(
         self,
@@ -108,13 +150,39 @@ class System(PicklesFields):
         out_of_range: str = "error",
         no_rule: str | float = "warn",
     ) -> Floats:
-        """The outputs, shape (..., outputs), for an array (..., inputs), mapping or DataFrame.
+        """Compute the outputs for one row of inputs, or for many.
 
-        method: "auto", "diagram", "sparse" or "naive". They differ only in speed.
-        threads: by default, every core that the process may use.
-        resolution: sample each output at this many points, as MATLAB does (it uses 101).
-        out_of_range: "error", or "clip" to the range. NaN and infinity are always errors.
-        no_rule: where no rule fires: "warn" (NaN, one warning), "error", or a number to give.
+        Parameters
+        ----------
+        x : array_like, mapping or DataFrame
+            An array of shape (..., inputs), or values under the inputs' names.
+        method : {"auto", "diagram", "sparse", "naive"}
+            How to find the fired rules. The methods differ only in speed.
+        threads : int, optional
+            By default, every core that the process may use.
+        resolution : int, optional
+            Sample each output at this many points, as MATLAB does (it uses 101).
+        out_of_range : {"error", "clip"}
+            What to do with a value outside its input's range.
+        no_rule : {"warn", "error"} or float
+            What to do where no rule fires: give NaN with one warning, stop, or give this number.
+
+        Returns
+        -------
+        numpy.ndarray
+            The outputs, of shape (..., outputs).
+
+        Raises
+        ------
+        FuzzyCreamError
+            If a value is not a finite number, or a policy says to stop.
+
+        Examples
+        --------
+        >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
+        >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+        >>> fc.System(x, y, [[1, 1], [2, 2]]).evaluate([[0], [5]]).round(3).tolist()
+        [[3.333], [5.0]]
         """
         if resolution is not None:
             resolution = whole_number("resolution", resolution, 2, MOST_SAMPLES)
@@ -150,31 +218,83 @@ class System(PicklesFields):
             warn(f"{message} The result there is NaN.")
         return results.reshape(*batch.shape, len(self.outputs))
 
-    def explain(self, x: Any, *, resolution: int | None = None) -> Explanation:
-        """One case's memberships, fired rules, activations and joined output sets."""
+    def explain(self, x: Any, *, resolution: int | None = None) -> Explanation["System"]:
+        """Show how one row leads to its outputs: its memberships, fired rules and output sets.
+
+        Parameters
+        ----------
+        x : array_like or mapping
+            One value for each input.
+        resolution : int, optional
+            As for `evaluate`.
+
+        Returns
+        -------
+        Explanation
+            Its outputs are NaN where no rule fires.
+
+        Raises
+        ------
+        FuzzyCreamError
+            If `x` is not one row of valid values.
+
+        Examples
+        --------
+        >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
+        >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+        >>> fc.System(x, y, [[1, 1], [2, 2]]).explain({"x": 2}).activations
+        {'y': {'low': 0.8, 'high': 0.2}}
+        """
         row = Batch(x, self._schema).only_row("Use evaluate() for several.")
-        outputs = self.evaluate(row, resolution=resolution, no_rule=np.nan)
-        return explain(self, self._rule_list, row, outputs)
+        results = self.evaluate(row, resolution=resolution, no_rule=np.nan)
+        inputs, outputs = (
+            {variable.name: float(value) for variable, value in zip(*side, strict=True)}
+            for side in ((self.inputs, row), (self.outputs, results))
+        )
+        return Explanation(self, inputs, outputs, Trace(self._definition, row))
 
     def check(self) -> Findings:
-        """Input regions that no rule covers, rules that conflict, and terms that no rule names."""
-        return check(self, self._rule_list)
+        """Look for inputs that no rule covers, rules that conflict, and terms that no rule names.
 
-    @property
-    def _rule_list(self) -> RuleList:
-        return self._rules if isinstance(self._rules, RuleList) else self._rules.as_list()
+        Returns
+        -------
+        Findings
+            Its `ok` is True if nothing is wrong.
 
-    @lazy
-    def _output_names(self) -> Names:
-        return Names("output", [variable.name for variable in self.outputs])
+        Examples
+        --------
+        >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
+        >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+        >>> fc.System(x, y, [[1, 1], [2, 2], [2, 1]]).check().conflicts
+        ((2, 3),)
+        """
+        return check(self._definition)
+
+    # Until the other packages have moved to definition_of.
+    _rules = property(lambda self: self._definition.rules)
 
     @lazy
     def _schema(self) -> Schema:
         low, high = np.array([variable.range for variable in self.inputs]).T
-        return Schema(Names("input", [v.name for v in self.inputs]), low, high, "value")
+        return Schema(self._definition.input_names, low, high, "value")
 
     @lazy
     def _evaluator(self) -> "Evaluator":
         from fuzzycream.engine.evaluator import Evaluator
 
-        return Evaluator(self.inputs, self.outputs, self._rules, self.operators)
+        return Evaluator(self.inputs, self.outputs, self._definition.rules, self.operators)
+
+
+# Other packages reach a system's insides through these. As methods they would be public for ever.
+
+
+def definition_of(system: System) -> Definition:
+    return system._definition
+
+
+def schema_of(system: System) -> Schema:
+    return system._schema
+
+
+def evaluator_of(system: System) -> "Evaluator":
+    return system._evaluator

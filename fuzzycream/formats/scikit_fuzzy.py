@@ -117,7 +117,31 @@ def _statements(
 
 
 def from_skfuzzy(control_system: Any) -> System:
-    """Convert a scikit-fuzzy ControlSystem, or a simulation of one (the `skfuzzy` extra)."""
+    """Convert a control system of scikit-fuzzy, which the `skfuzzy` extra installs.
+
+    Parameters
+    ----------
+    control_system : skfuzzy.control.ControlSystem or ControlSystemSimulation
+        The system to convert.
+
+    Returns
+    -------
+    System
+
+    Raises
+    ------
+    FuzzyCreamError
+        If it uses a function that has no counterpart here, or different ones for the same job.
+
+    Examples
+    --------
+    >>> from skfuzzy import control
+    >>> x, y = control.Antecedent(np.arange(11), "x"), control.Consequent(np.arange(11), "y")
+    >>> x.automf(3), y.automf(3)
+    (None, None)
+    >>> fc.from_skfuzzy(control.ControlSystem([control.Rule(x["good"], y["poor"])]))
+    <System 'system': x -> y; 1 rule>
+    """
     source = getattr(control_system, "ctrl", control_system)
     if not all(hasattr(source, name) for name in ("antecedents", "consequents", "graph")):
         raise FuzzyCreamError(

@@ -1,6 +1,10 @@
 """The five choices that say how a Mamdani system reasons."""
 
-from typing import NamedTuple
+import operator
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from fuzzycream._core.names import choose
 
@@ -9,7 +13,18 @@ AGGREGATIONS = ("max", "sum", "probor")
 DEFUZZIFIERS = ("centroid", "bisector", "mom", "som", "lom")
 
 
+PAIRWISE: dict[str, Callable[[Any, Any], Any]] = {
+    "min": np.minimum,
+    "max": np.maximum,
+    "prod": operator.mul,
+    "sum": operator.add,
+    "probor": lambda a, b: a + b * (1 - a),
+}
+
+
 class Operators(NamedTuple):
+    """The names of a system's operators. `System` describes each."""
+
     and_method: str
     or_method: str
     implication: str

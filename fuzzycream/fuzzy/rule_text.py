@@ -8,7 +8,8 @@ import numpy as np
 
 from fuzzycream._core.names import Names, quoted
 from fuzzycream.errors import FuzzyCreamError
-from fuzzycream.fuzzy.rules import AND, OR, RuleError, RuleList, rules_from_array
+from fuzzycream.fuzzy.definition import Definition
+from fuzzycream.fuzzy.rules import AND, OR, RuleError, RuleList, RuleTable, rules_from_array
 from fuzzycream.fuzzy.variable import Variable
 
 _WORD = re.compile(r'"[^"]*"|[()]|[^\s()]+')
@@ -89,7 +90,7 @@ def rules_from_text(
         try:
             statements.append(_parse(line, *vocabularies))
         except FuzzyCreamError as error:
-            raise RuleError(position, str(error)) from None
+            raise RuleError(position, error.cause) from None
     return rules_from_statements(statements, inputs, outputs)
 
 
@@ -128,9 +129,10 @@ def _clauses(variables: Sequence[Variable], numbers: Sequence[int]) -> list[str]
     ]
 
 
-def rule_as_text(
-    rules: RuleList, row: int, inputs: Sequence[Variable], outputs: Sequence[Variable]
-) -> str:
+def rule_as_text(definition: Definition, row: int) -> str:
+    rules, inputs, outputs = definition.rules, definition.inputs, definition.outputs
+    if isinstance(rules, RuleTable):
+        rules, row = rules.rule(row), 0
     named = [inputs[column] for column in rules.columns]
     joint = " or " if rules.disjunctive[row] else " and "
     conditions = joint.join(_clauses(named, rules.antecedents[row].tolist()))

@@ -1,5 +1,6 @@
 """The two forms of a rule base: a list of rules, and a table with one for every combination."""
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,6 +11,7 @@ import numpy as np
 from fuzzycream._core.basics import Array, Floats, Integers, frozen
 from fuzzycream._core.names import counted, quoted
 from fuzzycream.errors import FuzzyCreamError, Place
+from fuzzycream.fuzzy.operators import PAIRWISE, Operators
 from fuzzycream.fuzzy.variable import Variable
 
 MOST_LISTED_RULES = 20_000_000
@@ -45,6 +47,17 @@ class RuleList:
 
     def __hash__(self) -> int:
         return hash(self.antecedents.tobytes())
+
+    def strengths(self, grades: Sequence[Floats], operators: Operators) -> Floats:
+        """Each rule's weighted strength for one row, given each input's memberships."""
+        read = [
+            np.where(terms, np.concatenate([[0], row, 1 - row[::-1]])[terms], ~self.disjunctive)
+            for row, terms in zip(
+                (grades[c] for c in self.columns), self.antecedents.T, strict=True
+            )
+        ]
+        both, either = (functools.reduce(PAIRWISE[name], read) for name in operators[:2])
+        return np.where(self.disjunctive, either, both) * self.weights
 
     def as_array(self) -> Floats:
         connectives = np.where(self.disjunctive, OR, AND)
@@ -84,14 +97,25 @@ class RuleTable:
             index = np.add.outer(index, offsets).ravel()
         return terms, self.outcomes[index]
 
+    def rule(self, number: int) -> RuleList:
+        """Rule `number` alone, counting from 0 with the last input changing fastest."""
+        terms: list[int] = []
+        for offsets in reversed(self.offsets):
+            number, term = divmod(number, len(offsets))
+            terms.insert(0, term)
+        index = sum(offsets[term] for offsets, term in zip(self.offsets, terms, strict=True))
+        return self._listed(np.array([terms]), self.outcomes[[index]])
+
     def as_list(self) -> RuleList:
-        terms, outcomes = self.combinations()
+        return self._listed(*self.combinations())
+
+    def _listed(self, terms: Array, outcomes: Integers) -> RuleList:
         return RuleList(
             terms.astype(np.int64) + 1,
             tuple(range(len(self.offsets))),
             self.consequents[outcomes],
             self.weights[outcomes],
-            np.zeros(self.count, dtype=bool),
+            np.zeros(len(terms), dtype=bool),
         )
 
 
@@ -165,7 +189,7 @@ def table_from_list(rules: RuleList, inputs: Sequence[Variable]) -> RuleTable | 
     strides = [math.prod(sizes[column + 1 :]) for column in range(len(sizes))]
     index = (rules.antecedents - 1) @ strides
     first, numbers = row_classes(np.column_stack([rules.consequents, rules.weights]))
-    # Each outcome costs time in every context, so a list with very many stays a list.
+    # Each outcome costs time in every row, so a list with very many stays a list.
     if np.bincount(index).max() > 1 or len(first) > 1024:
         return None
     outcomes = np.full(cells, len(first))

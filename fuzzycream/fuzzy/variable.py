@@ -14,7 +14,29 @@ from fuzzycream.fuzzy.shapes.shape import LARGEST, Shape
 
 @dataclass(frozen=True, init=False)
 class Variable:
-    """An input or output: `Variable("food", (0, 10), {"poor": trimf(0, 0, 5), ...})`."""
+    """An input or an output: a range of values, and the named fuzzy sets (terms) over it.
+
+    Parameters
+    ----------
+    name : str
+        The name that rules and columns of data use.
+    range : (float, float)
+        The lowest and the highest value.
+    terms : mapping, or iterable of pairs
+        Each term's name and its shape, from `fuzzycream.shapes`.
+
+    Raises
+    ------
+    FuzzyCreamError
+        If the range is empty, or a term lacks a name or a shape.
+
+    Examples
+    --------
+    >>> from fuzzycream.shapes import trimf
+    >>> food = fc.Variable("food", (0, 10), {"poor": trimf(0, 0, 5), "good": trimf(0, 10, 10)})
+    >>> food.terms, food.shapes[0]
+    (('poor', 'good'), trimf(0, 0, 5))
+    """
 
     name: str
     range: tuple[float, float]
@@ -51,7 +73,23 @@ class Variable:
         vars(self).update(name=name, range=(low, high), terms=names, shapes=shapes)
 
     def memberships(self, x: Any) -> Floats:
-        """Each term's membership, in an array of shape (terms, ...)."""
+        """Compute the membership of some values in each term.
+
+        Parameters
+        ----------
+        x : array_like
+            Values of this variable, of any shape.
+
+        Returns
+        -------
+        numpy.ndarray
+            The memberships, of shape (terms, ...).
+
+        Examples
+        --------
+        >>> fc.Variable("food", (0, 10), {"good": fc.shapes.linsmf(0, 10)}).memberships(2)
+        array([0.2])
+        """
         return np.stack([shape(x) for shape in self.shapes])
 
 

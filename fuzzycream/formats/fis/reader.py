@@ -8,7 +8,7 @@ import numpy as np
 
 from fuzzycream._core.names import Names, choose, counted, quoted
 from fuzzycream.engine.system import System
-from fuzzycream.errors import FuzzyCreamError, located, warn
+from fuzzycream.errors import FuzzyCreamError, Place, located, warn
 from fuzzycream.formats.text import PathLike, decode, read_bytes, split_lines
 from fuzzycream.fuzzy.operators import CHOICES
 from fuzzycream.fuzzy.rules import RuleError
@@ -42,6 +42,14 @@ _DECIMAL = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)
 _TOKEN = r"[-+.0-9eE]++"
 
 
+def _at(line: int) -> AbstractContextManager[None]:
+    return located(f"line {line}", line=line)
+
+
+def _fault(line: int, cause: str) -> FuzzyCreamError:
+    return FuzzyCreamError(cause, Place(f"line {line}", line=line))
+
+
 @dataclass
 class _Section:
     title: str
@@ -50,8 +58,8 @@ class _Section:
 
     def at(self, key: str) -> AbstractContextManager[None]:
         if key.lower() not in self.entries:
-            raise FuzzyCreamError(f"line {self.line}: [{self.title}] has no {key}. Add it.")
-        return located(f"line {self.entries[key.lower()][0]}")
+            raise _fault(self.line, f"[{self.title}] has no {key}. Add it.")
+        return _at(self.entries[key.lower()][0])
 
     def text(self, key: str, default: str = "") -> str:
         value = self.entries.get(key.lower(), (0, default))[1]
@@ -63,7 +71,7 @@ class _Section:
         text = self.text(key, str(found))
         if _DECIMAL.fullmatch(text) and float(text) == found:
             return None
-        return f"line {self.entries[key.lower()][0]}: {key} is {text[:30]}, but there are {found:,}"
+        return f"{key} is {text[:30]}, but there are {found:,}"
 
 
 def _numbers(text: str) -> tuple[float, ...]:
@@ -86,16 +94,12 @@ class _Reader:
             if not line or line[0] in "%#":
                 continue
             if len(line) > MOST_LINE_LENGTH:
-                raise FuzzyCreamError(
-                    f"line {number} passes the limit of {MOST_LINE_LENGTH:,} characters."
-                )
+                raise _fault(number, f"it passes the limit of {MOST_LINE_LENGTH:,} characters.")
             if line[0] == "[":
-                with located(f"line {number}"):
+                with _at(number):
                     section = self._start(line, number)
             elif section is None:
-                raise FuzzyCreamError(
-                    f"line {number}: a .fis file starts with [System], not {quoted(line)}."
-                )
+                raise _fault(number, f"a .fis file starts with [System], not {quoted(line)}.")
             elif section.title == "Rules":
                 self.rule_lines.append(line)
                 self.rule_numbers.append(number)
@@ -103,9 +107,7 @@ class _Reader:
                 key, equals, value = (part.strip() for part in line.partition("="))
                 if not equals or key.lower() in section.entries:
                     cause = "repeats a key" if equals else "is not of the form Key=value"
-                    raise FuzzyCreamError(
-                        f"line {number}: {quoted(line)} {cause}. Mend or remove it."
-                    )
+                    raise _fault(number, f"{quoted(line)} {cause}. Mend or remove it.")
                 section.entries[key.lower()] = number, value
 
     def _start(self, line: str, number: int) -> _Section:
@@ -120,6 +122,9 @@ class _Reader:
         self.sections[kind, index] = _Section(f"{kind}{index or ''}", number)
         return self.sections[kind, index]
 
+    def _doubt(self, section: _Section, key: str, doubt: str) -> None:
+        self.doubts.append(f"line {section.entries[key.lower()][0]}: {doubt}")
+
     def _note_unknown(self, section: _Section, keys: list[str]) -> None:
         for key in section.entries.keys() - set(map(str.lower, keys)):
             with section.at(key):
@@ -128,7 +133,7 @@ class _Reader:
                     guess := Names("key", keys).closest(key)
                 ) and guess.lower() not in section.entries:
                     raise FuzzyCreamError(f"unknown key {quoted(key)}. Did you mean {guess}?")
-            self.doubts.append(f"line {section.entries[key][0]}: the key {quoted(key)} is ignored")
+            self._doubt(section, key, f"the key {quoted(key)} is ignored")
 
     def system(self) -> System:
         if not (head := self.sections.get(("System", 0))):
@@ -153,11 +158,12 @@ class _Reader:
         inputs, outputs = self._variables(head, "Input"), self._variables(head, "Output")
         rules = self._rules(len(inputs), len(outputs))
         if wrong := head.declared("NumRules", len(rules)):
-            self.doubts.append(f"{wrong} rules; those {len(rules):,} are used")
+            self._doubt(head, "NumRules", f"{wrong} rules; those {len(rules):,} are used")
         try:
             return System(inputs, outputs, rules, name=head.text("Name"), **operators)
         except RuleError as error:
-            raise FuzzyCreamError(f"line {self.rule_numbers[error.position]}: {error}") from None
+            with _at(self.rule_numbers[error.position]):
+                raise
 
     def _variables(self, head: _Section, kind: str) -> list[Variable]:
         count = sum(each == kind for each, _ in self.sections)
@@ -165,16 +171,13 @@ class _Reader:
             if (kind, index) not in self.sections:
                 raise FuzzyCreamError(f"the section [{kind}{index}] is missing. Add it.")
         if wrong := head.declared(f"Num{kind}s", count):
-            raise FuzzyCreamError(
-                f"{wrong} [{kind}] sections. Correct the count, or add the section."
-            )
+            with head.at(f"Num{kind}s"):
+                raise FuzzyCreamError(f"{wrong} [{kind}] sections. Correct the count, or add one.")
         return [self._variable(self.sections[kind, index]) for index in range(1, count + 1)]
 
     def _variable(self, section: _Section) -> Variable:
         if any(re.fullmatch("mf[0-9]+[ul]", key) for key in section.entries):
-            raise FuzzyCreamError(
-                f"line {section.line}: it has type-2 terms. Only type-1 can be run."
-            )
+            raise _fault(section.line, "it has type-2 terms. Only type-1 can be run.")
         count = sum(bool(re.fullmatch("mf[0-9]+", key)) for key in section.entries)
         keys = [f"MF{number}" for number in range(1, count + 1)]
         terms = []
@@ -183,7 +186,7 @@ class _Reader:
                 terms.append(self._term(*section.entries[key.lower()]))
         self._note_unknown(section, ["Name", "Range", "NumMFs", *keys])
         if wrong := section.declared("NumMFs", count):
-            self.doubts.append(f"{wrong} terms; those {count:,} are used")
+            self._doubt(section, "NumMFs", f"{wrong} terms; those {count:,} are used")
         with section.at("Range"):
             span = _numbers(section.entries["range"][1].partition("]")[0] + "]")
             if len(span) != 2:
@@ -227,11 +230,10 @@ class _Reader:
             for number, line in zip(self.rule_numbers, self.rule_lines, strict=True)
             if not form.fullmatch(line) or not all(map(_DECIMAL.fullmatch, _bare(line).split()))
         )
-        raise FuzzyCreamError(
-            f"line {number}: cannot read the rule {quoted(line)}. It needs "
-            f"{counted(inputs, 'input term')}, "
-            f"a comma, {counted(outputs, 'output term')}, (weight), a colon, and 1 for AND or 2 "
-            "for OR."
+        raise _fault(
+            number,
+            f"cannot read the rule {quoted(line)}. It needs {counted(inputs, 'input term')}, a comma, "
+            f"{counted(outputs, 'output term')}, (weight), a colon, and 1 for AND or 2 for OR.",
         )
 
 
@@ -244,8 +246,33 @@ def _bare(rules: str) -> str:
 
 
 def read_fis(path: PathLike, *, encoding: str | None = None) -> System:
-    """Read a type-1 Mamdani system from a MATLAB .fis file."""
-    with located(str(path)):
+    """Read a type-1 Mamdani system from a MATLAB .fis file.
+
+    Parameters
+    ----------
+    path : str or path
+        The file.
+    encoding : str, optional
+        The file's encoding. By default it is UTF-8, or else it is guessed, with a warning.
+
+    Returns
+    -------
+    System
+
+    Raises
+    ------
+    FuzzyCreamError
+        If the file cannot be read, or holds what cannot be run. The error names the line.
+
+    Examples
+    --------
+    >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
+    >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+    >>> fc.write_fis(fc.System(x, y, [[1, 1], [2, 2]], name="example"), "example.fis")
+    >>> fc.read_fis("example.fis")
+    <System 'example': x -> y; 2 rules>
+    """
+    with located(str(path), file=str(path)):
         reader = _Reader(decode(read_bytes(path, MOST_BYTES), str(path), encoding))
         system = reader.system()
     for doubt in reader.doubts:

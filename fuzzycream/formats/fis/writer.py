@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from fuzzycream._core.basics import exact_text
 from fuzzycream._core.names import quoted
-from fuzzycream.engine.system import System
+from fuzzycream.engine.system import System, definition_of
 from fuzzycream.errors import FuzzyCreamError, located
 from fuzzycream.formats.files import replacing
 from fuzzycream.formats.fis.reader import FIS_SHAPES, MOST_LINE_LENGTH, OPERATOR_KEYS
@@ -49,7 +49,7 @@ def _lines(system: System) -> Iterator[str]:
     for kind, variables in (("Input", system.inputs), ("Output", system.outputs)):
         for number, variable in enumerate(variables, start=1):
             yield from _variable(f"{kind}{number}", variable)
-    rules, width = system._rule_list, len(system.inputs)
+    rules, width = definition_of(system).rule_list, len(system.inputs)
     if len(rules.columns) > width:
         raise FuzzyCreamError(
             f"rule {rules.antecedents[:, width].nonzero()[0][0] + 1} names "
@@ -63,10 +63,29 @@ def _lines(system: System) -> Iterator[str]:
 
 
 def write_fis(system: System, path: PathLike) -> None:
-    """Write a system as UTF-8, so that `read_fis` gives it back exactly."""
+    """Write a system as a MATLAB .fis file, in UTF-8, so that `read_fis` gives it back exactly.
+
+    Parameters
+    ----------
+    system : System
+        The system to write.
+    path : str or path
+        The file, which is written whole or not at all.
+
+    Raises
+    ------
+    FuzzyCreamError
+        If the file cannot be written, or the format cannot express a shape, a rule or a name.
+
+    Examples
+    --------
+    >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
+    >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+    >>> fc.write_fis(fc.System(x, y, [[1, 1], [2, 2]]), "example.fis")
+    """
     if not isinstance(system, System):
         raise FuzzyCreamError(f"write_fis takes a System and then a path, not {quoted(system)}.")
-    with located(f"cannot write {path}"):
+    with located(f"cannot write {path}", file=str(path)):
         text = "\n".join(_lines(system)) + "\n"
     with replacing(path) as stream:
         stream.write(text.encode())

@@ -1,0 +1,166 @@
+"""One row's way through a system: its grades, its fired rules and its output sets.
+
+Every explanation, report and plot reads a `Trace`. It is plain NumPy, and never lists a rule
+table, so it also serves tables of far more rules than memory could hold.
+"""
+
+import heapq
+import itertools
+import math
+import operator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fuzzycream._core.basics import Floats, lazy
+from fuzzycream.fuzzy.definition import Definition
+from fuzzycream.fuzzy.operators import PAIRWISE
+from fuzzycream.fuzzy.rules import RuleList, RuleTable
+from fuzzycream.fuzzy.variable import term_labels
+
+MOST_EXPLAINED = 1024
+
+
+class Firing(NamedTuple):
+    """A fired rule. Rules and terms count from 1; a negative term is NOT, and 0 is none."""
+
+    number: int
+    terms: tuple[int, ...]  # for each column of the rules, which in a table is each input
+    strength: float  # weight included
+    consequents: tuple[int, ...]  # for each output
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """What a system makes of the row `x`. Each part is worked out when it is first read."""
+
+    definition: Definition
+    x: Floats
+
+    @lazy
+    def grades(self) -> list[Floats]:
+        """For each input, the membership of its value in each of its terms."""
+        return [v.memberships(at) for v, at in zip(self.definition.inputs, self.x, strict=True)]
+
+    @property
+    def memberships(self) -> dict[str, dict[str, float]]:
+        """The grades, by the names of the input and the term."""
+        return {
+            variable.name: dict(zip(term_labels(variable), grades.tolist(), strict=True))
+            for variable, grades in zip(self.definition.inputs, self.grades, strict=True)
+        }
+
+    @lazy
+    def strengths(self) -> Floats:
+        """The weighted strength of each rule of a list, or of each outcome of a table.
+
+        An outcome joins the strengths of its rules as the system's aggregation does.
+        """
+        rules, operators = self.definition.rules, self.definition.operators
+        if isinstance(rules, RuleList):
+            return rules.strengths(self.grades, operators)
+        both, join = PAIRWISE[operators.and_method], PAIRWISE[operators.aggregation]
+        return np.array(_by_outcome(rules, self.grades, both, join), float) * rules.weights
+
+    @lazy
+    def fired_count(self) -> int:
+        """How many rules have a strength above 0."""
+        rules = self.definition.rules
+        if isinstance(rules, RuleList):
+            return int(np.count_nonzero(self.strengths))
+        counts = _by_outcome(rules, [row > 0 for row in self.grades], operator.mul, operator.add)
+        return sum(itertools.compress(counts, rules.weights))
+
+    def strongest(self, most: int | None = MOST_EXPLAINED) -> tuple[Firing, ...]:
+        """The `most` strongest fired rules, strongest first. None asks for all."""
+        rules = self.definition.rules
+        if isinstance(rules, RuleTable):
+            return tuple(itertools.islice(self._table_firings(rules), most))
+        rows = np.argsort(-self.strengths, kind="stable")[: self.fired_count][:most]
+        terms, ends = (map(tuple, a[rows].tolist()) for a in (rules.antecedents, rules.consequents))
+        return tuple(map(Firing, (rows + 1).tolist(), terms, self.strengths[rows].tolist(), ends))
+
+    def _table_firings(self, table: RuleTable) -> Iterator[Firing]:
+        both: Any = min if self.definition.operators.and_method == "min" else math.prod
+        for terms, strength in _strongest_combinations(self.grades, both):
+            number = index = 0
+            for offsets, term in zip(table.offsets, terms, strict=True):
+                number, index = number * len(offsets) + term, index + offsets[term]
+            if weight := float(table.weights[outcome := table.outcomes[index]]):
+                ends = tuple(table.consequents[outcome].tolist())
+                yield Firing(number + 1, tuple(t + 1 for t in terms), strength * weight, ends)
+
+    def conclusions(self, output: int) -> list[tuple[int, float]]:
+        """The signed term and the strength of everything that is concluded about an output."""
+        numbers = self.definition.rules.consequents[:, output]
+        fired = (numbers != 0) & (self.strengths > 0)
+        return list(zip(numbers[fired].tolist(), self.strengths[fired].tolist(), strict=True))
+
+    @property
+    def activations(self) -> dict[str, dict[str, float]]:
+        """For each output, the strength of the strongest rule that concludes each term."""
+        found = {}
+        for at, variable in enumerate(self.definition.outputs):
+            found[variable.name] = heights = dict.fromkeys(labels := term_labels(variable), 0.0)
+            for number, strength in self.conclusions(at):
+                term = "not " * (number < 0) + labels[abs(number) - 1]
+                heights[term] = max(heights.get(term, 0.0), strength)
+        return found
+
+    def joined(self, output: int, y: Any) -> Floats:
+        """The set that the fired rules make of an output, at the points `y`."""
+        values, operators = (
+            self.definition.outputs[output].memberships(y),
+            self.definition.operators,
+        )
+        total = np.zeros(values.shape[1:])
+        for number, strength in self.conclusions(output):
+            term = values[number - 1] if number > 0 else 1 - values[-number - 1]
+            implied = PAIRWISE[operators.implication](strength, term)
+            total = PAIRWISE[operators.aggregation](total, implied)
+        return np.asarray(total)
+
+
+def _by_outcome(
+    table: RuleTable, grades: Sequence[Any], both: Callable[..., Any], join: Callable[..., Any]
+) -> list[Any]:
+    """Join the strengths of each outcome's rules, taking one input at a time.
+
+    Rules that have reached the same sum of offsets share their future, so they are joined early.
+    """
+    reached: dict[int, Any] = {0: 1}
+    for offsets, row in zip(table.offsets, grades, strict=True):
+        live, following = np.flatnonzero(row).tolist(), dict[int, Any]()
+        for (index, strength), term in itertools.product(reached.items(), live):
+            at = index + offsets[term]
+            following[at] = join(following.get(at, 0), both(strength, row[term].item()))
+        reached = following
+    found: list[Any] = [0] * len(table.weights)
+    for index, strength in reached.items():
+        found[table.outcomes[index]] = join(found[table.outcomes[index]], strength)
+    return found
+
+
+def _strongest_combinations(
+    memberships: Sequence[Floats], both: Callable[[list[float]], float]
+) -> Iterator[tuple[tuple[int, ...], float]]:
+    """The fired combinations of terms and their strengths, strongest first, without listing all."""
+    live = [sorted(np.flatnonzero(row).tolist(), key=lambda t: -row[t]) for row in memberships]
+    if not all(live):
+        return
+    grades = [row[terms].tolist() for row, terms in zip(memberships, live, strict=True)]
+
+    def entry(ranks: tuple[int, ...], moved: int) -> tuple[float, int, tuple[int, ...], int]:
+        values = [row[rank] for row, rank in zip(grades, ranks, strict=True)]
+        return -both(values), sum(ranks), ranks, moved
+
+    # Weakening only inputs at or after the last one weakened reaches each combination once.
+    queue = [entry((0,) * len(live), 0)]
+    while queue:
+        weakness, _, ranks, moved = heapq.heappop(queue)
+        yield tuple(terms[rank] for terms, rank in zip(live, ranks, strict=True)), -weakness
+        for at in range(moved, len(live)):
+            if ranks[at] + 1 < len(live[at]):
+                heapq.heappush(queue, entry((*ranks[:at], ranks[at] + 1, *ranks[at + 1 :]), at))
