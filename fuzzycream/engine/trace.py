@@ -15,10 +15,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Floats, lazy
+from fuzzycream.engine.output.cells import fine_edges
 from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.operators import PAIRWISE
 from fuzzycream.fuzzy.rules import RuleList, RuleTable
-from fuzzycream.fuzzy.variable import term_labels
+from fuzzycream.fuzzy.variable import Variable, term_labels
 
 MOST_EXPLAINED = 1024
 
@@ -62,7 +63,7 @@ class Trace:
         if isinstance(rules, RuleList):
             return rules.strengths(self.grades, operators)
         both, join = PAIRWISE[operators.and_method], PAIRWISE[operators.aggregation]
-        return np.array(_by_outcome(rules, self.grades, both, join), float) * rules.weights
+        return np.asarray(rules.weights * _by_outcome(rules, self.grades, both, join))
 
     @lazy
     def fired_count(self) -> int:
@@ -121,6 +122,14 @@ class Trace:
             implied = PAIRWISE[operators.implication](strength, term)
             total = PAIRWISE[operators.aggregation](total, implied)
         return np.asarray(total)
+
+
+def outline(variable: Variable) -> Floats:
+    """Points to draw a variable's sets at. Each knot has its neighbours, so a cut is vertical."""
+    edges = fine_edges(variable)
+    beside = [np.nextafter(edges, side) for side in (-np.inf, np.inf)]
+    points = np.concatenate([np.linspace(*variable.range, 401), edges, *beside])
+    return np.unique(np.clip(points, *variable.range))
 
 
 def _by_outcome(

@@ -1,6 +1,6 @@
 """Figures of fuzzy sets, and of one case's way through a system."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import matplotlib
@@ -8,12 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fuzzycream._core.basics import Floats
-from fuzzycream.cream.assessment import Assessment
+from fuzzycream.cream.assessment import Assessment, explanation_tables, system_of
 from fuzzycream.cream.conditions import Condition
-from fuzzycream.engine.explain import Explanation
-from fuzzycream.engine.output.cells import fine_edges
-from fuzzycream.engine.system import System
+from fuzzycream.engine.explain import Explanation, trace_of
+from fuzzycream.engine.system import System, definition_of
+from fuzzycream.engine.trace import Trace, outline
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.variable import Variable, term_labels
 from fuzzycream.plots import style
@@ -22,19 +21,17 @@ from fuzzycream.plots.style import GREY, INK, label, styled
 _MOST_RULES = 20
 
 
-def _outline(variable: Variable) -> Floats:
-    """Points to draw at. Each knot comes with its neighbouring floats, so a cut is vertical."""
-    edges = fine_edges(variable)
-    beside = [np.nextafter(edges, side) for side in (-np.inf, np.inf)]
-    return np.unique(
-        np.clip(
-            np.concatenate([np.linspace(*variable.range, 401), edges, *beside]), *variable.range
-        )
-    )
+Explained = Assessment | Explanation[System]
+
+
+def _trace(result: Explained) -> Trace:
+    if isinstance(result, Explanation):
+        return trace_of(result)
+    return Trace(definition_of(system_of(result.model)), np.array(list(result.scores.values())))
 
 
 def _draw_sets(ax: Axes, variable: Variable, colours: Sequence[str], names: Sequence[str]) -> None:
-    x = _outline(variable)
+    x = outline(variable)
     for name, shape, colour in zip(names, variable.shapes, colours, strict=True):
         y = shape(x)
         near_live = np.convolve(y > 0, np.ones(3), "same") > 0
@@ -47,7 +44,25 @@ def _draw_sets(ax: Axes, variable: Variable, colours: Sequence[str], names: Sequ
 def sets(
     variable: Variable | Condition, value: float | None = None, ax: Axes | None = None
 ) -> Axes:
-    """A variable's or a condition's sets, with the memberships of `value` marked."""
+    """Draw the terms of a variable, or the levels of a condition.
+
+    Parameters
+    ----------
+    variable : Variable or Condition
+        Whose sets to draw.
+    value : float, optional
+        A value to mark, with its memberships.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> ax = fc.plots.sets(fc.load_model("ma2016").conditions[0], 57)
+    """
     ax = style.axes(ax, 5.6, 3.0)
     if isinstance(variable, Condition):
         title, variable = variable.label, variable.variable
@@ -72,13 +87,28 @@ def sets(
 
 
 @styled
-def memberships(result: Assessment | Explanation, figure: Figure | None = None) -> Figure:
-    """A panel for each input, with its value marked."""
-    pairs: list[tuple[Variable | Condition, float]]
-    if isinstance(result, Assessment):
-        pairs = list(zip(result.model.conditions, result.scores.values(), strict=True))
-    else:
-        pairs = list(zip(result.system.inputs, result.inputs.values(), strict=True))
+def memberships(result: Explained, figure: Figure | None = None) -> Figure:
+    """Draw the terms of each input in a panel of its own, with the input's value marked.
+
+    Parameters
+    ----------
+    result : Assessment or Explanation
+        What `model.assess` or `system.explain` returned.
+    figure : matplotlib.figure.Figure, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> result = fc.load_model("ma2016").assess([57, 65, 88, 61, 24, 64, 74, 44, 70, 46])
+    >>> figure = fc.plots.memberships(result)
+    """
+    trace = _trace(result)
+    named = result.model.conditions if isinstance(result, Assessment) else trace.definition.inputs
+    pairs = list(zip(named, trace.x.tolist(), strict=True))
     figure, grid = style.panels(figure, len(pairs), 1.95)
     with matplotlib.rc_context({"legend.fontsize": 7.5}):
         for ax, (variable, value) in zip(grid, pairs, strict=True):
@@ -86,24 +116,21 @@ def memberships(result: Assessment | Explanation, figure: Figure | None = None) 
     return figure
 
 
-def _draw_output(
-    ax: Axes,
-    variable: Variable,
-    activations: Mapping[str, float],
-    joined: Callable[[Floats], Floats],
-    mark: tuple[str, float],
-) -> None:
+def _draw_output(ax: Axes, trace: Trace, at: int, value: float) -> None:
+    variable = trace.definition.outputs[at]
+    activations = trace.activations[variable.name]
     names = [
         label(term, 22) + (f" {activations[term]:.3g}" if activations[term] else "")
         for term in term_labels(variable)
     ]
     _draw_sets(ax, variable, style.colours(len(names)), names)
-    x = _outline(variable)
-    y = joined(x)
+    x = outline(variable)
+    y = trace.joined(at, x)
     ax.fill_between(x, y, color=GREY, alpha=0.45, linewidth=0, label=" joined set")
-    if np.isfinite(mark[1]):
-        ax.axvline(mark[1], color=INK, linewidth=1, linestyle="--", label=f" {mark[0]}")
-        ax.plot(mark[1], 0, "o", color=INK, clip_on=False, zorder=5)
+    if np.isfinite(value):
+        defuzzifier = trace.definition.operators.defuzzifier
+        ax.axvline(value, color=INK, linewidth=1, linestyle="--", label=f" {defuzzifier}")
+        ax.plot(value, 0, "o", color=INK, clip_on=False, zorder=5)
     if y.max() > 1:
         ax.set(ylim=(0, y.max() * 1.05), yticks=np.linspace(0, np.floor(y.max() * 4) / 4, 3))
     ax.set(xlabel=label(variable.name), ylabel="Membership")
@@ -111,45 +138,67 @@ def _draw_output(
 
 
 @styled
-def output(
-    result: Assessment | Explanation, name: str | None = None, ax: Axes | None = None
-) -> Axes:
-    """The joined output set, shaded, with its crisp value. `name` picks one of several outputs."""
-    ax = style.axes(ax)
+def output(result: Explained, name: str | None = None, ax: Axes | None = None) -> Axes:
+    """Draw the joined set of an output, shaded, with its crisp value.
+
+    Parameters
+    ----------
+    result : Assessment or Explanation
+        What `model.assess` or `system.explain` returned.
+    name : str, optional
+        Which output to draw. By default, the first.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> result = fc.load_model("ma2016").assess([57, 65, 88, 61, 24, 64, 74, 44, 70, 46])
+    >>> ax = fc.plots.output(result)
+    """
+    trace = _trace(result)
     if isinstance(result, Assessment):
-        variable, heights = result.model._output, np.array(list(result.activations.values()))
-        centroid = float(np.log10(result.hep))
-
-        def clipped(x: Floats) -> Floats:
-            return np.asarray(np.minimum(variable.memberships(x), heights[:, None]).max(axis=0))
-
-        _draw_output(ax, variable, result.activations, clipped, ("centroid", centroid))
-        ax.set_title(f"The centroid is {centroid:.4g}, so the HEP is {result.hep:.4g}")
-        return ax
-    outputs = result.system.outputs
-    chosen = outputs[0 if name is None else result.system._output_names.index(name)]
-    value = result.outputs[chosen.name]
-    mark = result.system.operators.defuzzifier, value
-    _draw_output(
-        ax, chosen, result.activations[chosen.name], lambda x: result.joined(chosen.name, x), mark
-    )
-    ax.set_title(f"{label(chosen.name)} = {value:.5g}" if np.isfinite(value) else "No rule fires")
+        at, value = 0, float(np.log10(result.hep))
+        title = f"The centroid is {value:.4g}, so the HEP is {result.hep:.4g}"
+    else:
+        at = 0 if name is None else trace.definition.output_names.index(name)
+        name, value = list(result.outputs.items())[at]
+        title = f"{label(name)} = {value:.5g}" if np.isfinite(value) else "No rule fires"
+    ax = style.axes(ax)
+    _draw_output(ax, trace, at, value)
+    ax.set_title(title)
     return ax
 
 
 @styled
-def rules(result: Assessment | Explanation, ax: Axes | None = None) -> Axes:
-    """The strengths of the strongest twenty fired rules."""
+def rules(result: Explained, ax: Axes | None = None) -> Axes:
+    """Draw the strengths of the twenty strongest fired rules.
+
+    Parameters
+    ----------
+    result : Assessment or Explanation
+        What `model.assess` or `system.explain` returned.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> result = fc.load_model("ma2016").assess([57, 65, 88, 61, 24, 64, 74, 44, 70, 46])
+    >>> ax = fc.plots.rules(result)
+    """
+    total = _trace(result).fired_count
     if isinstance(result, Assessment):
-        total = result.fired_rules
-        found = [
-            (s, f"{when} → {mode}") for s, mode, when in result._explanation(_MOST_RULES)[1].rows()
-        ]
+        rows = explanation_tables(result, _MOST_RULES)[1].rows()
+        found = [(strength, f"{when} → {mode}") for strength, mode, when in rows]
     else:
-        total = len(result.rules)
-        found = [
-            (rule.strength, f"{rule.number}: {rule.text}") for rule in result.rules[:_MOST_RULES]
-        ]
+        found = [(r.strength, f"{r.number}: {r.text}") for r in result.rules[:_MOST_RULES]]
     texts = [style.wrapped(label(text, 180), 70) for _, text in found]
     lines = max((text.count("\n") + 1 for text in texts), default=1)
     ax = style.axes(ax, 8, 1.1 + (0.12 + 0.15 * lines) * len(found))
@@ -169,15 +218,36 @@ def response_surface(
     fixed: Mapping[str, float] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """An output over one or two inputs (the first two by default). Grey means that no rule fires.
+    """Draw an output over one or two inputs. Grey means that no rule fires.
 
-    The other inputs take the values in `fixed`, or else the middle of their ranges.
+    Parameters
+    ----------
+    system : System
+        The system to run.
+    inputs : sequence of str, optional
+        The one or two inputs to vary. By default, the first two.
+    output : str, optional
+        Which output to draw. By default, the first.
+    fixed : mapping, optional
+        Values for the other inputs. By default, each is at the middle of its range.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
+    >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+    >>> ax = fc.plots.response_surface(fc.System(x, y, [[1, 1], [2, 2]]))
     """
-    names = system._schema.names
+    names = definition_of(system).input_names
     varied = names.indices([inputs] if isinstance(inputs, str) else inputs or names.labels[:2])
     if len(varied) > 2:
         raise FuzzyCreamError("a response surface takes one or two inputs.")
-    which = 0 if output is None else system._output_names.index(output)
+    which = 0 if output is None else definition_of(system).output_names.index(output)
     values: dict[str, Any] = {v.name: sum(v.range) / 2 for v in system.inputs}
     values |= {names.labels[names.index(name)]: value for name, value in (fixed or {}).items()}
     held = ", ".join(

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import fuzzycream as fc
 from fuzzycream import shapes
+from fuzzycream.engine.system import definition_of
 from samples import DATA, tipper, triangles
 from strategies import ANY_SHAPE, build, operators, rule_lists
 
@@ -176,7 +177,12 @@ def test_against_fuzzylite(read, tool, chosen):
         fc.Variable(f"v{n}", v.range, {f"t{k}": s for k, s in enumerate(v.shapes)})
         for n, v in enumerate(quirky.inputs + quirky.outputs)
     ]
-    system = fc.System(plain[:3], plain[3:], quirky._rules.as_array(), **quirky.operators._asdict())
+    system = fc.System(
+        plain[:3],
+        plain[3:],
+        definition_of(quirky).rule_list.as_array(),
+        **quirky.operators._asdict(),
+    )
     fc.write_fis(system, "plain.fis")
     x = np.array(list(itertools.product([-5, 9, 18, 27], [0.2, 0.7], [30, 85])))
     np.savetxt("in.fld", x)

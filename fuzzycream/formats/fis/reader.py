@@ -232,8 +232,9 @@ class _Reader:
         )
         raise _fault(
             number,
-            f"cannot read the rule {quoted(line)}. It needs {counted(inputs, 'input term')}, a comma, "
-            f"{counted(outputs, 'output term')}, (weight), a colon, and 1 for AND or 2 for OR.",
+            f"cannot read the rule {quoted(line)}. It needs {counted(inputs, 'input term')}, "
+            f"a comma, {counted(outputs, 'output term')}, (weight), a colon, and 1 for AND or 2 "
+            "for OR.",
         )
 
 
