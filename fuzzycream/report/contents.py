@@ -12,11 +12,11 @@ from fuzzycream._core.results import Table, summary_of, tables_of
 from fuzzycream.analysis.improve import improve
 from fuzzycream.analysis.sensitivity import DEFAULT_WITHIN, sensitivity
 from fuzzycream.analysis.sweep import sweep
-from fuzzycream.cream.assessment import Assessment, Assessments
+from fuzzycream.cream.assessment import Assessment, Assessments, ScoreModel, explanation_tables
 from fuzzycream.cream.comparison import Comparison
 from fuzzycream.cream.conditions import Condition
-from fuzzycream.cream.methods.fuzzy import FuzzyModel
-from fuzzycream.cream.study_result import StudyResult, span_text
+from fuzzycream.cream.study import StudyResult, gives_means, steps_of
+from fuzzycream.cream.study_result import span_text
 from fuzzycream.plots import style
 from fuzzycream.plots.studies import MOST_TASK_ROWS
 from fuzzycream.report.page import MOST_ROWS, Section, in_words, picture, render_page
@@ -35,7 +35,7 @@ def _name(condition: Condition) -> str:
 
 def _context_sections(result: Assessment, target: float | None) -> list[Section]:
     model, scores = result.model, result.scores
-    memberships, rules = result._explanation(_MOST_RULES)
+    memberships, rules = explanation_tables(result, _MOST_RULES)
     names = {"condition": [f"{c.id} {_name(c)}" for c in model.conditions]}
     swept, local = sweep(model, scores), sensitivity(model, scores, samples=2**15)
     plan = improve(model, scores, float(f"{result.hep / 2:.3g}") if target is None else target)
@@ -115,7 +115,7 @@ def assessment_report(
         order = np.argsort(-results.hep, kind="stable")[:MOST_ROWS]
         columns: dict[str, Any] = {"in the file": [place(at) for at in order.tolist()]}
         found = {"HEP": results.hep[order], "mode": results.control_mode[order]}
-        found |= dict(zip(model._names.labels, results.scores[order].T, strict=True))
+        found |= dict(zip(worst.scores, results.scores[order].T, strict=True))
         for key, values in zip(input_names(shown, columns | found), shown.values(), strict=True):
             columns[key] = values.take(order)
         title = "Contexts, highest HEP first"
@@ -138,7 +138,7 @@ def _study_verdict(result: StudyResult) -> list[str]:
     if result.hep is None:
         lines = [f"The probability {subject} lies in the interval {span_text(result.interval)}."]
     else:
-        mean = "mean " if result.task and result.study._gives_means else ""
+        mean = "mean " if result.task and gives_means(result.study) else ""
         lines = [f"The {mean}probability {subject} is {in_words(result.hep)}."]
     whose = " of the study's context" if result.task else ""
     facts = [f"The control mode{whose} is {result.control_mode}."] if result.control_mode else []
@@ -153,36 +153,35 @@ def study_report(
     result: StudyResult, comparison: Comparison | None, notes: Sequence[str], target: float | None
 ) -> bytes:
     study, model = result.study, result.study.model
-    context = [
-        (c.id, _name(c), entry) for c, entry in zip(model.conditions, study._context, strict=True)
-    ]
+    context = [(c.id, _name(c), study.context[c.id]) for c in model.conditions]
     changes = [
         (step.id, model.conditions[at].label, entry)
-        for step in study._steps
+        for step in steps_of(study)
         for at, entry in step.context.items()
     ]
-    rated = "score" if isinstance(study._context[0], float) else "level"
+    rated = "score" if isinstance(study.context[model.conditions[0].id], float) else "level"
     inputs = [
         Table.of_rows("Context", ["id", "condition", rated], context),
         Table.of_rows("Steps with conditions of their own", ["step", "condition", rated], changes),
     ]
     sections = [Section("Context", [*inputs])]
-    steps, groups, *profiles = tables_of(result)
+    tables = {table.title: table for table in tables_of(result)}
+    groups = tables.pop("Task structure")
     with style.detached():
         if result.rating.improved is not None:
             sections[0].blocks.append(
                 picture(plots.mode_map(model, study.context), "The control modes")
             )
         if result.steps:
-            sections.append(Section("Steps", [steps, *profiles]))
+            sections.append(Section("Steps", [*tables.values()]))
         if result.task:
             sections.append(Section("Task structure", [groups]))
             if len(list(result.task.outline())) * 2 <= MOST_TASK_ROWS:
                 sections[-1].blocks.append(
                     picture(plots.task(result), "The task's groups and steps")
                 )
-        if isinstance(model, FuzzyModel):
-            assessed = model.assess(study._context)
+        if isinstance(model, ScoreModel):
+            assessed = model.assess(study.context)
             sections += _context_sections(assessed, target)
             sections[0].blocks.insert(
                 0, f"The context's own HEP is {assessed.hep:.3g}. {_verdict(assessed)}"
