@@ -9,9 +9,8 @@ import numpy as np
 from fuzzycream import plots
 from fuzzycream._core.names import counted, input_names, listed
 from fuzzycream._core.results import Table, summary_of, tables_of
-from fuzzycream.analysis.improve import improve
-from fuzzycream.analysis.sensitivity import DEFAULT_WITHIN, sensitivity
-from fuzzycream.analysis.sweep import sweep
+from fuzzycream.analysis.sensitivity import DEFAULT_WITHIN
+from fuzzycream.cream.analyses import improve, sensitivity, sweep
 from fuzzycream.cream.assessment import Assessment, Assessments, ScoreModel, explanation_tables
 from fuzzycream.cream.comparison import Comparison
 from fuzzycream.cream.conditions import Condition
