@@ -2,17 +2,15 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
-from fuzzycream.fuzzy.shapes import formulas
-from fuzzycream.fuzzy.shapes.shape import Shape, last_true
+from fuzzycream.fuzzy.shapes.ranges import landmarks, turning_points
+from fuzzycream.fuzzy.shapes.shape import Pair, last_true
 from fuzzycream.fuzzy.variable import Variable, knots
-
-# Distances from a bend, in its widths, at which to cut, so that no cell hides a feature.
-_STEPS = np.array([0.5, 1, 1.5, 2, 3, 4, 6, 9, 14, 22, 35, 100, 1000])
 
 
 class Cells(NamedTuple):
@@ -37,52 +35,20 @@ def cut_at(variable: Variable, edges: Floats) -> Cells:
     return Cells(edges, np.transpose(left), np.transpose(right), np.transpose(curved))
 
 
-def _within(variable: Variable, *points: Floats | list[float]) -> Floats:
+def _within(variable: Variable, *points: Floats | Sequence[float]) -> Floats:
     return np.unique(np.clip(np.concatenate(points), *variable.range))
-
-
-def _turning_points(shape: Shape, edges: Floats) -> list[float]:
-    """Peaks and troughs of a product or difference of two curves, which have no formula."""
-    x = np.unique(np.linspace(edges[:-1], edges[1:], 16))
-    rises = np.diff(shape(x))
-    moving = np.flatnonzero(np.abs(rises) > 1e-14 * shape(x).max())
-    points = []
-    for before, after in itertools.pairwise(moving):
-        if (rises[before] > 0) != (rises[after] > 0):
-            low, high = x[before], x[after + 1]
-            for _ in range(12):
-                finer = np.linspace(low, high, 33)
-                best = int(np.argmax(shape(finer) * np.sign(rises[before])))
-                low, high = finer[max(best - 1, 0)], finer[min(best + 1, 32)]
-            points.append((low + high) / 2)
-    return points
 
 
 def fine_edges(variable: Variable) -> Floats:
     """Edges for quadrature and drawing: the knots, points across each bend, and turning points."""
-    bends = [
-        centre + side * width * _STEPS
-        for shape in variable.shapes
-        for centre, width in shape.scales()
-        for side in (-1, 1)
-    ]
-    edges = _within(variable, knots(variable), *bends)
-    two_part = (
-        formulas.TWO_GAUSSIANS,
-        formulas.SIGMOID_DIFFERENCE,
-        formulas.SIGMOID_PRODUCT,
-        formulas.PI,
-    )
-    turns = [
-        _turning_points(shape, edges) for shape in variable.shapes if shape.formula in two_part
-    ]
-    return _within(variable, edges, *turns)
+    edges = _within(variable, variable.range, *map(landmarks, variable.shapes))
+    return _within(variable, edges, *(turning_points(shape, edges) for shape in variable.shapes))
 
 
 def _line_meets_gaussian(
-    start: float, stop: float, left: float, right: float, gaussian: Shape
+    start: float, stop: float, left: float, right: float, gaussian: Pair
 ) -> list[float]:
-    sigma, centre = gaussian.parameters[:2]
+    sigma, centre = gaussian
     slope = (right - left) / (stop - start)
 
     def line_is_above(x: float) -> bool:
@@ -102,17 +68,18 @@ def _line_meets_gaussian(
 def ordered_edges(variable: Variable) -> Floats:
     """For linear and Gaussian sets: the knots and all crossings, so each cell has one order."""
     edges, left, right, curved = cut_at(variable, knots(variable))
+    gaussians = {at: shape.gaussian for at, shape in enumerate(variable.shapes) if shape.gaussian}
     found: list[float] = []
     for cell, (start, stop) in enumerate(itertools.pairwise(edges.tolist())):
-        live = np.flatnonzero(left[cell] + right[cell])
+        live = np.flatnonzero(left[cell] + right[cell]).tolist()
         for a, b in itertools.combinations(sorted(live, key=curved[cell].__getitem__), 2):
             meetings = []
             if curved[cell, a]:
-                (s1, c1), (s2, c2) = (variable.shapes[term].parameters[:2] for term in (a, b))
+                (s1, c1), (s2, c2) = gaussians[a], gaussians[b]
                 meetings = [(c1 * s + c2 * s1) / (s + s1) for s in (s2, -s2) if s + s1]
             elif curved[cell, b]:
                 ends = float(left[cell, a]), float(right[cell, a])
-                meetings = _line_meets_gaussian(start, stop, *ends, variable.shapes[b])
+                meetings = _line_meets_gaussian(start, stop, *ends, gaussians[b])
             else:
                 before, after = left[cell, a] - left[cell, b], right[cell, a] - right[cell, b]
                 if (before > 0) != (after > 0):

@@ -4,7 +4,7 @@ In a cell where the sets keep one order, μ1 ≥ μ2 ≥ …, the joined set is 
 strip between μi and μi+1 is cut off at the greatest activation among sets 1…i. Slicing a clipped
 piece by height h gives widths that are constant, linear in h, or linear in z = √(−2 ln h). So the
 area and the moment are fixed linear sums of five rising functions of the activations, each held
-below a constant. This module works out the constants; `kernels/centroid.py` adds the sums.
+below a constant. This module works out the constants; `kernels/output/centroid.py` adds up.
 """
 
 import math
@@ -14,11 +14,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fuzzycream.engine.kernels import centroid
-from fuzzycream.engine.kernels.centroid import BASES, CUBE, HEIGHT, REACH, REACH_SQUARED, SQUARE
 from fuzzycream.engine.kernels.lanes import LANES
+from fuzzycream.engine.kernels.output import centroid
+from fuzzycream.engine.kernels.output.centroid import (
+    BASES,
+    CUBE,
+    HEIGHT,
+    REACH,
+    REACH_SQUARED,
+    SQUARE,
+)
 from fuzzycream.engine.output.cells import cut_at, ordered_edges
-from fuzzycream.fuzzy.shapes import formulas
 from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.variable import Variable
 
@@ -53,9 +59,8 @@ def _runs(variable: Variable, origin: float, scale: float) -> Iterator[tuple[Gro
         order = [int(term) for term in np.argsort(-values[cell]) if values[cell, term] > 0]
         for rank, term in enumerate(order):
             gaussian = None
-            if curved[cell, term]:
-                sigma, centre = variable.shapes[term].parameters[:2]
-                gaussian = (centre - origin) / scale, abs(sigma) / scale
+            if curved[cell, term] and (bell := variable.shapes[term].gaussian):
+                gaussian = (bell[1] - origin) / scale, bell[0] / scale
             ends = float(left[cell, term]), float(right[cell, term])
             for sign, above in ((1, order[: rank + 1]), (-1, order[:rank]))[: 1 + bool(rank)]:
                 found = runs[tuple(sorted(above)), sign, term, int(pieces[term][cell])]
@@ -110,17 +115,17 @@ def symmetry_axis(shape: Shape, low: float, high: float) -> float:
         axis = (b + c) / 2
         if start < low or stop > high:
             return math.nan
-    elif shape.formula == formulas.GAUSSIAN:
+    elif shape.gaussian:
         start, stop = max(shape.interval[0], low), min(shape.interval[1], high)
-        axis = shape.parameters[1]
+        axis = shape.gaussian[1]
     else:
         return math.nan
     return axis if abs((start + stop) / 2 - axis) <= 1e-14 * (high - low) else math.nan
 
 
-def plan_strips(variable: Variable, first_row: int) -> centroid.Strips | None:
-    """The plan for activations that start at `first_row`; None if there is no sound closed form."""
-    if any(shape.formula not in (None, formulas.GAUSSIAN) for shape in variable.shapes):
+def plan_strips(variable: Variable, _: int = 0) -> centroid.Strips | None:
+    """Work out the constants for an output. None means that it has no sound closed form."""
+    if any(shape.formula and not shape.gaussian for shape in variable.shapes):
         return None
     low, high = variable.range
     origin, scale = (low + high) / 2, (high - low) / 2
@@ -158,12 +163,8 @@ def plan_strips(variable: Variable, first_row: int) -> centroid.Strips | None:
         for (group, basis, height), (area, moment) in sums.items()
         if area or moment
     ]
-    axes = [
-        (first_row + at, symmetry_axis(shape, low, high))
-        for at, shape in enumerate(variable.shapes)
-    ]
     return centroid.Strips(
-        np.array(axes, centroid.TERM),
+        np.array([symmetry_axis(shape, low, high) for shape in variable.shapes]),
         np.array(merges, centroid.MERGE),
         np.array(summands, centroid.SUMMAND),
         origin,

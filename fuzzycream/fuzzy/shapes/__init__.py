@@ -1,1 +1,5 @@
-"""The families of membership functions."""
+"""The families of membership functions. Importing a family's file here registers it."""
+
+from fuzzycream.fuzzy.shapes import bell, gaussian, lines, sigmoid, spline
+
+__all__ = ["bell", "gaussian", "lines", "sigmoid", "spline"]

@@ -1,49 +1,99 @@
-"""A membership function: its values, and the geometry that the planners need."""
+"""A membership function, and the family that holds all that is known about its kind."""
 
+import inspect
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from fuzzycream._core.basics import Array, Floats, PicklesFields, exact_text, finite_number, lazy
 from fuzzycream._core.names import listed, quoted
 from fuzzycream.errors import FuzzyCreamError
-from fuzzycream.fuzzy.shapes import formulas
 
-PARAMETERS = {
-    "trimf": ("a", "b", "c"),
-    "trapmf": ("a", "b", "c", "d"),
-    "linsmf": ("a", "b"),
-    "linzmf": ("a", "b"),
-    "gaussmf": ("sigma", "centre"),
-    "truncated_gaussmf": ("sigma", "centre", "low", "high", "cut"),
-    "gauss2mf": ("sigma1", "centre1", "sigma2", "centre2"),
-    "gbellmf": ("a", "b", "c"),
-    "sigmf": ("a", "c"),
-    "dsigmf": ("a1", "c1", "a2", "c2"),
-    "psigmf": ("a1", "c1", "a2", "c2"),
-    "smf": ("a", "b"),
-    "zmf": ("a", "b"),
-    "pimf": ("a", "b", "c", "d"),
-}
-POLYLINE = "piecewise_linear"  # its parameters are x0, y0, x1, y1, ...
-
-_FORMULAS = {
-    "gaussmf": formulas.GAUSSIAN,
-    "truncated_gaussmf": formulas.GAUSSIAN,
-    "gauss2mf": formulas.TWO_GAUSSIANS,
-    "gbellmf": formulas.BELL,
-    "sigmf": formulas.SIGMOID,
-    "dsigmf": formulas.SIGMOID_DIFFERENCE,
-    "psigmf": formulas.SIGMOID_PRODUCT,
-    "smf": formulas.S,
-    "zmf": formulas.Z,
-    "pimf": formulas.PI,
-}
-_DIVISORS = {"gaussmf": (0,), "truncated_gaussmf": (0,), "gauss2mf": (0, 2), "gbellmf": (0,)}
 LARGEST = 1e100  # keeps squares and differences of parameters finite
+
+_Maker = TypeVar("_Maker", bound=Callable[..., "Shape"])
+Pair = tuple[float, float]
+
+
+def _nothing(*parameters: float) -> None:
+    return None
+
+
+@dataclass(frozen=True)
+class Family:
+    """One kind of shape. Each function but `formula` takes the shape's parameters as arguments.
+
+    A curved family gives `formula`, `knots` and `bends`. One made of straight lines gives
+    `corners` or `vertices`. The engine derives values, ranges and integrals from these.
+
+    Attributes
+    ----------
+    parameters
+        The names of the parameters, or None if there may be any number of them.
+    fis_name
+        The family's name in a ``.fis`` file, or None if that format lacks it.
+    fault
+        What is wrong with the parameters, or None.
+    divisors
+        The names of the parameters that must not be 0.
+    formula
+        ``formula(x, p)`` is the membership. It runs on NumPy arrays and is also compiled for
+        single floats, so it may use only NumPy's elementwise functions, ``p[i]``, and other such
+        functions in its own file.
+    support
+        The closed interval outside which the membership is 0, whatever the formula gives.
+    knots
+        Where the formula changes, or the shape jumps or peaks.
+    turns
+        Whether the shape may also peak or dip between its knots. Those places are then searched.
+    bends
+        The (centre, width) of each bend, so that samples can be put where the shape changes.
+    summit
+        Where the shape reaches 1 at a single smooth peak, or None.
+    gaussian
+        The (sigma, centre) of a shape that is one Gaussian on its support. It has closed forms.
+    corners
+        The shape as a trapezoid (a, b, c, d). An endless shoulder has infinite corners.
+    vertices
+        The x and the y of each vertex, for straight lines that are no trapezoid.
+    """
+
+    parameters: tuple[str, ...] | None
+    fis_name: str | None
+    fault: Callable[..., str | None] = _nothing
+    divisors: tuple[str, ...] = ()
+    formula: Callable[[Any, Any], Any] | None = None
+    support: Callable[..., Pair | None] = _nothing
+    knots: Callable[..., Sequence[float] | None] = _nothing
+    turns: bool = False
+    bends: Callable[..., list[Pair] | None] = _nothing
+    summit: Callable[..., float | None] = _nothing
+    gaussian: Callable[..., Pair | None] = _nothing
+    corners: Callable[..., tuple[float, ...] | None] = _nothing
+    vertices: Callable[..., Any] = _nothing
+
+
+FAMILIES: dict[str, Family] = {}
+PARAMETERS: dict[str, tuple[str, ...]] = {}
+POLYLINE = "piecewise_linear"
+
+
+def family(**facts: Any) -> Callable[[_Maker], _Maker]:
+    """Register a `Family`, named after the function that makes its shapes."""
+
+    def register(make: _Maker) -> _Maker:
+        facts.setdefault("parameters", tuple(inspect.signature(make).parameters))
+        facts.setdefault("fis_name", make.__name__)
+        FAMILIES[make.__name__] = Family(**facts)
+        if named := FAMILIES[make.__name__].parameters:
+            PARAMETERS[make.__name__] = named
+        return make
+
+    return register
 
 
 def last_true(holds: Callable[[float], bool], inside: float, outside: float) -> float:
@@ -55,7 +105,30 @@ def last_true(holds: Callable[[float], bool], inside: float, outside: float) -> 
 
 @dataclass(frozen=True, repr=False)
 class Shape(PicklesFields):
-    """A membership function, made by a function of `fuzzycream.shapes`. Call it for its values."""
+    """A membership function, made by a function of `fuzzycream.shapes`. Call it for its values.
+
+    Only `kind`, `parameters` and the call are promised. The other members serve the engine.
+
+    Parameters
+    ----------
+    kind : str
+        The name of the function that makes such shapes, such as ``"trimf"``.
+    parameters : tuple of float
+        That function's arguments, in order.
+
+    Raises
+    ------
+    FuzzyCreamError
+        If the kind is unknown, or the parameters do not suit it.
+
+    Examples
+    --------
+    >>> warm = fc.shapes.trimf(10, 20, 30)
+    >>> warm.kind, warm.parameters
+    ('trimf', (10.0, 20.0, 30.0))
+    >>> warm([15, 20, 40])
+    array([0.5, 1. , 0. ])
+    """
 
     kind: str
     parameters: tuple[float, ...]
@@ -67,108 +140,107 @@ class Shape(PicklesFields):
             raise FuzzyCreamError(f"{self!r}: {fault}.")
 
     def _fault(self) -> str | None:
-        p = self.parameters
+        if self.kind not in FAMILIES:
+            return f"there is no such shape. Choose from {listed(FAMILIES, 20)}"
+        p, names = self.parameters, self._family.parameters
         if any(abs(value) > LARGEST for value in p):
             return f"parameters must lie within ±{LARGEST:g}"
-        if self.kind == POLYLINE:
-            if len(p) < 4 or list(p[::2]) != sorted(p[::2]):
-                return "give two or more (x, membership) points in order of x"
-            return None if all(0 <= y <= 1 for y in p[1::2]) else "memberships must lie in 0–1"
-        names = PARAMETERS[self.kind]
-        if len(p) != len(names):
+        if names and len(p) != len(names):
             return f"it takes {len(names)} parameters: {listed(names)}"
-        if self.formula is None and list(p) != sorted(p):
-            return "the parameters must be in order, " + " ≤ ".join(names)
-        for position in _DIVISORS.get(self.kind, ()):
-            if abs(p[position]) < 1 / LARGEST:
-                return f"{names[position]} must not be 0"
-        if self.kind == "truncated_gaussmf":
-            if p[0] < 0 or not 0 <= p[4] < 1:
-                return "sigma must be above 0, and cut at least 0 and below 1"
-            if self.interval[0] > self.interval[1]:
-                return "it is 0 everywhere; put low below high, around the centre"
-        return None
+        for name, value in zip(names or (), p, strict=False):
+            if name in self._family.divisors and abs(value) < 1 / LARGEST:
+                return f"{name} must not be 0"
+        return self._family.fault(*p)
 
     def __repr__(self) -> str:
         return f"{self.kind}({listed(map(exact_text, self.parameters), 12)})"
 
-    def __call__(self, x: Any) -> Floats:
+    def __call__(self, x: ArrayLike) -> Floats:
+        """The membership at each of `x`, in an array of the same shape. NaN gives NaN."""
         try:
             x = np.asarray(x, dtype=np.float64)
         except (TypeError, ValueError):
             raise FuzzyCreamError(f"{self.kind} takes numbers, not {quoted(x)}.") from None
         with np.errstate(all="ignore"):
             if self.formula is None:
-                left, right = self.limits(x)
-                values = np.maximum(left, right)
-                for place, height in self._spikes:
-                    values = np.where(x == place, np.maximum(values, height), values)
+                values = np.maximum(*self.limits(x))
+                # Neither limit sees a vertex that has a vertical edge on both sides.
+                xs, ys = self.points
+                for at in np.flatnonzero(xs[:-2] == xs[2:]) + 1:
+                    values = np.where(x == xs[at], np.maximum(values, ys[at]), values)
             else:
                 low, high = self.interval
-                values = formulas.curve(self.formula, self.parameters, x)
-                values = np.where((x >= low) & (x <= high), values, 0.0)
+                values = np.where((x >= low) & (x <= high), self.formula(x, self.parameters), 0.0)
         return np.where(np.isnan(x), np.nan, values)
 
     def is_live(self, x: Floats) -> Array:
-        """Where the membership is above 0."""
-        if self.formula == formulas.GAUSSIAN:
+        """Tell where the membership is above 0.
+
+        Parameters
+        ----------
+        x : ndarray
+            The points to look at.
+
+        Returns
+        -------
+        ndarray of bool
+
+        Examples
+        --------
+        >>> fc.shapes.trimf(0, 1, 2).is_live(np.array([0.0, 0.5]))
+        array([False,  True])
+        """
+        if self.gaussian:
             return (x >= self.interval[0]) & (x <= self.interval[1])
         return self(x) > 0
 
     @property
-    def formula(self) -> int | None:
-        """Which of `formulas.curve` this is; None for a shape made of straight lines."""
-        return _FORMULAS.get(self.kind)
+    def _family(self) -> Family:
+        return FAMILIES[self.kind]
+
+    @property
+    def formula(self) -> Callable[[Any, Any], Any] | None:
+        """The family's formula, or None for a shape made of straight lines."""
+        return self._family.formula
 
     @lazy
-    def interval(self) -> tuple[float, float]:
-        """The closed interval outside which a Gaussian is 0. Every path tests these same ends."""
-        if self.formula != formulas.GAUSSIAN:
-            return -math.inf, math.inf
-        sigma, centre, *truncation = self.parameters
-        low, high, cut = truncation or (-math.inf, math.inf, 0.0)
-        cut = max(cut, math.exp(formulas.LEAST_EXPONENT))
+    def interval(self) -> Pair:
+        """The closed interval outside which a curve is 0. Every path tests these same ends."""
+        return self._family.support(*self.parameters) or (-math.inf, math.inf)
 
-        def holds(x: float) -> bool:
-            return math.exp(-((x - centre) ** 2) / (2 * sigma**2)) >= cut
-
-        reach = 40 * abs(sigma)
-        left, right = (last_true(holds, centre, centre + side * reach) for side in (-1, 1))
-        return max(low, left), min(high, right)
+    @property
+    def gaussian(self) -> Pair | None:
+        """The (sigma, centre) of a shape that is one Gaussian within its interval, or None."""
+        return self._family.gaussian(*self.parameters)
 
     @property
     def corners(self) -> tuple[float, ...] | None:
         """The shape as a trapezoid (a, b, c, d), if it is one."""
-        p = self.parameters
-        match self.kind:
-            case "trimf":
-                return p[0], p[1], p[1], p[2]
-            case "trapmf":
-                return p
-            case "linsmf":
-                return *p, math.inf, math.inf
-            case "linzmf" if p[0] == p[1]:  # MATLAB's crisp step is already 0 at a
-                return -math.inf, -math.inf, *[math.nextafter(p[0], -math.inf)] * 2
-            case "linzmf":
-                return -math.inf, -math.inf, *p
-        return None
+        return self._family.corners(*self.parameters)
 
     @lazy
     def points(self) -> tuple[Floats, Floats]:
         """The vertices of a shape made of lines. It is level beyond the first and the last."""
-        if self.corners is None:
-            return np.array(self.parameters[::2]), np.array(self.parameters[1::2])
-        x, y = np.array(self.corners), np.array([0.0, 1.0, 1.0, 0.0])
+        x, y = np.array(self._family.vertices(*self.parameters) or (self.corners, (0.0, 1, 1, 0)))
         return x[np.isfinite(x)], y[np.isfinite(x)]
 
-    @lazy
-    def _spikes(self) -> list[tuple[float, float]]:
-        """Vertices with a vertical edge on both sides, which neither one-sided limit sees."""
-        x, y = self.points
-        return [(x[at], y[at]) for at in np.flatnonzero(x[:-2] == x[2:]) + 1]
-
     def limits(self, x: Floats) -> tuple[Floats, Floats]:
-        """For a shape made of lines: its limits from the left and from the right."""
+        """Give the limits from the left and from the right, for a shape made of lines.
+
+        Parameters
+        ----------
+        x : ndarray
+            The points to look at.
+
+        Returns
+        -------
+        left, right : ndarray
+
+        Examples
+        --------
+        >>> fc.shapes.trimf(0, 0, 2).limits(np.array([0.0]))
+        (array([0.]), array([1.]))
+        """
         xs, ys = self.points
         sides = []
         for side in ("left", "right"):
@@ -185,44 +257,36 @@ class Shape(PicklesFields):
     @property
     def summit(self) -> float:
         """Where the shape reaches 1 at a single smooth peak, or NaN."""
-        p = self.parameters
-        match self.formula:
-            case formulas.GAUSSIAN if self.interval[0] <= p[1] <= self.interval[1]:
-                return p[1]
-            case formulas.BELL if p[1] > 0:
-                return p[2]
-            case formulas.TWO_GAUSSIANS if p[1] == p[3]:
-                return p[1]
-            case formulas.PI if p[1] == p[2]:
-                return p[1]
-        return math.nan
+        place = self._family.summit(*self.parameters)
+        return place if place is not None and self(place) > 0 else math.nan
 
     def knots(self) -> list[float]:
-        """Where the formula changes, or the shape jumps or peaks."""
-        p = self.parameters
-        match self.formula:
-            case None:
-                return [float(x) for x in self.points[0]]
-            case formulas.GAUSSIAN:
-                return [p[1], *self.interval]
-            case formulas.BELL:
-                return [p[2]]
-            case formulas.S | formulas.Z | formulas.PI:
-                return [*p, (p[0] + p[1]) / 2, (p[-2] + p[-1]) / 2]
-        return list(p[1::2])
+        """List where the formula changes, or the shape jumps or peaks.
 
-    def scales(self) -> list[tuple[float, float]]:
-        """Each (centre, width) of a bend, so that samples can be put where the shape changes."""
-        p = self.parameters
-        match self.formula:
-            case formulas.GAUSSIAN:
-                return [(p[1], abs(p[0]))]
-            case formulas.TWO_GAUSSIANS:
-                return [(p[1], abs(p[0])), (p[3], abs(p[2]))]
-            case formulas.BELL:
-                edge = abs(p[0]) / max(abs(p[1]), 1)
-                return [(p[2] - p[0], edge), (p[2] + p[0], edge)]
-            case formulas.SIGMOID | formulas.SIGMOID_DIFFERENCE | formulas.SIGMOID_PRODUCT:
-                pairs = zip(p[::2], p[1::2], strict=True)
-                return [(centre, 2 / abs(slope)) for slope, centre in pairs if abs(slope) > 1e-100]
-        return []
+        Returns
+        -------
+        list of float
+
+        Examples
+        --------
+        >>> fc.shapes.gbellmf(2, 1, 5).knots()
+        [5.0]
+        """
+        if self.formula is None:
+            return list(self.points[0].tolist())
+        ends = filter(math.isfinite, self.interval)
+        return [*(self._family.knots(*self.parameters) or ()), *ends]
+
+    def scales(self) -> list[Pair]:
+        """List the centre and the width of each bend.
+
+        Returns
+        -------
+        list of (float, float)
+
+        Examples
+        --------
+        >>> fc.shapes.gaussmf(2, 5).scales()
+        [(5.0, 2.0)]
+        """
+        return self._family.bends(*self.parameters) or []

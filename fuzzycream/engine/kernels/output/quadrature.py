@@ -4,17 +4,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 
 from fuzzycream._core.basics import Array, Floats, Integers
 from fuzzycream.engine.kernels.jit import helper, subroutine
-from fuzzycream.fuzzy.shapes import formulas
+from fuzzycream.engine.kernels.output.formulas import apply_formula
 
-for _formula in (formulas.gaussian, formulas.sigmoid, formulas.s_curve, formulas.curve):
-    register_jitable(error_model="numpy")(_formula)
-
+AGGREGATIONS = ("max", "sum", "probor")
 MAX, SUM, PROBOR = range(3)
-LINE = -1
+LINE = 0
 # A set within a cell, where it is monotone: its values at the ends, and its formula or LINE.
 PIECE = np.dtype([("left", "f8"), ("right", "f8"), ("formula", "i8")])
 
@@ -33,7 +30,9 @@ class Sets(NamedTuple):
     edges: Floats
     pieces: Array  # PIECE, (cells, sets)
     at_edges: Floats  # (edges, sets): only here does a set of zero width show
-    parameters: Floats  # (sets, 4)
+    parameters: Floats  # those of all the terms, end to end
+    first_parameters: Integers
+    gaussians: Floats  # (sets, 2): sigma and centre, or zeros
     negated: Array
     areas: Floats  # rough, to scale the tolerance
     summits: Floats  # where a set has its one smooth peak, or NaN
@@ -42,7 +41,7 @@ class Sets(NamedTuple):
 
 
 class Joining(NamedTuple):
-    """One context's fired consequents, and the operators that join them."""
+    """One row's fired consequents, and the operators that join them."""
 
     sets: Integers
     heights: Floats
@@ -65,9 +64,8 @@ def membership(sets: Sets, cell: int, index: int, u: float) -> float:
     if piece["formula"] == LINE:
         start, stop = sets.edges[cell], sets.edges[cell + 1]
         return float((piece["left"] * (stop - u) + piece["right"] * (u - start)) / (stop - start))
-    p = sets.parameters
-    parameters = (p[index, 0], p[index, 1], p[index, 2], p[index, 3])
-    value: float = formulas.curve(piece["formula"], parameters, sets.low + u * sets.span)
+    x = sets.low + u * sets.span
+    value = apply_formula(piece["formula"], x, sets.parameters, sets.first_parameters[index])
     return 1.0 - value if sets.negated[index] else value
 
 
@@ -92,9 +90,9 @@ def crossing(sets: Sets, cell: int, index: int, level: float) -> float:
             start + (stop - start) * (level - piece["left"]) / (piece["right"] - piece["left"])
         )
     rising = piece["left"] < piece["right"]
-    if piece["formula"] == formulas.GAUSSIAN and not sets.negated[index]:
-        reach = abs(sets.parameters[index, 0]) * math.sqrt(-2 * math.log(level))
-        x = sets.parameters[index, 1] + (-reach if rising else reach)
+    if sets.gaussians[index, 0] and not sets.negated[index]:
+        reach = sets.gaussians[index, 0] * math.sqrt(-2 * math.log(level))
+        x = sets.gaussians[index, 1] + (-reach if rising else reach)
         return float(min(max((x - sets.low) / sets.span, start), stop))
     for _ in range(48):
         middle = (start + stop) / 2

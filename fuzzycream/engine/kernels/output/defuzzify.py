@@ -1,4 +1,4 @@
-"""Every defuzzifier, for any shapes and operators, one context at a time."""
+"""Every defuzzifier, for any shapes and operators, one row at a time."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
 from fuzzycream.engine.kernels.jit import kernel, subroutine
-from fuzzycream.engine.kernels.quadrature import (
+from fuzzycream.engine.kernels.output.quadrature import (
     MAX,
     Joining,
     Sets,
@@ -17,6 +17,7 @@ from fuzzycream.engine.kernels.quadrature import (
     membership,
 )
 
+MEASURES = ("centroid", "bisector", "mom", "som", "lom")
 CENTROID, BISECTOR, MOM, SOM, LOM = range(5)
 _SEGMENT = np.dtype(
     [("start", "f8"), ("stop", "f8"), ("cell", "i8"), ("value", "f8"), ("at", "f8")]
@@ -33,7 +34,7 @@ class Operators(NamedTuple):
 
 
 class Consequents(NamedTuple):
-    """Context i fires sets[starts[i]:starts[i + 1]], at those heights."""
+    """Row i fires sets[starts[i]:starts[i + 1]], at those heights."""
 
     starts: Integers
     sets: Integers
@@ -211,13 +212,14 @@ def _by_maximum(sets: Sets, joining: Joining, segments: Array, defuzzifier: int)
 
 @kernel
 def defuzzify(sets: Sets, fired: Consequents, operators: Operators, results: Floats) -> None:
+    """Fill `results`, of shape (rows,), from J(y) = aggregate(imply(height, membership(y)))."""
     most = 0
-    for context in range(len(results)):
-        most = max(most, fired.starts[context + 1] - fired.starts[context])
+    for row in range(len(results)):
+        most = max(most, fired.starts[row + 1] - fired.starts[row])
     per_cell = (most * most if operators.aggregation == MAX else most) + 2
     knots, segments = np.empty(per_cell), np.empty(per_cell * len(sets.edges), _SEGMENT)
-    for context in range(len(results)):
-        start, stop = fired.starts[context], fired.starts[context + 1]
+    for row in range(len(results)):
+        start, stop = fired.starts[row], fired.starts[row + 1]
         top = 1e-305
         for at in range(start, stop):
             top = max(top, fired.heights[at])
@@ -233,7 +235,7 @@ def defuzzify(sets: Sets, fired: Consequents, operators: Operators, results: Flo
             share = _by_area(sets, joining, used, operators.defuzzifier)
         else:
             share = _by_maximum(sets, joining, used, operators.defuzzifier)
-        results[context] = sets.low + share * sets.span
+        results[row] = sets.low + share * sets.span
 
 
 @kernel
@@ -243,9 +245,9 @@ def defuzzify_samples(
     """MATLAB's definitions: sums over the points `x`, where `samples` holds each set's values."""
     values = np.empty(len(x))
     scales, aggregation, defuzzifier = operators
-    for context in range(len(results)):
+    for row in range(len(results)):
         values[:] = 0.0
-        for at in range(fired.starts[context], fired.starts[context + 1]):
+        for at in range(fired.starts[row], fired.starts[row + 1]):
             height, memberships = fired.heights[at], samples[fired.sets[at]]
             for point in range(len(x)):
                 values[point] = join(values[point], height, memberships[point], scales, aggregation)
@@ -254,15 +256,15 @@ def defuzzify_samples(
             total, moment = total + values[point], moment + values[point] * x[point]
             top = max(top, values[point])
         if total == 0.0:
-            results[context] = np.nan
+            results[row] = np.nan
         elif defuzzifier == CENTROID:
-            results[context] = moment / total
+            results[row] = moment / total
         elif defuzzifier == BISECTOR:
             point, running = 0, values[0]
             while running < total / 2:
                 point += 1
                 running += values[point]
-            results[context] = x[point]
+            results[row] = x[point]
         else:
             first, last, count, place_sum = np.inf, -np.inf, 0, 0.0
             for point in range(len(x)):
@@ -270,6 +272,6 @@ def defuzzify_samples(
                     first, last = min(first, x[point]), x[point]
                     count, place_sum = count + 1, place_sum + x[point]
             if defuzzifier == MOM:
-                results[context] = place_sum / count
+                results[row] = place_sum / count
             else:
-                results[context] = first if defuzzifier == SOM else last
+                results[row] = first if defuzzifier == SOM else last

@@ -1,0 +1,62 @@
+"""Where a shape is monotone, and so which values it takes over an interval."""
+
+import functools
+import itertools
+
+import numpy as np
+
+from fuzzycream._core.basics import Floats
+from fuzzycream.fuzzy.shapes.shape import FAMILIES, Shape
+
+# Distances from a bend, in its widths, at which to sample, so that no feature is missed.
+_STEPS = np.array([0.5, 1, 1.5, 2, 3, 4, 6, 9, 14, 22, 35, 100, 1000])
+_ROUNDING = 1e-12  # relative; the kernels and NumPy differ by less
+
+
+def landmarks(shape: Shape) -> Floats:
+    """The shape's knots, and points on both sides of each bend, in order."""
+    bends = [centre + side * width * _STEPS for centre, width in shape.scales() for side in (-1, 1)]
+    return np.unique(np.concatenate([shape.knots(), *bends]))
+
+
+def turning_points(shape: Shape, edges: Floats) -> list[float]:
+    """The peaks and troughs that are not knots, searched for between `edges`."""
+    if not FAMILIES[shape.kind].turns or len(edges) < 2:
+        return []
+    x = np.unique(np.linspace(edges[:-1], edges[1:], 16))
+    rises = np.diff(values := shape(x))
+    points = []
+    for before, after in itertools.pairwise(np.flatnonzero(np.abs(rises) > 1e-14 * values.max())):
+        if (rises[before] > 0) != (rises[after] > 0):
+            low, high = x[before], x[after + 1]
+            for _ in range(12):
+                finer = np.linspace(low, high, 33)
+                best = int(np.argmax(shape(finer) * np.sign(rises[before])))
+                low, high = finer[max(best - 1, 0)], finer[min(best + 1, 32)]
+            points.append((low + high) / 2)
+    return points
+
+
+@functools.lru_cache(1024)
+def _extremes(shape: Shape) -> list[tuple[float, float]]:
+    """Each (x, membership) at which the shape may stop rising or falling, or jump."""
+    knots, turns = shape.knots(), turning_points(shape, landmarks(shape))
+    x = np.unique([*knots, *np.nextafter(knots, -np.inf), *np.nextafter(knots, np.inf)])
+    # The search lands beside a turning point, so allow for the values that it missed.
+    beside = [(turn, float(shape(turn)) + gap) for turn in turns for gap in (-1e-13, 1e-13)]
+    return [*zip(x.tolist(), shape(x).tolist(), strict=True), *beside]
+
+
+def shape_range(shape: Shape, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """The least and the greatest membership over each closed interval from `low` to `high`.
+
+    They are widened for rounding, but stay exactly 0 or 1 where the shape is so throughout.
+    """
+    ends = shape(low), shape(high)
+    least, most = np.minimum(*ends), np.maximum(*ends)
+    for x, value in _extremes(shape):
+        inside = (low <= x) & (x <= high)
+        least = np.where(inside & (value < least), value, least)
+        most = np.where(inside & (value > most), value, most)
+    least = np.where(least == 1, 1.0, np.maximum(least * (1 - _ROUNDING), 0.0))
+    return least, np.minimum(most * (1 + _ROUNDING), 1.0)
