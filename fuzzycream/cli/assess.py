@@ -70,7 +70,7 @@ def assess(
         raise FuzzyCreamError("--target goes with --report. For a plan alone, use improve.")
     table = None
     if from_table:
-        from fuzzycream.formats.tables.reader import read_table
+        from fuzzycream.formats.tables.reader import others_of, place_of, read_table
 
         table = read_table(scores[0], loaded, **reading)
     given = options.typed_scores(scores) if table is None else table.values
@@ -83,7 +83,9 @@ def assess(
     if report:
         from fuzzycream.report.contents import assessment_report
 
-        labels, place = (table._others, table._place) if table else ({}, str)
+        labels, place = (
+            (others_of(table), lambda row: place_of(table, row).label) if table else ({}, str)
+        )
         destination.report(assessment_report(results, labels, place, options.notes(), target))
     _send(destination, results, table, explain)
 
@@ -96,9 +98,11 @@ def _note_cuts(results: "Assessments", table: "InputTable | None") -> None:
             options.note(remark)
         return
     rows = slice(_ROWS_CHECKED_FOR_CUTS)
+    from fuzzycream.formats.tables.reader import place_of
+
     cuts = nearby_cuts(results.model, results.scores[rows], results.hep[rows])  # type: ignore[arg-type]
     for cut in cuts[:_CUT_NOTES]:
-        options.note(f"{table._place(cut.row)}: {cut}")
+        options.note(f"{place_of(table, cut.row).label}: {cut}")
     if len(cuts) > _CUT_NOTES:
         checked = min(len(results), _ROWS_CHECKED_FOR_CUTS)
         options.note(
@@ -107,7 +111,11 @@ def _note_cuts(results: "Assessments", table: "InputTable | None") -> None:
 
 
 def _explained(result: "Assessment") -> str:
-    return "\n\n".join(f"{t.title}\n{t.as_text()}" for t in result._explanation(_RULES_SHOWN))
+    from fuzzycream.cream.assessment import explanation_tables
+
+    return "\n\n".join(
+        f"{t.title}\n{t.as_text()}" for t in explanation_tables(result, _RULES_SHOWN)
+    )
 
 
 def _send(
@@ -120,7 +128,9 @@ def _send(
 
     data, others = main_table_of(results), {}
     if table:
-        columns = table._typed_others() if destination.format == "xlsx" else table._others
+        from fuzzycream.formats.tables.reader import others_of, place_of
+
+        columns = others_of(table, typed=destination.format == "xlsx")
         taken = [*data.columns, "activations", "scores", "memberships", "rules"]
         others = dict(zip(free_names(columns, taken), columns.values(), strict=True))
     whole = Table("Results", others | data.columns)
@@ -128,7 +138,7 @@ def _send(
     def as_json(row: int, record: dict[str, Any]) -> dict[str, Any]:
         found = {key: record[key] for key in (*others, *RESULT_FIELDS)}
         found["activations"] = {mode.name: record[mode.name] for mode in results.model.modes}
-        found["scores"] = {id: record[id] for id in results.model._names.labels}
+        found["scores"] = {c.id: record[c.id] for c in results.model.conditions}
         if explain:
             result = results[row]
             found |= {
@@ -149,10 +159,12 @@ def _send(
             "\n\n".join([repr(results[0]), *([_explained(results[0])] if explain else [])])
         )
     else:
-        shown = others or {"in the file": [table._place(row) for row in range(len(results))]}
+        shown = others or {
+            "in the file": [place_of(table, row).label for row in range(len(results))]
+        }
         parts = [Table("", shown | {key: data.columns[key] for key in RESULT_FIELDS}).as_text()]
         parts += [
-            f"== {table._place(row)}\n{_explained(results[row])}"
+            f"== {place_of(table, row).label}\n{_explained(results[row])}"
             for row in range(len(results) * explain)
         ]
         destination.text("\n\n".join(parts))

@@ -36,18 +36,19 @@ def study(
     """
     from fuzzycream._core.results import tables_of
     from fuzzycream.cli.output import Destination, provenance
-    from fuzzycream.cream.methods.fuzzy import FuzzyModel
+    from fuzzycream.cream.assessment import ScoreModel
+    from fuzzycream.cream.study import files_of
     from fuzzycream.formats.toml import study_file
 
     loaded = study_file.load_study(file)
     destination = Destination(
-        format, output, [file, *loaded._files], plot=plot, report=report, open_psa=True
+        format, output, [file, *files_of(loaded)], plot=plot, report=report, open_psa=True
     )
     if compare and destination.format == "open-psa":
         raise FuzzyCreamError("an Open-PSA file holds one method's result. Leave out --compare.")
-    if target is not None and not (report and isinstance(loaded.model, FuzzyModel)):
+    if target is not None and not (report and isinstance(loaded.model, ScoreModel)):
         raise FuzzyCreamError("--target goes with --report, for a study with a fuzzy model.")
-    with located(file):
+    with located(file, file=file):
         result = loaded.run()
     comparison = study_file.compare(loaded) if compare else None
     for remark in result.notes:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from fuzzycream._core.names import Names
 
 DATA = Path(__file__).parent.parent / "data"
+LEAST_HEP = 1e-30
 _TABLES = tomllib.loads((DATA / "cognition.toml").read_text(encoding="utf-8"))
 
 

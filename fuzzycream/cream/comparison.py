@@ -7,14 +7,27 @@ from typing import Any
 from fuzzycream._core.names import normalise
 from fuzzycream._core.results import Result, Table
 from fuzzycream.cream.model import Model
-from fuzzycream.cream.study import Study
-from fuzzycream.cream.study_result import StudyResult, span_text
+from fuzzycream.cream.study import Study, StudyResult
+from fuzzycream.cream.study_result import span_text
 from fuzzycream.errors import FuzzyCreamError
 
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Result):
-    """`results` holds the study's own method first; `skipped` says why a method could not run."""
+    """One study by several methods, from `compare`.
+
+    Attributes
+    ----------
+    results : dict of StudyResult
+        By the method's name, with the study's own method first.
+    skipped : dict of str
+        Why each other method with the same conditions could not run.
+
+    Examples
+    --------
+    >>> list(fc.compare(fc.load_study("guo2019-approach")).results)
+    ['guo2019-extended', 'guo2019-basic']
+    """
 
     results: dict[str, StudyResult]
     skipped: dict[str, str]

@@ -1,6 +1,6 @@
 """Common performance conditions, their levels, and contexts made of them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -81,11 +81,11 @@ def by_position(values: Mapping[Any, Any], names: Names) -> dict[int, Any]:
     return dict(zip(names.indices(values), values.values(), strict=True))
 
 
-def reachable_counts(conditions: Sequence[Condition]) -> set[tuple[int, int]]:
-    """Every (improved, reduced) that some choice of levels gives."""
+def reachable_counts(choices: Iterable[Iterable[Level]]) -> set[tuple[int, int]]:
+    """Every (improved, reduced) that one level from each of `choices` can give."""
     cells = {(0, 0)}
-    for condition in conditions:
-        steps = {(level.effect == IMPROVES, level.effect == REDUCES) for level in condition.choices}
+    for levels in choices:
+        steps = {(level.effect == IMPROVES, level.effect == REDUCES) for level in levels}
         cells = {
             (improved + up, reduced + down) for improved, reduced in cells for up, down in steps
         }

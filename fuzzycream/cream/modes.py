@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fuzzycream._core.basics import Integers, frozen
+from fuzzycream._core.basics import Array, Floats, Integers, frozen
 from fuzzycream._core.names import listed
-from fuzzycream.cream.conditions import Condition, reachable_counts
-from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.cream.conditions import IMPROVES, REDUCES, Condition, reachable_counts
+from fuzzycream.errors import FuzzyCreamError, Place
+from fuzzycream.fuzzy.rules import RuleTable
 from fuzzycream.fuzzy.shapes.shape import Shape
 
 UNREACHABLE = -1
@@ -29,16 +30,20 @@ def mode_map(
     exceptions: dict[tuple[int, int], int],
 ) -> Integers:
     """The mode's position for each [improved, reduced]; UNREACHABLE where no levels give those."""
+    if not modes:
+        return np.empty((0, 0), int)
     for better, worse in itertools.pairwise(modes):
         if worse.beta[0] <= better.beta[1]:
             raise FuzzyCreamError(
                 f"the beta bands of {better.name} and {worse.name} overlap or are out of order. "
-                "List the modes from best to worst, with each beta in one band."
+                "List the modes from best to worst, with each beta in one band.",
+                Place(key="modes"),
             )
-    cells = reachable_counts(conditions)
+    cells = reachable_counts(condition.choices for condition in conditions)
     for cell in exceptions.keys() - cells:
         raise FuzzyCreamError(
-            f"an exception names (improved, reduced) = {cell}, which no levels give. Remove it."
+            f"an exception names (improved, reduced) = {cell}, which no levels give. Remove it.",
+            Place(key="exceptions"),
         )
     grid = np.full((len(conditions) + 1,) * 2, UNREACHABLE)
     missing = []
@@ -53,6 +58,24 @@ def mode_map(
         betas = sorted({reduced - improved for improved, reduced in missing})
         raise FuzzyCreamError(
             f"no control mode covers beta = {listed(betas)}, that is (improved, reduced) = "
-            f"{listed(missing, 6)}. Widen a mode's beta band, or add exceptions."
+            f"{listed(missing, 6)}. Widen a mode's beta band, or add exceptions.",
+            Place(key="modes"),
         )
     return frozen(grid)
+
+
+def rule_table(conditions: Sequence[Condition], grid: Integers, mode_count: int) -> RuleTable:
+    """A rule's mode depends only on its counts of effects, so the mode map is the whole table."""
+    steps = {IMPROVES: grid.shape[1], REDUCES: 1}
+    offsets = tuple(tuple(steps.get(level.effect, 0) for level in c.levels) for c in conditions)
+    terms = np.arange(1, mode_count + 1)[:, None]
+    return RuleTable(offsets, np.maximum(grid, 0).ravel(), terms, np.ones(mode_count))
+
+
+def strongest_modes(activations: Floats) -> Array:
+    """The row with the highest activation in each column; a tie goes to the worse mode."""
+    best, modes = activations[0], np.zeros(activations.shape[1], dtype=np.uint8)
+    for mode, row in enumerate(activations[1:], start=1):
+        modes = np.maximum(modes, (row >= best).view(np.uint8) * np.uint8(mode))
+        best = np.maximum(best, row)
+    return modes

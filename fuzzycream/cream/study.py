@@ -3,63 +3,44 @@
 import dataclasses
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from fuzzycream._core.basics import Floats
-from fuzzycream._core.names import Names, listed, quoted
-from fuzzycream.cream import tasks
+from fuzzycream._core.results import Result, Table
 from fuzzycream.cream.assessment import ScoreModel
-from fuzzycream.cream.cognition import DEMANDS, FAILURE_TYPES
+from fuzzycream.cream.cognition import DEMANDS, FAILURE_TYPES, FUNCTIONS
 from fuzzycream.cream.conditions import Context
-from fuzzycream.cream.model import Model, Rating
-from fuzzycream.cream.study_result import GroupResult, StepResult
-from fuzzycream.cream.study_result import StudyResult as StudyResult
+from fuzzycream.cream.model import Model, Rating, checked_context, checked_entries
+from fuzzycream.cream.quantify import Quantifier
+from fuzzycream.cream.study_result import (
+    GroupResult,
+    ParetoRow,
+    StepResult,
+    group_table,
+    ranked,
+    span_text,
+    step_table,
+)
 from fuzzycream.cream.tasks import Group, Step
-from fuzzycream.errors import FuzzyCreamError, located
-
-
-class StepNumbers(NamedTuple):
-    """Floats for one context, or arrays for many."""
-
-    nominal: float
-    median: Any
-    error_factor: Any
-    uncapped: Any
-
-    @property
-    def hep(self) -> Any:
-        return np.minimum(self.uncapped, 1.0)
-
-
-class GroupNumbers(NamedTuple):
-    parts: list["GroupNumbers | str"]
-    combined: Any  # before any cap or recovery
-    recovery: Any  # before any cap; None without a recovery
-    hep: Any
-
-
-def check_task(task: Group, steps: tuple[Step, ...]) -> None:
-    """Each step must appear exactly once."""
-    ids, used = [step.id for step in steps], Counter(task.step_ids())
-    for unknown in sorted(used.keys() - set(ids)):
-        guess = Names("step", ids).closest(unknown)
-        hint = f" Did you mean {quoted(guess)}?" if guess else ""
-        raise FuzzyCreamError(
-            f"step {quoted(unknown)} does not exist.{hint} The steps: {listed(ids)}."
-        )
-    if repeated := [quoted(id) for id, count in used.items() if count > 1]:
-        raise FuzzyCreamError(f"step {listed(repeated)} is used twice. Use each step once.")
-    if unused := [quoted(id) for id in ids if id not in used]:
-        raise FuzzyCreamError(
-            f"step {listed(unused)} is never used. Add it to a group, or remove it."
-        )
+from fuzzycream.errors import FuzzyCreamError, Place, located
 
 
 @dataclass(frozen=True, repr=False)
 class Study:
-    """From `load_study`. `run()` quantifies it."""
+    """A method, a context, and a task made of steps, from `load_study`.
+
+    Attributes
+    ----------
+    title : str
+    model : Model
+
+    Examples
+    --------
+    >>> fc.load_study("ma2016-lifting")
+    <Study 'Lifting a missile': ma2016, 3 steps>
+    """
 
     title: str
     model: Model
@@ -79,12 +60,26 @@ class Study:
         """Each condition's level or score, by id."""
         return dict(zip(self.model._names.labels, self._context, strict=True))
 
-    def run(self) -> StudyResult:
-        contexts = [self._context, *map(self._context_of, self._steps)]
-        rated = {context: self.model._rate(context) for context in dict.fromkeys(contexts)}
-        own, *ratings = (rated[context] for context in contexts)
+    def run(self) -> "StudyResult":
+        """Quantify each step and the whole task.
+
+        Returns
+        -------
+        StudyResult
+
+        Raises
+        ------
+        FuzzyCreamError
+            If the method only scales steps, and the study has none.
+
+        Examples
+        --------
+        >>> fc.load_study("ma2016-lifting").run().hep
+        0.03125
+        """
+        own, *ratings = self.model._rate([self._context, *map(self._context_of, self._steps)])
         notes = [*self._notes, *self._remarks(), *self.model._remarks(self._context)]
-        if any(rating.capped for rating in rated.values()):
+        if any(rating.capped for rating in (own, *ratings)):
             notes.append("The formula gives a context an HEP above 1; it is capped at 1.")
         if own.factor is None and own.weights is None:
             return self._screen(own, ratings, notes)
@@ -92,18 +87,19 @@ class Study:
             if own.hep is None:
                 raise FuzzyCreamError(
                     f"{self.model.name} scales the nominal values of steps, and gives a context no "
-                    "HEP of its own. Add [[steps]], or use a basic method."
+                    "HEP of its own. Add [[steps]], or use a basic method.",
+                    Place(key="steps"),
                 )
             return StudyResult(self, own.hep, None, own.control_mode, own, (), None, tuple(notes))
 
-        numbers, results = {}, {}
+        numbers, results, quantifier = {}, {}, self._quantifier
         for step, rating in zip(self._steps, ratings, strict=True):
             function = FAILURE_TYPES[step.failures[0]].function
             factor = rating.weights[function] if rating.weights else rating.factor
-            numbers[step.id] = self._step_numbers(step, factor)
-            results[step.id] = self._step_result(step, factor or 0.0, numbers[step.id], notes)
-        task = self._group_result(
-            self._task, self._group_numbers(self._task, numbers), results, notes
+            numbers[step.id] = quantifier.step_numbers(step, factor)
+            results[step.id] = quantifier.step_result(step, factor or 0.0, numbers[step.id], notes)
+        task = quantifier.group_result(
+            self._task, quantifier.group_numbers(self._task, numbers), results, notes
         )
         steps = tuple(results.values())
         return StudyResult(self, task.hep, None, own.control_mode, own, steps, task, tuple(notes))
@@ -114,6 +110,10 @@ class Study:
     @property
     def _gives_means(self) -> bool:
         return self.model._gives_means if self._mean is None else self._mean
+
+    @property
+    def _quantifier(self) -> Quantifier:
+        return Quantifier(self.model, self._task, self._gives_means, self._error_factor)
 
     def _remarks(self) -> list[str]:
         remarks = [
@@ -133,7 +133,7 @@ class Study:
             remarks.append("error_factor has no effect here. Set mean = true to convert to means.")
         return remarks
 
-    def _screen(self, own: Rating, ratings: list[Rating], notes: list[str]) -> StudyResult:
+    def _screen(self, own: Rating, ratings: list[Rating], notes: list[str]) -> "StudyResult":
         """The basic methods rate a whole task by its context, with no nominal values."""
         steps = tuple(
             StepResult(
@@ -151,101 +151,157 @@ class Study:
             self, worst.hep, worst.interval, worst.control_mode, worst, steps, None, tuple(notes)
         )
 
-    def _step_numbers(self, step: Step, factor: Any) -> StepNumbers:
-        listed_nominal = sum(self.model._nominal[code] for code in step.failures)
-        nominal = listed_nominal if step.nominal is None else step.nominal
-        median = nominal * factor
-        if not self._gives_means:
-            return StepNumbers(nominal, median, None, median)
-        spread = step.error_factor or self._error_factor or tasks.default_error_factor(median)
-        return StepNumbers(nominal, median, spread, tasks.mean_from_median(median, spread))
-
-    def _group_numbers(self, group: Group, steps: dict[str, StepNumbers]) -> GroupNumbers:
-        parts = [p if isinstance(p, str) else self._group_numbers(p, steps) for p in group.parts]
-        combined = tasks.combine(
-            group, [(steps[p] if isinstance(p, str) else p).hep for p in parts]
-        )
-        hep, recovery = np.minimum(combined, 1.0), None
-        if group.recovery:
-            step = steps[group.recovery.step]
-            recovery = tasks.recovery_failure(step.hep, group.recovery.dependence)
-            if self._gives_means:  # Calhoun et al.'s eq. 13 treats this as a median once more
-                recovery = tasks.mean_from_median(recovery, step.error_factor)
-            hep = hep * (np.minimum(recovery, 1.0) if group.recovery.cap else recovery)
-        return GroupNumbers(parts, combined, recovery, np.minimum(hep, 1.0))
-
-    def _step_result(
-        self, step: Step, factor: float, numbers: StepNumbers, notes: list[str]
-    ) -> StepResult:
-        if numbers.uncapped > 1:
-            notes.append(f"Step {step.id} comes to {numbers.uncapped:.5g}; it is capped at 1.")
-        bounds = None
-        if step.nominal is None and all(code in self.model._bounds for code in step.failures):
-            low, high = (
-                np.sum([self.model._bounds[code] for code in step.failures], axis=0) * factor
-            )
-            bounds = min(float(low), 1.0), min(float(high), 1.0)
-        return StepResult(
-            step.id,
-            step.description,
-            step.activity,
-            step.failures,
-            hep=float(numbers.hep),
-            nominal=numbers.nominal,
-            factor=factor,
-            median=min(float(numbers.median), 1.0) if self._gives_means else None,
-            error_factor=float(numbers.error_factor) if self._gives_means else None,
-            bounds=bounds,
-            capped=bool(numbers.uncapped > 1),
-        )
-
-    def _group_result(
-        self, group: Group, numbers: GroupNumbers, steps: dict[str, StepResult], notes: list[str]
-    ) -> GroupResult:
-        parts = tuple(
-            self._group_result(part, found, steps, notes)
-            if isinstance(part, Group) and isinstance(found, GroupNumbers)
-            else steps[str(part)]
-            for part, found in zip(group.parts, numbers.parts, strict=True)
-        )
-        label = group.name or ("the task" if group is self._task else f"a {group.logic} group")
-        if capped := bool(numbers.combined > 1):
-            notes.append(f"The sum for {label} comes to {numbers.combined:.5g}; it is capped at 1.")
-        recovery, applied = group.recovery, None
-        if recovery:
-            applied = float(numbers.recovery)
-            said = f"The recovery of {label} fails with a 'probability' of {applied:.5g}"
-            if applied > 1 and recovery.cap:
-                notes.append(f"{said}; it is capped at 1.")
-                applied, capped = 1.0, True
-            elif applied > 1:
-                notes.append(f"{said}, left uncapped (cap = false), so it raises the HEP.")
-                if min(numbers.combined, 1) * applied > 1:
-                    notes.append(f"With that recovery {label} passes 1; it is capped at 1.")
-                    capped = True
-        return GroupResult(
-            group.name,
-            group.logic,
-            group.dependent,
-            group.operation,
-            parts,
-            float(numbers.hep),
-            capped,
-            steps[recovery.step] if recovery else None,
-            recovery.dependence if recovery else None,
-            applied,
-        )
-
     def _under(self, model: Model) -> "Study":
         """The same study by another method with the same conditions."""
         ids = self.model._names.labels
         steps = []
         for step in self._steps:
             with located(f"step {step.id}"):
-                own = model._entries({ids[at]: entry for at, entry in step.context.items()})
+                own = checked_entries(model, {ids[at]: entry for at, entry in step.context.items()})
             steps.append(dataclasses.replace(step, context=own))
-        context = model._context(self.context)
+        context = checked_context(model, self.context)
         return dataclasses.replace(self, model=model, _context=context, _steps=tuple(steps))
+
+
+@dataclass(frozen=True, repr=False)
+class StudyResult(Result):
+    """A quantified study, from `Study.run`.
+
+    Attributes
+    ----------
+    study : Study
+    hep : float or None
+        The probability that the task fails; with no steps, the context's HEP. It is None for a
+        method that gives only an `interval`.
+    interval : (float, float) or None
+    control_mode : str or None
+    rating : Rating
+        The rating of the study's context; under a basic method, that of the worst step's.
+    steps : tuple
+        Each step's `id`, `nominal` value, `factor` and `hep`.
+    task : group or None
+        The tree of groups, each with its `parts` and its `hep`.
+    notes : tuple of str
+        Caps that were applied, and doubts about the study.
+
+    Examples
+    --------
+    >>> result = fc.load_study("ma2016-lifting").run()
+    >>> result.dominant_step, [round(step.hep, 5) for step in result.steps]
+    ('1', [0.03125, 0.00446, 0.01339])
+    """
+
+    study: Study
+    hep: float | None
+    interval: tuple[float, float] | None
+    control_mode: str | None
+    rating: Rating
+    steps: tuple[StepResult, ...]
+    task: GroupResult | None
+    notes: tuple[str, ...]
+
+    @property
+    def dominant_step(self) -> str | None:
+        return self.task.dominant_step().id if self.task else None
+
+    @property
+    def groups(self) -> dict[str, float]:
+        """The HEP of each named group."""
+        outline = self.task.outline() if self.task else ()
+        return {g.name: g.hep for _, g in outline if isinstance(g, GroupResult) and g.name}
+
+    @property
+    def demand(self) -> dict[str, int]:
+        """The cognitive demand profile: how many steps' activities demand each function."""
+        counts = Counter(f for step in self.steps if step.activity for f in DEMANDS[step.activity])
+        return {function: counts[function] for function in FUNCTIONS}
+
+    @property
+    def pareto(self) -> dict[str, list[ParetoRow]]:
+        """Failure types ranked by "count" of steps, and by "probability": their summed HEPs."""
+        nominal = self.study.model._nominal
+        counts, sums = Counter[str](), dict[str, float]()
+        for step in self.steps:
+            counts.update(step.failure)
+            for code in step.failure if self.task else ():
+                share = nominal[code] / sum(nominal[each] for each in step.failure)
+                sums[code] = sums.get(code, 0.0) + share * (step.hep or 0.0)
+        return {"count": ranked(dict(counts)), "probability": ranked(sums)}
+
+    def _as_dict(self) -> dict[str, Any]:
+        optional = {"interval": self.interval, "control_mode": self.control_mode}
+        return {
+            "title": self.study.title,
+            "method": self.study.model.name,
+            "hep": self.hep,
+            **{key: value for key, value in optional.items() if value is not None},
+            "context": self.study.context,
+            "rating": self.rating.to_dict(),
+            "steps": [dataclasses.asdict(step) for step in self.steps],
+            "task": self.task and self.task.to_dict(),
+            "groups": self.groups,
+            "dominant_step": self.dominant_step,
+            "demand": self.demand,
+            "pareto": {by: [row._asdict() for row in rows] for by, rows in self.pareto.items()},
+            "notes": list(self.notes),
+        }
+
+    def _facts(self) -> list[tuple[str, str]]:
+        rating, subject = self.rating, "Task" if self.steps else "Context"
+        hep = span_text(self.interval) if self.hep is None else f"{self.hep:.5g}"
+        if self.task and self.study._gives_means:
+            hep = f"{hep} (mean)"
+        dominant = self.task.dominant_step() if self.task else None
+        differs = self.task and any(step.context for step in self.study._steps)
+        caveat = " (some steps have their own context)" if differs else ""
+        facts = {
+            f"{subject} HEP": hep,
+            "Method": self.study.model.name,
+            "Control mode": self.control_mode and self.control_mode + caveat,
+            "Conditions": rating.improved is not None
+            and f"{rating.improved} improve, {rating.reduced} reduce",
+            "Context factor": rating.factor and f"{rating.factor:.5g}{caveat}",
+            "Dominant step": dominant and f"{dominant.id} {dominant.description}".strip(),
+        }
+        return [(name, str(value)) for name, value in facts.items() if value]
+
+    def _summary(self) -> list[str]:
+        return [self.study.title, *(f"{name:<16}{value}" for name, value in self._facts())]
+
+    def _tables(self) -> list[Table]:
+        demand = self.demand
+        total = sum(demand.values())
+        profile = [(name, count, f"{count / total:.0%}") for name, count in demand.items() if total]
+        rankings = [
+            Table.of_rows(
+                f"Failure types by {by}",
+                ["failure", "steps" if by == "count" else "sum of HEPs", "share", "cumulative"],
+                [
+                    (f"{r.failure} {r.name}", r.value, f"{r.share:.0%}", f"{r.cumulative:.0%}")
+                    for r in rows
+                ],
+            )
+            for by, rows in self.pareto.items()
+        ]
+        demands = Table.of_rows("Cognitive demand", ["function", "steps", "share"], profile)
+        return [step_table(self.steps), group_table(self.task), demands, *rankings]
+
+    def _data(self) -> Table:
+        """The steps, then a row for each named group, then one for the whole."""
+        steps = step_table(self.steps)
+        totals = [{"kind": "group", "id": name, "hep": hep} for name, hep in self.groups.items()]
+        whole: dict[str, Any] = {
+            "id": self.study.title,
+            "hep": self.hep,
+            "interval": span_text(self.interval),
+        }
+        rows = [{"kind": "step"} | row for row in steps.records()]
+        rows += [*totals, {"kind": "task" if self.steps else "context", **whole}]
+        names = dict.fromkeys(["kind", *steps.columns, "interval" if self.interval else "hep"])
+        return Table("Study", {name: [row.get(name) for row in rows] for name in names})
+
+
+# Other packages use a study through these functions. As methods they would be public for ever.
 
 
 def files_of(study: Study) -> tuple[str, ...]:
@@ -272,5 +328,5 @@ def task_heps(study: Study, scores: Floats) -> Floats:
             rows = scores.copy()
             rows[:, list(step.context)] = list(step.context.values())
             factors[own] = model.hep(rows) / model.reference_hep
-        numbers[step.id] = study._step_numbers(step, factors[own])
-    return np.asarray(study._group_numbers(study._task, numbers).hep)
+        numbers[step.id] = study._quantifier.step_numbers(step, factors[own])
+    return np.asarray(study._quantifier.group_numbers(study._task, numbers).hep)

@@ -5,11 +5,15 @@ The arithmetic takes floats or arrays alike, so a sample of contexts needs no co
 
 import functools
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+
+from fuzzycream._core.names import Names, listed, quoted
+from fuzzycream.errors import FuzzyCreamError
 
 SERIAL, PARALLEL = "serial", "parallel"
 MOST_NESTING = 20
@@ -81,3 +85,20 @@ def mean_from_median(median: Any, error_factor: Any) -> Any:
 def recovery_failure(own_hep: Any, dependence: str) -> Any:
     k = DEPENDENCE[dependence]
     return own_hep if math.isinf(k) else (1 + k * own_hep) / (1 + k)
+
+
+def check_task(task: Group, steps: tuple[Step, ...]) -> None:
+    """Each step must appear exactly once."""
+    ids, used = [step.id for step in steps], Counter(task.step_ids())
+    for unknown in sorted(used.keys() - set(ids)):
+        guess = Names("step", ids).closest(unknown)
+        hint = f" Did you mean {quoted(guess)}?" if guess else ""
+        raise FuzzyCreamError(
+            f"step {quoted(unknown)} does not exist.{hint} The steps: {listed(ids)}."
+        )
+    if repeated := [quoted(id) for id, count in used.items() if count > 1]:
+        raise FuzzyCreamError(f"step {listed(repeated)} is used twice. Use each step once.")
+    if unused := [quoted(id) for id in ids if id not in used]:
+        raise FuzzyCreamError(
+            f"step {listed(unused)} is never used. Add it to a group, or remove it."
+        )

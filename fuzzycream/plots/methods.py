@@ -10,10 +10,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from fuzzycream._core.basics import Array
+from fuzzycream.cream.assessment import ScoreModel
+from fuzzycream.cream.conditions import reachable_counts
 from fuzzycream.cream.methods.formula import FormulaModel
-from fuzzycream.cream.methods.fuzzy import FuzzyModel
-from fuzzycream.cream.methods.levels import CrispModel
-from fuzzycream.cream.model import Model
+from fuzzycream.cream.methods.levels import LevelModel
+from fuzzycream.cream.model import Model, mode_map_of
 from fuzzycream.cream.modes import UNREACHABLE
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.plots import style
@@ -24,8 +25,8 @@ def _reachable(model: Model) -> Array:
     """The mode map, masked where no levels give the counts, and cropped to the rest."""
     if not model.modes:
         raise FuzzyCreamError(f"{model.name} has no control modes to draw.")
-    up, down = np.nonzero(model._mode_map != UNREACHABLE)
-    return np.ma.masked_equal(model._mode_map[: up.max() + 1, : down.max() + 1], UNREACHABLE)
+    up, down = np.nonzero(mode_map_of(model) != UNREACHABLE)
+    return np.ma.masked_equal(mode_map_of(model)[: up.max() + 1, : down.max() + 1], UNREACHABLE)
 
 
 def _cells(ax: Axes, values: Array, **colouring: Any) -> Any:
@@ -43,20 +44,41 @@ def _cells(ax: Axes, values: Array, **colouring: Any) -> Any:
 
 
 def _marked_cells(model: Model, context: Any) -> tuple[set[tuple[int, int]], str]:
-    if isinstance(model, CrispModel):
+    if isinstance(model, LevelModel):
         rating = model.assess(context)
         return {(rating.improved or 0, rating.reduced or 0)}, "this context"
-    if not isinstance(model, FuzzyModel):
+    if not isinstance(model, ScoreModel):
         raise FuzzyCreamError(f"cannot mark a context for {model.name}.")
-    sums = {0}
-    for offsets, grades in zip(model._table.offsets, model.assess(context)._grades, strict=True):
-        sums = {total + offsets[term] for total in sums for term in np.flatnonzero(grades)}
-    return {divmod(total, len(model._mode_map)) for total in sums}, "fired rules"
+    grades = model.assess(context).memberships
+    live = ([level for level in c.levels if grades[c.id][level.name]] for c in model.conditions)
+    return reachable_counts(live), "fired rules"
 
 
 @styled
 def mode_map(model: Model, context: Any = None, ax: Axes | None = None) -> Axes:
-    """The control mode for each pair of counts, with a context's cell or cells marked."""
+    """Draw the control mode for each pair of counts of effects.
+
+    Parameters
+    ----------
+    model : Model
+    context : sequence or mapping, optional
+        A context, whose cell or cells are marked.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    FuzzyCreamError
+        If the model has no control modes.
+
+    Examples
+    --------
+    >>> ax = fc.plots.mode_map(fc.load_model("hollnagel-basic"))
+    """
     grid, colours = _reachable(model), style.colours(len(model.modes))
     ax = style.axes(ax, 5.6, 4.8)
     _cells(ax, grid, cmap=ListedColormap(colours), vmin=-0.5, vmax=len(colours) - 0.5)
@@ -77,7 +99,27 @@ def mode_map(model: Model, context: Any = None, ax: Axes | None = None) -> Axes:
 
 @styled
 def hep_surface(model: FormulaModel, ax: Axes | None = None) -> Axes:
-    """A formula's HEP for each pair of counts."""
+    """Draw a formula's HEP for each pair of counts of effects.
+
+    Parameters
+    ----------
+    model : FormulaModel
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    FuzzyCreamError
+        If the model has no formula.
+
+    Examples
+    --------
+    >>> ax = fc.plots.hep_surface(fc.load_model("sun2012"))
+    """
     if not isinstance(model, FormulaModel):
         raise FuzzyCreamError("hep_surface needs a model with a formula, such as sun2012.")
     possible = ~np.ma.getmaskarray(_reachable(model))

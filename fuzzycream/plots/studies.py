@@ -8,7 +8,8 @@ from matplotlib.patches import Patch
 
 from fuzzycream._core.names import choose
 from fuzzycream._core.results import display_width
-from fuzzycream.cream.study_result import GroupResult, StepResult, StudyResult
+from fuzzycream.cream.study import StudyResult
+from fuzzycream.cream.study_result import GroupResult, StepResult
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.plots import style
 from fuzzycream.plots.style import BLUE, GREY, INK, RED, SKY, label, styled
@@ -18,7 +19,29 @@ MOST_TASK_ROWS = 150
 
 @styled
 def pareto(result: StudyResult, by: str = "count", ax: Axes | None = None) -> Axes:
-    """Failure types ranked by "count" of steps or by "probability", with the cumulative share."""
+    """Draw the failure types in order of their share, with the cumulative share.
+
+    Parameters
+    ----------
+    result : StudyResult
+    by : {"count", "probability"}
+        Rank by the number of steps, or by their summed HEPs.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    FuzzyCreamError
+        If the study has no steps to rank.
+
+    Examples
+    --------
+    >>> ax = fc.plots.pareto(fc.load_study("guo2019-approach").run())
+    """
     by = choose("ranking", by, result.pareto)
     if not (rows := result.pareto[by]):
         raise FuzzyCreamError(f"the study has no steps to rank by {by}.")
@@ -66,7 +89,27 @@ def _task_rows(
 
 @styled
 def task(result: StudyResult, ax: Axes | None = None) -> Axes:
-    """The task's tree of groups and steps, with the HEP of each."""
+    """Draw the task's tree of groups and steps, with the HEP of each.
+
+    Parameters
+    ----------
+    result : StudyResult
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    FuzzyCreamError
+        If the study has no quantified steps, or more than 150 steps and groups.
+
+    Examples
+    --------
+    >>> ax = fc.plots.task(fc.load_study("guo2019-approach").run())
+    """
     if result.task is None:
         raise FuzzyCreamError("the study has no quantified steps to draw.")
     rows = _task_rows(result.task, "", "")

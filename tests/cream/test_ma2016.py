@@ -80,7 +80,7 @@ def test_against_scikit_fuzzys_gaussians_and_defuzz(ma):
 def test_the_rule_base(ma):
     _, outcomes = ma._table.combinations()
     assert np.bincount(outcomes).tolist() == [12_307, 116_413, 55_026, 2_878]
-    diagram = ma._system._evaluator.diagram
+    diagram = ma._evaluator.diagram
     assert diagram.edge_count == 296
     assert sum(map(len, diagram.children)) == 89
     sample_rule = ma.assess([65, 50, 100, 65, 0, 100, 100, 50, 100, 35])

@@ -10,7 +10,7 @@ from fuzzycream._core.names import Names, listed, quoted
 from fuzzycream.cream.cognition import FAILURE_NAMES
 from fuzzycream.cream.conditions import condition_spellings
 from fuzzycream.cream.model import Model
-from fuzzycream.errors import FuzzyCreamError, located
+from fuzzycream.errors import FuzzyCreamError, Place, located
 from fuzzycream.formats.tables.doubts import layout_doubts
 from fuzzycream.formats.tables.layout import find_layout, open_grid
 from fuzzycream.formats.tables.numbers import as_numbers, tidied
@@ -48,10 +48,10 @@ def _lists_failures(text: str) -> bool:
 
 def read_steps(
     path: str, sheet: str | None, model: Model, notes: list[str]
-) -> list[tuple[str, Any]]:
+) -> list[tuple[Place, Any]]:
     """Each row as the keys of a [[steps]] table. Conditions' columns give its own context."""
     names = Names("column", [*_COLUMNS, *condition_spellings(model.conditions)])
-    with located(path):
+    with located(path, file=path):
         layout = find_layout(open_grid(path, names, sheet, None), names)
         grid, header, named, others, rows = layout
         if missing := [key for key in ("id", "failure") if names.index(key) not in named]:
@@ -71,7 +71,7 @@ def read_steps(
                 quoted(t) + (f" (is it {quoted(g)}?)" if g else "") for t, g in guesses.items()
             ]
             notes.append(f"These columns of the steps table play no part: {listed(shown)}.")
-        entries = []
+        entries: list[tuple[Place, Any]] = []
         for row in rows.tolist():
             step: dict[str, Any] = {"context": {}}
             for position, column in named.items():
@@ -90,5 +90,6 @@ def read_steps(
                     step[key] = _number_or_text(text)
                 else:
                     step[key] = _failures(text) if key == "failure" else text
-            entries.append((f"{path}: {grid.line_name(row)}", step))
+            label, key = f"{path}: {grid.line_name(row)}", f"steps.{len(entries) + 1}"
+            entries.append((Place(label, file=path, key=key), step))
     return entries

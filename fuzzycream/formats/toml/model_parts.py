@@ -1,31 +1,28 @@
 """The parts of a model file: sets, conditions, modes and tables by level."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import Any
 
 from fuzzycream import shapes
 from fuzzycream._core.basics import whole_number
 from fuzzycream._core.names import Names, choose, counted, listed, quoted
+from fuzzycream._core.sections import Section, as_list, as_table, as_text, item_place, within
 from fuzzycream.cream.assessment import RESULT_FIELDS
 from fuzzycream.cream.conditions import (
     EFFECTS,
     NOT_SIGNIFICANT,
     Condition,
     Level,
-    by_position,
     condition_names,
 )
 from fuzzycream.cream.modes import ControlMode
-from fuzzycream.errors import FuzzyCreamError, located
-from fuzzycream.formats.toml.sections import Section, as_list, as_table, as_text, item_place
+from fuzzycream.errors import FuzzyCreamError, Place, located
 from fuzzycream.fuzzy.shapes.shape import PARAMETERS, POLYLINE, Shape
 from fuzzycream.fuzzy.variable import gaps
 
 MOST_CONDITIONS = 200
 MOST_LEVELS = 50  # for a condition, and for the control modes
-
-_Entry = TypeVar("_Entry")
 
 
 def read_shape(value: object) -> Shape:
@@ -39,7 +36,7 @@ def read_shape(value: object) -> Shape:
 def _read_shapes(value: object) -> tuple[Shape, ...]:
     found = []
     for number, item in enumerate(as_list(value), start=1):
-        with located(f"set {number}"):
+        with located(f"set {number}", key=str(number)):
             found.append(read_shape(item))
     return tuple(found)
 
@@ -58,7 +55,7 @@ def _refuse_clashes(names: Names) -> None:
 
 def _name(section: Section, key: str) -> str:
     if not (name := section.text(key)):
-        raise FuzzyCreamError(f"{key} is empty. Give it some text.")
+        raise FuzzyCreamError(f"{key} is empty. Give it some text.", Place(key=key))
     return name
 
 
@@ -88,18 +85,18 @@ def read_conditions(model: Section, needs_effects: bool, needs_sets: bool) -> tu
     families = {}
     with model.at("sets", {}) as table:
         for name, value in as_table(table).items():
-            with located(name):
+            with located(name, key=name):
                 families[name] = _read_shapes(value)
     optional = model.flag("allow_not_used", False) and not needs_sets
     with model.at("conditions") as value:
         items = _sized(value, "condition", MOST_CONDITIONS)
     conditions, covering = [], set()
     for number, item in enumerate(items, start=1):
-        with located(item_place("condition", number, item, "id")):
+        with within(item_place("condition", number, item, "id")):
             section = Section(item, ["id", "name", "aliases", "levels", "sets"])
             levels = []
             for rank, level in enumerate(_sized(section.get("levels"), "level", MOST_LEVELS), 1):
-                with located(item_place("level", rank, level, "name")):
+                with within(item_place("level", rank, level, "name")):
                     levels.append(_read_level(level, needs_effects))
             sets: tuple[Shape, ...] = ()
             if needs_sets or "sets" in section:
@@ -135,7 +132,7 @@ def read_modes(
         items = _sized(value, "mode", MOST_LEVELS)
     modes = []
     for number, item in enumerate(items, start=1):
-        with located(item_place("mode", number, item, "name")):
+        with within(item_place("mode", number, item, "name")):
             section = Section(item, ["name", "beta", "interval", "set"])
             interval, shape = None, None
             if kind == "interval" or "interval" in section:
@@ -161,30 +158,3 @@ def read_exceptions(model: Section, modes: Sequence[ControlMode]) -> dict[tuple[
                 raise FuzzyCreamError(f"(improved, reduced) = {up, down} is given twice. Keep one.")
             found[up, down] = names.index(as_text(section.get("mode")))
     return found
-
-
-def read_by_level(
-    table: Mapping[str, Any],
-    conditions: Sequence[Condition],
-    read: Callable[[object], _Entry],
-    neutral: _Entry,
-) -> tuple[tuple[_Entry, ...], ...]:
-    """A table with an entry for each level of each condition. "Not used" gets `neutral`."""
-    names = condition_names(conditions)
-    rows = by_position(table, names)
-    names.require_all(rows)
-    blank = [conditions[at].id for at in sorted(rows) if [] in list(as_table(rows[at]).values())]
-    if blank:
-        raise FuzzyCreamError(f"the values for {listed(blank)} are still empty. Fill in each [].")
-    found = []
-    for at, condition in enumerate(conditions):
-        with located(condition.id):
-            levels = Names("level", [(level.name, *level.aliases) for level in condition.levels])
-            entries = by_position(rows[at], levels)
-            levels.require_all(entries)
-            values = []
-            for rank, name in enumerate(levels.labels):
-                with located(name):
-                    values.append(read(entries[rank]))
-            found.append((*values, *[neutral] * condition.optional))
-    return tuple(found)

@@ -4,23 +4,26 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from fuzzycream._core.names import choose, quoted
+from fuzzycream._core.names import quoted
+from fuzzycream._core.sections import Section, as_list, as_table, item_place, within
 from fuzzycream.cream.cognition import DEMANDS, FAILURE_NAMES
 from fuzzycream.cream.comparison import Comparison, compare_with
-from fuzzycream.cream.model import Model
-from fuzzycream.cream.study import Study, check_task
-from fuzzycream.cream.tasks import DEPENDENCE, MOST_NESTING, PARALLEL, SERIAL, Group, Recovery, Step
-from fuzzycream.errors import FuzzyCreamError, located
+from fuzzycream.cream.model import Model, checked_context, checked_entries
+from fuzzycream.cream.study import Study
+from fuzzycream.cream.tasks import (
+    DEPENDENCE,
+    MOST_NESTING,
+    PARALLEL,
+    SERIAL,
+    Group,
+    Recovery,
+    Step,
+    check_task,
+)
+from fuzzycream.errors import FuzzyCreamError, Place, located
 from fuzzycream.formats.text import STANDARD_INPUT, PathLike
 from fuzzycream.formats.toml.model_file import bundled, locate, read_model
-from fuzzycream.formats.toml.sections import (
-    Section,
-    as_list,
-    as_table,
-    check_format,
-    item_place,
-    read_toml,
-)
+from fuzzycream.formats.toml.sections import check_format, read_toml
 
 STEP_KEYS = ("id", "description", "activity", "failure", "nominal", "error_factor", "context")
 _KEYS = ("format", "title", "method", "context", "steps", "task", "error_factor", "mean")
@@ -28,9 +31,27 @@ _ERROR_FACTORS = (1.0, 1000.0)
 
 
 def load_study(source: PathLike | Mapping[str, Any]) -> Study:
-    """A TOML file by path, a bundled example by name, or a mapping with the same keys as a file.
+    """Load a study: a method, a context, and the steps of a task.
 
-    In a mapping, `method` may also be a model from `load_model`.
+    Parameters
+    ----------
+    source : str, path or mapping
+        The path of a study file, the name of a bundled example, or a mapping with the keys of a
+        study file. In a mapping, `method` may also be a model from `load_model`.
+
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    FuzzyCreamError
+        If the study has a fault. The error's `key` says where, such as "context.C3".
+
+    Examples
+    --------
+    >>> fc.load_study("ma2016-lifting").context["C3"]
+    88.0
     """
     if isinstance(source, Mapping):
         return _build(source, "Study", Path(), [])
@@ -38,12 +59,32 @@ def load_study(source: PathLike | Mapping[str, Any]) -> Study:
         with located("standard input"):
             return _build(read_toml(STANDARD_INPUT), "Study", Path(), [])
     name, path = locate(source, "examples", "study file or example")
-    with located(name):
+    with located(name, file=str(path)):
         return _build(read_toml(path), path.stem, path.parent, [str(path)])
 
 
 def compare(study: Study) -> Comparison:
-    """Run a study by its own method, and by each built-in method that shares its conditions."""
+    """Run a study by its own method, and by each built-in method that shares its conditions.
+
+    Parameters
+    ----------
+    study : Study
+
+    Returns
+    -------
+    Comparison
+
+    Raises
+    ------
+    FuzzyCreamError
+        If the study's own method cannot run it.
+
+    Examples
+    --------
+    >>> results = fc.compare(fc.load_study("ma2016-lifting")).results
+    >>> round(results["ma2016-table2"].hep, 5)
+    0.03125
+    """
     if not isinstance(study, Study):
         raise FuzzyCreamError(f"compare takes a study from load_study, not {quoted(study)}.")
     return compare_with(study, (read_model(*entry) for entry in bundled("models").items()))
@@ -54,11 +95,13 @@ def _build(table: Mapping[str, Any], title: str, folder: Path, files: list[str])
     section = Section(table, _KEYS)
     model = section.get("method")
     if not isinstance(model, Model):
-        name, path = locate(section.text("method"), "models", "method", folder)
-        model = read_model(name, path)
+        method = section.text("method")
+        with located(key="method"):
+            name, path = locate(method, "models", "method", folder)
+            model = read_model(name, path)
         files.append(str(path))
     with section.at("context") as value:
-        context = model._context(as_table(value))
+        context = checked_context(model, as_table(value))
     notes: list[str] = []
     steps = _steps(_step_entries(section, model, folder, files, notes), model)
     with section.at("task", {}) as value:
@@ -81,7 +124,7 @@ def _build(table: Mapping[str, Any], title: str, folder: Path, files: list[str])
 
 def _step_entries(
     study: Section, model: Model, folder: Path, files: list[str], notes: list[str]
-) -> list[tuple[str, Any]]:
+) -> list[tuple[Place, Any]]:
     """Each step's keys, with the place that a message should name."""
     with study.at("steps", []) as value:
         if isinstance(value, str):
@@ -107,19 +150,23 @@ def _step_id(value: object) -> str:
     )
 
 
-def _steps(entries: list[tuple[str, Any]], model: Model) -> tuple[Step, ...]:
+def _steps(entries: list[tuple[Place, Any]], model: Model) -> tuple[Step, ...]:
     steps: dict[str, Step] = {}
     for place, entry in entries:
-        with located(place):
+        with within(place):
             section = Section(entry, STEP_KEYS)
             id = _step_id(section.get("id"))
             if id in steps:
-                raise FuzzyCreamError(f"the step id {quoted(id)} is repeated. Give each its own.")
-            failures = FAILURE_NAMES.indices(section.texts("failure"))
-            if not failures:
-                raise FuzzyCreamError('it has no failure type. Add one, such as failure = "E1".')
+                cause = f"the step id {quoted(id)} is repeated. Give each its own."
+                raise FuzzyCreamError(cause, Place(key="id"))
+            codes = section.texts("failure")
+            with located(key="failure"):
+                if not (failures := FAILURE_NAMES.indices(codes)):
+                    raise FuzzyCreamError(
+                        'it has no failure type. Add one, such as failure = "E1".'
+                    )
             with section.at("context", {}) as value:
-                context = model._entries(as_table(value))
+                context = checked_entries(model, as_table(value))
             steps[id] = Step(
                 id,
                 tuple(FAILURE_NAMES.labels[at] for at in failures),
@@ -134,7 +181,7 @@ def _steps(entries: list[tuple[str, Any]], model: Model) -> tuple[Step, ...]:
 
 def _recovery(value: object) -> Recovery:
     section = Section(value, ["step", "dependence", "cap"])
-    dependence = choose("dependence", section.text("dependence"), DEPENDENCE)
+    dependence = section.choice("dependence", DEPENDENCE)
     return Recovery(_step_id(section.get("step")), dependence, section.flag("cap", True))
 
 
@@ -155,7 +202,7 @@ def _group(value: object, ids: list[str], names: set[str], depth: int) -> Group:
                 raise FuzzyCreamError(
                     f"groups nest past the limit of {MOST_NESTING}. Flatten some."
                 )
-            with located(f"part {number}"):
+            with located(f"part {number}", key=f"parts.{number}"):
                 is_group = isinstance(part, Mapping)
                 parts.append(_group(part, ids, names, depth + 1) if is_group else _step_id(part))
     if ids and not parts:
