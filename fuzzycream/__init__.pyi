@@ -14,6 +14,7 @@ from .cream.analyses import sweep_grid as sweep_grid
 from .cream.analyses import uncertainty as uncertainty
 from .cream.assessment import Assessment as Assessment
 from .cream.assessment import Assessments as Assessments
+from .cream.assessment import ScoreModel as ScoreModel
 from .cream.comparison import Comparison as Comparison
 from .cream.methods.formula import FormulaModel as FormulaModel
 from .cream.methods.fuzzy import FuzzyModel as FuzzyModel

@@ -58,6 +58,8 @@ def figures(folder: str, format: str, model: str | None, scores: str | None) -> 
 
 
 def _model_figures(result: "Assessment") -> Drawings:
+    from fuzzycream.cream.assessment import system_of
+
     model = result.model
     drawings: Drawings = {"mode-map": lambda plots: plots.mode_map(model)}
 
@@ -77,7 +79,7 @@ def _model_figures(result: "Assessment") -> Drawings:
         title = f"Sets of {count} levels, named as for {sharing[0].id[:12]}"
         drawings[name] = titled(sharing[0], title)
     return drawings | {
-        "sets-output": titled(model._output, "Sets of the control modes"),
+        "sets-output": titled(system_of(model).outputs[0], "Sets of the control modes"),
         "memberships": lambda plots: plots.memberships(result),
         "output": lambda plots: plots.output(result),
     }
