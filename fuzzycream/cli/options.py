@@ -11,7 +11,7 @@ from fuzzycream._core.names import quoted
 from fuzzycream.errors import FuzzyCreamError
 
 if TYPE_CHECKING:
-    from fuzzycream.cream.methods.fuzzy import FuzzyModel
+    from fuzzycream.cream.assessment import ScoreModel
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
@@ -102,11 +102,11 @@ def notes() -> list[str]:
     return click.get_current_context().meta.setdefault(_NOTES, [])  # type: ignore[no-any-return]
 
 
-def load_fuzzy_model(source: str) -> "FuzzyModel":
-    from fuzzycream.analysis.axes import fuzzy_model
+def load_fuzzy_model(source: str) -> "ScoreModel":
+    from fuzzycream.cream.response import score_model
     from fuzzycream.formats.toml.model_file import load_model
 
-    return fuzzy_model(load_model(source))
+    return score_model(load_model(source))
 
 
 def number_or_text(word: str) -> float | str:
@@ -163,7 +163,7 @@ def take_table_options(settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def one_context(
-    words: Sequence[str], model: "FuzzyModel", settings: dict[str, Any]
+    words: Sequence[str], model: "ScoreModel", settings: dict[str, Any]
 ) -> tuple[Any, list[str]]:
     """The scores as typed, if any, or a table's only row; and the files that were read."""
     reading = take_table_options(settings)

@@ -10,7 +10,7 @@ from fuzzycream._core.basics import Array, Floats, Integers, exact_text
 from fuzzycream._core.inputs.batch import Schema
 from fuzzycream._core.names import counted, listed, quoted
 from fuzzycream.cream import assessment
-from fuzzycream.engine.system import System
+from fuzzycream.engine.system import System, schema_of
 from fuzzycream.errors import FuzzyCreamError, Place, located, warn
 from fuzzycream.formats.tables.doubts import layout_doubts, scale_doubts
 from fuzzycream.formats.tables.grid import MOST_FAULTS, Grid, fault_list
@@ -134,7 +134,7 @@ def read_table(
     """
     if not isinstance(model, assessment.ScoreModel | System):
         raise FuzzyCreamError(f"read_table needs a fuzzy model or a System, not {quoted(model)}.")
-    schema = model._schema if isinstance(model, System) else assessment.schema_of(model)
+    schema = schema_of(model) if isinstance(model, System) else assessment.schema_of(model)
     if not check_range:
         schema = schema._replace(low=schema.low * 0 - _UNBOUNDED, high=schema.high * 0 + _UNBOUNDED)
     with located(file_name(path), file=str(path)):
