@@ -140,20 +140,14 @@ def _send(
         found["activations"] = {mode.name: record[mode.name] for mode in results.model.modes}
         found["scores"] = {c.id: record[c.id] for c in results.model.conditions}
         if explain:
-            result = results[row]
-            found |= {
-                "memberships": result.memberships,
-                "rules": [rule._asdict() for rule in result.rules],
-            }
+            found["memberships"] = (result := results[row]).memberships
+            found["rules"] = [rule._asdict() for rule in result.rules]
         return found
 
     if destination.format == "json":
         destination.json_list(as_json(row, record) for row, record in enumerate(records(whole)))
-    elif destination.format == "csv":
-        with destination.csv() as write:
-            write(whole)
-    elif destination.format == "xlsx":
-        destination.workbook([whole], provenance(results.model), results.activations)
+    elif destination.format != "table":
+        destination.send_table(whole, provenance(results.model), results.activations)
     elif table is None:
         destination.text(
             "\n\n".join([repr(results[0]), *([_explained(results[0])] if explain else [])])

@@ -46,21 +46,14 @@ class Comparison(Result):
             return ["No other built-in method shares this study's conditions."]
         heps = [result.hep for result in self.results.values() if result.hep]
         if len(heps) > 1:
-            lines.insert(
-                0, f"The methods' point values differ by {max(heps) / min(heps):.3g} times."
-            )
+            ratio = max(heps) / min(heps)
+            lines.insert(0, f"The methods' point values differ by {ratio:.3g} times.")
         return lines
 
     def _tables(self) -> list[Table]:
         methods = [
-            (
-                name,
-                result.hep,
-                span_text(result.interval),
-                result.control_mode,
-                result.dominant_step,
-            )
-            for name, result in self.results.items()
+            (name, run.hep, span_text(run.interval), run.control_mode, run.dominant_step)
+            for name, run in self.results.items()
         ]
         quantified = {name: result for name, result in self.results.items() if result.task}
         steps: dict[str, Any] = {"step": []}

@@ -24,7 +24,6 @@ class StepNumbers(NamedTuple):
 
 
 class GroupNumbers(NamedTuple):
-    parts: list["GroupNumbers | str"]
     combined: Any  # before any cap or recovery
     recovery: Any  # before any cap; None without a recovery
     hep: Any
@@ -46,10 +45,11 @@ class Quantifier(NamedTuple):
         return StepNumbers(nominal, median, spread, tasks.mean_from_median(median, spread))
 
     def group_numbers(self, group: Group, steps: dict[str, StepNumbers]) -> GroupNumbers:
-        parts = [p if isinstance(p, str) else self.group_numbers(p, steps) for p in group.parts]
-        combined = tasks.combine(
-            group, [(steps[p] if isinstance(p, str) else p).hep for p in parts]
-        )
+        heps = [
+            (steps[p] if isinstance(p, str) else self.group_numbers(p, steps)).hep
+            for p in group.parts
+        ]
+        combined = tasks.combine(group, heps)
         hep, recovery = np.minimum(combined, 1.0), None
         if group.recovery:
             step = steps[group.recovery.step]
@@ -57,7 +57,7 @@ class Quantifier(NamedTuple):
             if self.means:  # Calhoun et al.'s eq. 13 treats this as a median once more
                 recovery = tasks.mean_from_median(recovery, step.error_factor)
             hep = hep * (np.minimum(recovery, 1.0) if group.recovery.cap else recovery)
-        return GroupNumbers(parts, combined, recovery, np.minimum(hep, 1.0))
+        return GroupNumbers(combined, recovery, np.minimum(hep, 1.0))
 
     def step_result(
         self, step: Step, factor: float, numbers: StepNumbers, notes: list[str]
@@ -66,9 +66,7 @@ class Quantifier(NamedTuple):
             notes.append(f"Step {step.id} comes to {numbers.uncapped:.5g}; it is capped at 1.")
         bounds = None
         if step.nominal is None and all(code in self.model._bounds for code in step.failures):
-            low, high = (
-                np.sum([self.model._bounds[code] for code in step.failures], axis=0) * factor
-            )
+            low, high = factor * np.sum([self.model._bounds[c] for c in step.failures], axis=0)
             bounds = min(float(low), 1.0), min(float(high), 1.0)
         return StepResult(
             step.id,
@@ -85,14 +83,17 @@ class Quantifier(NamedTuple):
         )
 
     def group_result(
-        self, group: Group, numbers: GroupNumbers, steps: dict[str, StepResult], notes: list[str]
+        self,
+        group: Group,
+        found: dict[str, StepNumbers],
+        steps: dict[str, StepResult],
+        notes: list[str],
     ) -> GroupResult:
         parts = tuple(
-            self.group_result(part, found, steps, notes)
-            if isinstance(part, Group) and isinstance(found, GroupNumbers)
-            else steps[str(part)]
-            for part, found in zip(group.parts, numbers.parts, strict=True)
+            steps[part] if isinstance(part, str) else self.group_result(part, found, steps, notes)
+            for part in group.parts
         )
+        numbers = self.group_numbers(group, found)
         label = group.name or ("the task" if group is self.task else f"a {group.logic} group")
         if capped := bool(numbers.combined > 1):
             notes.append(f"The sum for {label} comes to {numbers.combined:.5g}; it is capped at 1.")
@@ -108,15 +109,6 @@ class Quantifier(NamedTuple):
                 if min(numbers.combined, 1) * applied > 1:
                     notes.append(f"With that recovery {label} passes 1; it is capped at 1.")
                     capped = True
-        return GroupResult(
-            group.name,
-            group.logic,
-            group.dependent,
-            group.operation,
-            parts,
-            float(numbers.hep),
-            capped,
-            steps[recovery.step] if recovery else None,
-            recovery.dependence if recovery else None,
-            applied,
-        )
+        how = group.name, group.logic, group.dependent, group.operation
+        step, dependence = (steps[recovery.step], recovery.dependence) if recovery else (None, None)
+        return GroupResult(*how, parts, float(numbers.hep), capped, step, dependence, applied)

@@ -98,9 +98,7 @@ class Study:
             factor = rating.weights[function] if rating.weights else rating.factor
             numbers[step.id] = quantifier.step_numbers(step, factor)
             results[step.id] = quantifier.step_result(step, factor or 0.0, numbers[step.id], notes)
-        task = quantifier.group_result(
-            self._task, quantifier.group_numbers(self._task, numbers), results, notes
-        )
+        task = quantifier.group_result(self._task, numbers, results, notes)
         steps = tuple(results.values())
         return StudyResult(self, task.hep, None, own.control_mode, own, steps, task, tuple(notes))
 

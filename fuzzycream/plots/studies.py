@@ -47,24 +47,14 @@ def pareto(result: StudyResult, by: str = "count", ax: Axes | None = None) -> Ax
         raise FuzzyCreamError(f"the study has no steps to rank by {by}.")
     ax, places = style.axes(ax, 6.8, 1.5 + 0.3 * len(rows)), np.arange(len(rows))
     ax.barh(places, [row.share for row in rows], 0.65, color=SKY, label="share")
-    ax.plot(
-        [row.cumulative for row in rows],
-        places,
-        "o-",
-        color=INK,
-        markersize=4,
-        label="cumulative share",
-    )
+    cumulative = [row.cumulative for row in rows]
+    ax.plot(cumulative, places, "o-", color=INK, markersize=4, label="cumulative share")
     ax.set_yticks(places, [f"{row.failure} {row.name} ({row.value:.3g})" for row in rows])
     ax.xaxis.set_major_formatter(ticker.PercentFormatter(1))
     ax.grid(axis="x", color="#E4E4E4")
     measure = "steps" if by == "count" else "summed HEP"
-    ax.set(
-        xlim=(0, 1.03),
-        axisbelow=True,
-        xlabel=f"Share of {measure}",
-        title=f"Failure types by {measure}",
-    )
+    ax.set(xlim=(0, 1.03), axisbelow=True, xlabel=f"Share of {measure}")
+    ax.set_title(f"Failure types by {measure}")
     ax.invert_yaxis()
     style.legend_below(ax)
     return ax

@@ -18,7 +18,7 @@ from fuzzycream.cream.conditions import (
 )
 from fuzzycream.cream.modes import ControlMode
 from fuzzycream.errors import FuzzyCreamError, Place, located
-from fuzzycream.fuzzy.shapes.shape import PARAMETERS, POLYLINE, Shape
+from fuzzycream.fuzzy.shapes.shape import FAMILIES, Shape
 from fuzzycream.fuzzy.variable import gaps
 
 MOST_CONDITIONS = 200
@@ -26,11 +26,11 @@ MOST_LEVELS = 50  # for a condition, and for the control modes
 
 
 def read_shape(value: object) -> Shape:
-    kind = choose("shape", as_table(value).get("shape", ""), [*PARAMETERS, POLYLINE])
-    if kind == POLYLINE:
+    kind = choose("shape", as_table(value).get("shape", ""), FAMILIES)
+    if (names := FAMILIES[kind].parameters) is None:
         return shapes.piecewise_linear(Section(value, ["shape", "points"]).get("points"))
-    section = Section(value, ["shape", *PARAMETERS[kind]])
-    return Shape(kind, tuple(section.get(name) for name in PARAMETERS[kind]))
+    section = Section(value, ["shape", *names])
+    return Shape(kind, tuple(map(section.get, names)))
 
 
 def _read_shapes(value: object) -> tuple[Shape, ...]:
@@ -101,21 +101,13 @@ def read_conditions(model: Section, needs_effects: bool, needs_sets: bool) -> tu
             sets: tuple[Shape, ...] = ()
             if needs_sets or "sets" in section:
                 with section.at("sets") as named:
-                    by_name = isinstance(named, str)
-                    sets = (
-                        families[choose("sets", named, families)]
-                        if by_name
-                        else _read_shapes(named)
-                    )
+                    if isinstance(named, str):
+                        sets = families[choose("sets", named, families)]
+                    else:
+                        sets = _read_shapes(named)
             id = _name(section, "id")
-            condition = Condition(
-                id,
-                section.text("name", id),
-                tuple(levels),
-                section.texts("aliases"),
-                sets,
-                optional,
-            )
+            name, aliases = section.text("name", id), section.texts("aliases")
+            condition = Condition(id, name, tuple(levels), aliases, sets, optional)
             _refuse_clashes(condition.level_names)
             if (needs_sets or sets) and (sets, len(levels)) not in covering:
                 _check_coverage(condition)
