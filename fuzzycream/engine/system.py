@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fuzzycream._core.basics import Floats, PicklesFields, as_float, is_real, lazy, whole_number
-from fuzzycream._core.inputs.batch import Batch, Schema, Settings, row_name
+from fuzzycream._core.inputs.batch import Batch, Schema, row_name
 from fuzzycream._core.names import choose, counted, listed, quoted
 from fuzzycream.engine.check import Findings, check
 from fuzzycream.engine.explain import Explanation
+from fuzzycream.engine.settings import Settings
 from fuzzycream.engine.trace import Trace
 from fuzzycream.errors import FuzzyCreamError, warn
 from fuzzycream.fuzzy.definition import Definition
@@ -20,7 +21,8 @@ from fuzzycream.fuzzy.rules import RuleList, RuleTable, rules_from_array
 from fuzzycream.fuzzy.variable import Variable
 
 if TYPE_CHECKING:
-    from fuzzycream.engine.evaluator import Evaluator, Inference
+    from fuzzycream.engine.evaluator import Evaluator
+    from fuzzycream.engine.plan import Plan
 
 MOST_SAMPLES = 10_000_000
 
@@ -48,6 +50,13 @@ def _rules(
         if all(isinstance(rule, str) for rule in given):
             return rules_from_text(given, inputs, outputs)
     return rules_from_array(given, inputs, outputs)
+
+
+def _settings(method: str, threads: int | None, resolution: int | None, outside: str) -> Settings:
+    if resolution is not None:
+        resolution = whole_number("resolution", resolution, 2, MOST_SAMPLES)
+    outside = choose("out_of_range policy", outside, ("error", "clip"))
+    return Settings(method, threads, resolution, outside, ', or ask for out_of_range="clip"')
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -184,33 +193,19 @@ class System(PicklesFields):
         >>> fc.System(x, y, [[1, 1], [2, 2]]).evaluate([[0], [5]]).round(3).tolist()
         [[3.333], [5.0]]
         """
-        if resolution is not None:
-            resolution = whole_number("resolution", resolution, 2, MOST_SAMPLES)
-        clips = choose("out_of_range policy", out_of_range, ("error", "clip")) == "clip"
+        how = _settings(method, threads, resolution, out_of_range)
         if not is_real(no_rule) and str(no_rule) not in ("warn", "error"):
             raise FuzzyCreamError(f'no_rule is "warn", "error" or a number, not {quoted(no_rule)}.')
         batch = Batch(x, self._schema)
-        results = np.empty((batch.count, len(self.outputs)))
-        empty: dict[int, tuple[int, int, int]] = {}  # chunk -> first row, its output, count of rows
-
-        def keep(start: int, stop: int, inference: "Inference") -> None:
-            chunk = results[start:stop]
-            chunk[:] = inference.outputs[:, : stop - start].T
-            if not inference.complete and (missing := np.isnan(chunk)).any():
-                row, output = np.argwhere(missing)[0].tolist()
-                empty[start] = start + row, output, int(missing.any(axis=1).sum())
-                if is_real(no_rule):
-                    chunk[missing] = as_float(no_rule)
-
-        hint = ', or ask for out_of_range="clip"'
-        self._evaluator.run(batch, Settings(method, threads, resolution, clips, hint), keep)
-        if empty and not is_real(no_rule):
-            row, output, _ = empty[min(empty)]
+        results, _, complete, _ = self._evaluator.evaluate(batch, how)
+        if not complete and is_real(no_rule):
+            results[np.isnan(results)] = as_float(no_rule)
+        elif not complete and (empty := np.isnan(results)).any():
+            row, output = np.argwhere(empty)[0].tolist()
             sampled = " with a set that the samples hit" if resolution else ""
             message = (
                 f"{row_name(batch.shape, row)}{self.outputs[output].name}: no rule fires{sampled} "
-                f"({sum(count for *_, count in empty.values()):,} of "
-                f"{counted(batch.count, 'row')})."
+                f"({int(empty.any(axis=1).sum()):,} of {counted(batch.count, 'row')})."
                 " check() shows what the rules leave uncovered; no_rule= sets a value to give."
             )
             if no_rule == "error":
@@ -269,6 +264,31 @@ class System(PicklesFields):
         ((2, 3),)
         """
         return check(self._definition)
+
+    def plan(self, rows: int = 1, *, method: str = "auto", resolution: int | None = None) -> "Plan":
+        """Show the steps that `evaluate` would take, and why it would choose them.
+
+        Parameters
+        ----------
+        rows : int
+            The size of the batch, on which the best method depends.
+        method, resolution
+            As for `evaluate`.
+
+        Returns
+        -------
+        Plan
+            Print it to see the steps. Its `method` names the method, and `reason` says why.
+
+        Examples
+        --------
+        >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
+        >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+        >>> fc.System(x, y, [[1, 1], [2, 2]]).plan(1000, method="naive").method
+        'naive'
+        """
+        how = _settings(method, None, resolution, "error")
+        return self._evaluator.plan(whole_number("rows", rows, 0), how)
 
     # Until the other packages have moved to definition_of.
     _rules = property(lambda self: self._definition.rules)

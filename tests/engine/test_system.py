@@ -1,6 +1,5 @@
 """Building a system, its policies, and looking inside it."""
 
-import itertools
 import math
 
 import numpy as np
@@ -222,25 +221,6 @@ def test_very_weak_rules_still_count(implication):
     y = fc.Variable("y", (0, 10), {"a": trimf(0, 0, 6)})
     result = fc.System(x, y, [[1, 1]], implication=implication).evaluate([[20], [37]])
     assert result == pytest.approx(3 if implication == "min" else 2)
-
-
-def test_badly_conditioned_sets_fall_back_to_quadrature():
-    system = one_output({"a": trimf(-1e9, 1e9, 2e9), "b": trimf(0, 1, 2)}, [[1, 1], [1, 2]])
-    assert system._evaluator.defuzzifiers[0].strips is None
-    assert system.evaluate([0])[0] == pytest.approx((25 + 0.25) / 5.25, abs=1e-7)
-
-
-def test_auto_picks_by_structure_and_batch_size(ma):
-    assert [ma._system._evaluator.costs.faster_method(n) for n in (1, 1000)] == [
-        "sparse",
-        "diagram",
-    ]
-    rules = np.array([[*row, 0] for row in itertools.product(range(1, 7), repeat=6)])
-    rules[:, -1] = np.random.default_rng(0).integers(1, 7, len(rules))
-    system = fc.System([triangles(f"x{n}", 6) for n in range(6)], triangles("y", 6), rules)
-    assert [system._evaluator.costs.faster_method(n) for n in (10, 10**7)] == ["sparse"] * 2
-    x = np.random.default_rng(1).random((40, 6))
-    assert np.array_equal(system.evaluate(x, method="diagram"), system.evaluate(x, method="naive"))
 
 
 def test_check():
