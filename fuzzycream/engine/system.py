@@ -11,11 +11,12 @@ from fuzzycream._core.inputs.batch import Batch, Schema, row_name
 from fuzzycream._core.names import choose, counted, listed, quoted
 from fuzzycream.engine.check import Findings, check
 from fuzzycream.engine.explain import Explanation
+from fuzzycream.engine.output.stages import DEFUZZIFIERS
 from fuzzycream.engine.settings import Settings
 from fuzzycream.engine.trace import Trace
 from fuzzycream.errors import FuzzyCreamError, warn
 from fuzzycream.fuzzy.definition import Definition
-from fuzzycream.fuzzy.operators import Operators, checked_operators
+from fuzzycream.fuzzy.operators import CHOICES, Operators
 from fuzzycream.fuzzy.rule_text import rules_from_text
 from fuzzycream.fuzzy.rules import RuleList, RuleTable, rules_from_array
 from fuzzycream.fuzzy.variable import Variable
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from fuzzycream.engine.plan import Plan
 
 MOST_SAMPLES = 10_000_000
+OPERATORS: dict[str, Iterable[str]] = {**CHOICES, "defuzzifier": DEFUZZIFIERS}
 
 
 def _variables(noun: str, given: Variable | Iterable[Variable]) -> tuple[Variable, ...]:
@@ -116,7 +118,8 @@ class System(PicklesFields):
         name: str = "system",
     ) -> None:
         inputs, outputs = _variables("input", inputs), _variables("output", outputs)
-        operators = checked_operators(and_method, or_method, implication, aggregation, defuzzifier)
+        chosen = and_method, or_method, implication, aggregation, defuzzifier
+        operators = Operators(*map(choose, OPERATORS, chosen, OPERATORS.values()))
         rules = _rules(rules, inputs, outputs)
         vars(self)["_definition"] = Definition(inputs, outputs, rules, operators, str(name))
 

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.names import choose
 
-# The kernels number these in the same order.
-AGGREGATIONS = ("max", "sum", "probor")
-DEFUZZIFIERS = ("centroid", "bisector", "mom", "som", "lom")
-
-
+CHOICES = {
+    "and_method": ("min", "prod"),
+    "or_method": ("max", "probor"),
+    "implication": ("min", "prod"),
+    "aggregation": ("max", "sum", "probor"),
+}
 PAIRWISE: dict[str, Callable[[Any, Any], Any]] = {
     "min": np.minimum,
     "max": np.maximum,
@@ -30,17 +30,3 @@ class Operators(NamedTuple):
     implication: str
     aggregation: str
     defuzzifier: str
-
-
-CHOICES = {
-    "and_method": ("min", "prod"),
-    "or_method": ("max", "probor"),
-    "implication": ("min", "prod"),
-    "aggregation": AGGREGATIONS,
-    "defuzzifier": DEFUZZIFIERS,
-}
-
-
-def checked_operators(*chosen: str) -> Operators:
-    pairs = zip(CHOICES.items(), chosen, strict=True)
-    return Operators(*(choose(field, name, choices) for (field, choices), name in pairs))

@@ -7,32 +7,21 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fuzzycream._core.names import Names, choose, counted, quoted
-from fuzzycream.engine.system import System
+from fuzzycream.engine.system import OPERATORS, System
 from fuzzycream.errors import FuzzyCreamError, Place, located, warn
 from fuzzycream.formats.text import PathLike, decode, read_bytes, split_lines
-from fuzzycream.fuzzy.operators import CHOICES
 from fuzzycream.fuzzy.rules import RuleError
-from fuzzycream.fuzzy.shapes.shape import LARGEST, PARAMETERS, Shape
+from fuzzycream.fuzzy.shapes.shape import FAMILIES, LARGEST, Shape
 from fuzzycream.fuzzy.variable import Variable
 
 MOST_BYTES = 256 << 20
 MOST_VARIABLES = 500
 MOST_LINE_LENGTH = 10_000
 
-FIS_SHAPES = tuple(kind for kind in PARAMETERS if kind != "truncated_gaussmf")
-OPERATOR_KEYS = dict(
-    zip(CHOICES, ("AndMethod", "OrMethod", "ImpMethod", "AggMethod", "DefuzzMethod"), strict=True)
-)
+_OPERATOR_KEYS = "AndMethod", "OrMethod", "ImpMethod", "AggMethod", "DefuzzMethod"
+OPERATOR_KEYS = dict(zip(OPERATORS, _OPERATOR_KEYS, strict=True))
 _OCTAVE_NAMES = {"algebraic_product": "prod", "algebraic_sum": "probor"}
-_SYSTEM_KEYS = (
-    "Name",
-    "Type",
-    "Version",
-    "NumInputs",
-    "NumOutputs",
-    "NumRules",
-    *OPERATOR_KEYS.values(),
-)
+_SYSTEM_KEYS = ["Name", "Type", "Version", "NumInputs", "NumOutputs", "NumRules", *_OPERATOR_KEYS]
 
 _COMMENT = r"\s*+;?\s*+(?:[%#].*)?"
 _HEADING = re.compile(r"\[\s*+([a-z]++)\s*+([0-9]{0,6})\s*+\]" + _COMMENT, re.IGNORECASE)
@@ -145,16 +134,17 @@ class _Reader:
                 "type-2" if type_2 else "Sugeno" if re.search("sugeno|tsk", kind) else quoted(kind)
             )
             raise FuzzyCreamError(f"it is a {what} system. Only type-1 Mamdani systems can be run.")
-        self._note_unknown(head, list(_SYSTEM_KEYS))
+        self._note_unknown(head, _SYSTEM_KEYS)
         operators = {}
         for argument, key in OPERATOR_KEYS.items():
             if name := head.text(key):
                 with head.at(key):
                     operators[argument] = choose(
-                        key, _OCTAVE_NAMES.get(name, name), CHOICES[argument]
+                        key, _OCTAVE_NAMES.get(name, name), OPERATORS[argument]
                     )
             else:
-                self.doubts.append(f"{key} is not given, and is taken to be {CHOICES[argument][0]}")
+                default, *_ = OPERATORS[argument]
+                self.doubts.append(f"{key} is not given, and is taken to be {default}")
         inputs, outputs = self._variables(head, "Input"), self._variables(head, "Output")
         rules = self._rules(len(inputs), len(outputs))
         if wrong := head.declared("NumRules", len(rules)):
@@ -203,8 +193,9 @@ class _Reader:
             raise FuzzyCreamError(f"{quoted(rest)} follows the term; type-2 terms cannot be run.")
         if kind.lower() in ("constant", "linear"):
             raise FuzzyCreamError(f"{kind} is a Sugeno term. Only Mamdani systems can be run.")
-        kind = choose("shape", kind, FIS_SHAPES)
-        parameters, needed = _numbers(listing), len(PARAMETERS[kind])
+        kinds = {family.fis_name: kind for kind, family in FAMILIES.items() if family.fis_name}
+        kind = kinds[choose("shape", kind, kinds)]
+        parameters, needed = _numbers(listing), len(FAMILIES[kind].parameters or ())
         if any(parameters[needed:]):  # old versions of MATLAB pad with zeros
             self.doubts.append(
                 f"line {line}: {kind} takes {needed} parameters; the rest are ignored"

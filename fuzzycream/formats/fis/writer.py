@@ -8,8 +8,9 @@ from fuzzycream._core.names import quoted
 from fuzzycream.engine.system import System, definition_of
 from fuzzycream.errors import FuzzyCreamError, located
 from fuzzycream.formats.files import replacing
-from fuzzycream.formats.fis.reader import FIS_SHAPES, MOST_LINE_LENGTH, OPERATOR_KEYS
+from fuzzycream.formats.fis.reader import MOST_LINE_LENGTH, OPERATOR_KEYS
 from fuzzycream.formats.text import PathLike
+from fuzzycream.fuzzy.shapes.shape import FAMILIES
 from fuzzycream.fuzzy.variable import Variable
 
 # A line end, or a quote that would read as the end of the name.
@@ -32,12 +33,12 @@ def _variable(title: str, variable: Variable) -> Iterator[str]:
     yield from ["", f"[{title}]", f"Name={_name(variable.name)}"]
     yield from [f"Range=[{_numbers(variable.range)}]", f"NumMFs={len(variable.terms)}"]
     for number, (term, shape) in enumerate(zip(variable.terms, variable.shapes, strict=True), 1):
-        if shape.kind not in FIS_SHAPES:
+        if not (kind := FAMILIES[shape.kind].fis_name):
             raise FuzzyCreamError(
                 f".fis has no {shape.kind} shape, which {quoted(term)} of {quoted(variable.name)} "
                 "uses. Give the term one of MATLAB's shapes."
             )
-        yield f"MF{number}={_name(term)}:'{shape.kind}',[{_numbers(shape.parameters)}]"
+        yield f"MF{number}={_name(term)}:'{kind}',[{_numbers(shape.parameters)}]"
 
 
 def _lines(system: System) -> Iterator[str]:
