@@ -61,7 +61,7 @@ def fis(
       fuzzycream fis risk.fis inputs.csv --resolution 101 --output results.xlsx
     """
     from fuzzycream._core.results import Table
-    from fuzzycream.cli.beside import free_names, records
+    from fuzzycream.cli.beside import free_names
     from fuzzycream.cli.output import Destination
     from fuzzycream.formats.fis.reader import read_fis
 
@@ -74,26 +74,18 @@ def fis(
         destination.plot(lambda plots: plots.response_surface(loaded))
         destination.send(loaded.check())
         return
-    from fuzzycream.formats.tables.reader import read_table
+    from fuzzycream.formats.tables.reader import others_of, read_table
 
     given = read_table(table, loaded, sheet=sheet, encoding=encoding, check_range=not clip)
     results = _evaluate(loaded, given, clip, policy, settings)
     outputs = dict(zip([variable.name for variable in loaded.outputs], results.T, strict=True))
-    others = given._typed_others() if destination.format == "xlsx" else given._others
+    others = others_of(given, typed=destination.format == "xlsx")
     names = free_names([*others, *(variable.name for variable in loaded.inputs)], outputs)
     whole = Table(
         "Results", dict(zip(names, [*others.values(), *given.values.T], strict=True)) | outputs
     )
     destination.plot(lambda plots: plots.response_surface(loaded))
-    if destination.format == "json":
-        destination.json_list(records(whole))
-    elif destination.format == "csv":
-        with destination.csv() as write:
-            write(whole)
-    elif destination.format == "xlsx":
-        destination.workbook([whole], [f"System {system}."], outputs)
-    else:
-        destination.text(whole.as_text())
+    destination.send_table(whole, [f"System {system}."], outputs)
 
 
 def _evaluate(
@@ -101,6 +93,8 @@ def _evaluate(
 ) -> "Floats":
     """Apply the policies here, where a row can be named as the file numbers it."""
     import numpy as np
+
+    from fuzzycream.formats.tables.reader import place_of
 
     low, high = np.array([variable.range for variable in system.inputs]).T
     if outside := int(((table.values < low) | (table.values > high)).sum()):
@@ -113,14 +107,15 @@ def _evaluate(
     )
     if (missing := np.isnan(results)).any():
         row, output = np.argwhere(missing)[0].tolist()
-        message = (
-            f"{table._place(row)}: no rule fires for {system.outputs[output].name} "
+        place = place_of(table, row)
+        cause = (
+            f"no rule fires for {system.outputs[output].name} "
             f"({int(missing.any(axis=1).sum()):,} of {counted(len(table), 'row')}). "
             "Run fis with no table to see what the rules leave uncovered."
         )
         if policy == "error":
-            raise FuzzyCreamError(message)
+            raise FuzzyCreamError(cause, place)
         if not isinstance(policy, str):
             results[missing] = policy
-        options.note(message, "Warning")
+        options.note(f"{place.label}: {cause}", "Warning")
     return results
