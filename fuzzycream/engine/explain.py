@@ -7,8 +7,7 @@ from fuzzycream._core.basics import Floats, lazy
 from fuzzycream._core.freezing import freeze
 from fuzzycream._core.names import counted
 from fuzzycream._core.results import Result, Table
-from fuzzycream.engine.trace import MOST_EXPLAINED as MOST_EXPLAINED
-from fuzzycream.engine.trace import Trace, _strongest_combinations
+from fuzzycream.engine.trace import MOST_EXPLAINED, Trace
 from fuzzycream.fuzzy.rule_text import rule_as_text
 from fuzzycream.fuzzy.rules import RuleList
 
@@ -121,11 +120,3 @@ class Explanation(Result, Generic[_System]):
 
 def trace_of(explanation: Explanation[Any]) -> Trace:
     return explanation._trace
-
-
-def strongest_combinations(memberships: Any) -> Any:
-    return _strongest_combinations(memberships, min)
-
-
-def table_outcome(table: Any, terms: Any) -> int:
-    return int(table.outcomes[sum(row[t] for row, t in zip(table.offsets, terms, strict=True))])

@@ -102,6 +102,10 @@ class System(PicklesFields):
     <System 'system': x -> y; 2 rules>
     """
 
+    inputs: tuple[Variable, ...]
+    outputs: tuple[Variable, ...]
+    operators: Operators
+    name: str
     _definition: Definition
 
     def __init__(
@@ -120,32 +124,13 @@ class System(PicklesFields):
         inputs, outputs = _variables("input", inputs), _variables("output", outputs)
         chosen = and_method, or_method, implication, aggregation, defuzzifier
         operators = Operators(*map(choose, OPERATORS, chosen, OPERATORS.values()))
-        rules = _rules(rules, inputs, outputs)
-        vars(self)["_definition"] = Definition(inputs, outputs, rules, operators, str(name))
+        whole = Definition(inputs, outputs, _rules(rules, inputs, outputs), operators, str(name))
+        vars(self).update(inputs=inputs, outputs=outputs, operators=operators, name=whole.name)
+        vars(self)["_definition"] = whole
 
     def __repr__(self) -> str:
         inputs, outputs = (listed(v.name for v in side) for side in (self.inputs, self.outputs))
         return f"<System {self.name!r}: {inputs} -> {outputs}; {counted(self.rule_count, 'rule')}>"
-
-    @property
-    def inputs(self) -> tuple[Variable, ...]:
-        """The input variables, in the order of a row's values."""
-        return self._definition.inputs
-
-    @property
-    def outputs(self) -> tuple[Variable, ...]:
-        """The output variables, in the order of a row's results."""
-        return self._definition.outputs
-
-    @property
-    def operators(self) -> Operators:
-        """The names of the five operators, as a named tuple."""
-        return self._definition.operators
-
-    @property
-    def name(self) -> str:
-        """The system's name."""
-        return self._definition.name
 
     @property
     def rule_count(self) -> int:
@@ -292,9 +277,6 @@ class System(PicklesFields):
         """
         how = _settings(method, None, resolution, "error")
         return self._evaluator.plan(whole_number("rows", rows, 0), how)
-
-    # Until the other packages have moved to definition_of.
-    _rules = property(lambda self: self._definition.rules)
 
     @lazy
     def _schema(self) -> Schema:

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-
 CHOICES = {
     "and_method": ("min", "prod"),
     "or_method": ("max", "probor"),
