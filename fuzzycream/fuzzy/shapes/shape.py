@@ -78,8 +78,6 @@ class Family:
 
 
 FAMILIES: dict[str, Family] = {}
-PARAMETERS: dict[str, tuple[str, ...]] = {}
-POLYLINE = "piecewise_linear"
 
 
 def family(**facts: Any) -> Callable[[_Maker], _Maker]:
@@ -89,8 +87,6 @@ def family(**facts: Any) -> Callable[[_Maker], _Maker]:
         facts.setdefault("parameters", tuple(inspect.signature(make).parameters))
         facts.setdefault("fis_name", make.__name__)
         FAMILIES[make.__name__] = Family(**facts)
-        if named := FAMILIES[make.__name__].parameters:
-            PARAMETERS[make.__name__] = named
         return make
 
     return register
