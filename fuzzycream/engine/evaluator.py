@@ -1,16 +1,18 @@
 """A system made ready to run. It makes plans, and has the one batch path and one-row path."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats, Integers
+from fuzzycream._core.basics import Floats
 from fuzzycream._core.inputs.batch import Batch, InvalidInput, plain_row
 from fuzzycream._core.names import choose
+from fuzzycream.engine.activation.costs import Costs
 from fuzzycream.engine.activation.diagram import Diagram
+from fuzzycream.engine.activation.grader import Grader
 from fuzzycream.engine.activation.rulebase import RuleBase
-from fuzzycream.engine.output.defuzzifier import Defuzzifier
+from fuzzycream.engine.output.stages import output_stage
 from fuzzycream.engine.plan import Inference, Plan
 from fuzzycream.engine.settings import Settings
 from fuzzycream.engine.stage import Stage
@@ -38,34 +40,36 @@ class Evaluator:
         self._inputs, self._outputs, self._rules = inputs, outputs, rules
         self._operators = operators
         self._stages: dict[int | None, dict[str, Stage]] = {}
-        self._rule_bases: dict[str, RuleBase] = {}
+        self._rule_bases: dict[str, tuple[RuleBase, Costs]] = {}
         self._plans: dict[tuple[Any, ...], Plan] = {}
         self._last_single: tuple[Settings, Plan] | None = None
 
     @property
     def table(self) -> RuleTable | None:
         """The rules as a table, which gives each outcome's consequents and weight; or None."""
-        rules = self._rule_base(None).rules
+        rules = self._rule_base(None)[0].rules
         return rules if isinstance(rules, RuleTable) else None
 
     @property
     def diagram(self) -> Diagram | None:
         """The decision diagram of `table`, or None."""
-        return self._rule_base(None).diagram
+        return self._rule_base(None)[0].diagram
 
     def plan(self, count: int, how: Settings = DEFAULT) -> Plan:
         """Return the plan for a batch of `count` rows."""
         method = how.method
         if type(method) is not str or method not in METHODS:
             method = choose("method", method, METHODS)
-        base, reason = self._rule_base(how.resolution), "it was asked for"
+        (base, costs), reason = self._rule_base(how.resolution), "it was asked for"
         if method == "auto":
-            method, reason = base.costs.faster_method(count)
+            method, reason = costs.faster_method(count)
         key = method, reason, how.resolution, how.power_of_ten
         if key not in self._plans:
-            parts = base.grader, base.activator(method), base.conclusions
-            stages = self._stages[how.resolution]
-            self._plans[key] = Plan(method, reason, *parts, stages, how.power_of_ten)
+            grader = Grader(self._inputs, isinstance(base.rules, RuleTable) and not base.multiplies)
+            activator = base.activator(method, grader.grading, base.rules.weights, costs.most_fired)
+            steps = grader, activator, base.conclusions, self._stages[how.resolution]
+            fired = min(costs.most_fired, base.rules.count)
+            self._plans[key] = Plan(method, reason, *steps, how.power_of_ten, fired)
         return self._plans[key]
 
     def one_row(self, values: Any, how: Settings = DEFAULT) -> Floats | None:
@@ -82,18 +86,16 @@ class Evaluator:
             thread_count(how.threads)
             last = self._last_single = how, self.plan(1, how)
         try:
-            outputs, _, complete = last[1].padded(row)
+            outputs = last[1].infer_one(row)
         except InvalidInput:
             return None
-        if not complete and np.isnan(outputs[:, 0]).any():
-            return None
-        return outputs[None, :, 0] if getattr(values, "ndim", 1) == 2 else outputs[:, 0]
+        return outputs if outputs is None or getattr(values, "ndim", 1) == 2 else outputs[0]
 
     def evaluate(
         self, batch: Batch, how: Settings = DEFAULT, activations: bool = False
     ) -> Inference:
         """Evaluate a batch in chunks, on several threads. Keep the activations if asked to."""
-        plan, sets = self.plan(batch.count, how), self._rule_base(how.resolution).conclusions
+        plan, sets = self.plan(batch.count, how), self._rule_base(how.resolution)[0].conclusions
         outputs, incomplete = np.empty((batch.count, len(self._outputs))), []
         keeps = activations and sets.need != "each"
         kept = np.empty((len(sets.set_of_target), batch.count)) if keeps else None
@@ -116,7 +118,7 @@ class Evaluator:
         run_chunks(work, batch.count, plan.chunk_size, thread_count(how.threads), plan.nanoseconds)
         return Inference(outputs, kept, not incomplete)
 
-    def _rule_base(self, resolution: int | None) -> RuleBase:
+    def _rule_base(self, resolution: int | None) -> tuple[RuleBase, Costs]:
         if resolution not in self._stages:
             negates = [bool((column < 0).any()) for column in self._rules.consequents.T]
             self._stages[resolution] = {
@@ -125,15 +127,11 @@ class Evaluator:
             }
         need = self._stages[resolution][self._outputs[0].name].need
         if need not in self._rule_bases:
-            system = self._inputs, self._outputs, self._rules, self._operators
-            self._rule_bases[need] = RuleBase(*system, need)
+            base = RuleBase(self._inputs, self._outputs, self._rules, self._operators, need)
+            self._rule_bases[need] = base, Costs(self._inputs, base)
         return self._rule_bases[need]
 
     # What follows serves callers that have not yet moved to the methods above.
-    def run(self, batch: Batch, old: Any, keep: Callable[[int, int, Any], None]) -> None:
-        how = Settings(old[0], old[1], old[2], "clip" if old.clips else "error", old.range_hint)
-        keep(0, batch.count, _Old(self.evaluate(batch, how, True)))
-
     def activator(self, method: str, count: int) -> Plan:
         return self.plan(count, Settings(method))
 
@@ -142,10 +140,6 @@ class Evaluator:
 
     def infer(self, x: Floats, plan: Plan) -> Any:
         return _Old(plan.infer(x))
-
-    def one_call_path(self) -> Callable[[Floats], float] | None:
-        how = Settings(power_of_ten=True)
-        return lambda row: np.nan if (y := self.one_row(row, how)) is None else y[0, 0]
 
     @property
     def costs(self) -> Any:
@@ -160,25 +154,3 @@ class _Old:
         self.outputs = np.zeros((new.outputs.shape[1], len(new.outputs) + -len(new.outputs) % 32))
         self.outputs[:, : len(new.outputs)] = new.outputs.T
         self.complete, self.set_activations = new.complete, lambda _: new.activations
-
-
-class output_stage:
-    description = "defuzzifier"
-
-    def __init__(self, variable: Variable, operators: Operators, negates: bool, samples: Any):
-        self.old, self.samples = Defuzzifier(variable, negates, 0, operators), samples
-        self.need = "max" if operators.aggregation == "max" else "each"
-
-    def nanoseconds(self, fired: float) -> float:
-        return self.old.nanoseconds(fired, self.samples)
-
-    def from_activations(self, activations: Floats, x: Floats, results: Floats) -> bool:
-        return self.old.from_activations(activations, len(x), self.samples, results)
-
-    def from_strengths(self, strengths: Floats, sets: Integers, count: int, out: Floats) -> bool:
-        rows, rules = np.nonzero(strengths[:, :count].T)
-        return self.from_firings(rows, sets[rules], strengths[rules, rows], count, out)
-
-    def from_firings(self, rows: Any, sets: Any, heights: Floats, count: int, out: Floats) -> bool:
-        out[:count] = self.old.from_consequents(count, rows, sets, heights, self.samples)
-        return False

@@ -27,8 +27,8 @@ def thread_count(threads: int | None) -> int:
 
 
 def chunk_size(nanoseconds: float, width: int) -> int:
-    """Contexts in a chunk, given the cost and the number of inputs of one."""
-    size = int(min(_CHUNK_NANOSECONDS / nanoseconds, _CHUNK_VALUES / max(width, 14)))
+    """Return the number of rows in a chunk, given one row's time and the values held for it."""
+    size = int(min(_CHUNK_NANOSECONDS / nanoseconds, max(_CHUNK_VALUES / max(width, 8), 64)))
     return max(size - size % 64 if size > 64 else size, 1)
 
 

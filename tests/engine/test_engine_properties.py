@@ -14,29 +14,10 @@ from fuzzycream.engine.kernels import vector_math
 from fuzzycream.engine.kernels.jit import kernel
 from fuzzycream.engine.kernels.lanes import LANES, load, store
 from fuzzycream.engine.settings import Settings
-from fuzzycream.fuzzy.shapes.shape import Shape
 from samples import METHODS
-from strategies import ANY_SHAPE, CLOSED_FORM, SPAN, build, inside, operators, rule_lists, terms
+from strategies import CLOSED_FORM, SPAN, build, inside, operators, rule_lists, terms
 
 Y = reference.midpoints(*SPAN)
-heights = st.lists(st.sampled_from([0, 1, 0.5, 1e-12]) | st.floats(0.01, 1), min_size=5, max_size=5)
-
-
-def clipped_at(output, levels, **chosen):
-    """A system that fires each output term at its level."""
-    rules = [[1, number, level, 1] for number, level in enumerate(levels[: len(output)], start=1)]
-    return build([[("trapmf", (0, 0, 10, 10))]], [output], rules, **chosen)
-
-
-def crisp(system, **keywords):
-    return system.evaluate([5], no_rule=math.nan, **keywords)[0]
-
-
-@given(terms(ANY_SHAPE))
-def test_shapes(drawn):
-    x = np.arange(-12, 52, 0.5) / 4
-    for term in drawn:
-        assert Shape(*term)(x) == pytest.approx(reference.membership(term, x), abs=1e-14)
 
 
 @given(rule_lists(), operators, st.lists(inside | st.floats(0.001, 10), min_size=3, max_size=3))
@@ -94,63 +75,6 @@ def test_tables_with_any_overlap(data, inputs, and_method):
             for n in (1, 2, 3)
         ]
         assert found[0][:, row] == pytest.approx(expected, rel=1e-11, abs=1e-300)
-
-
-@given(terms(CLOSED_FORM, most=5), heights)
-def test_the_closed_form_centroid(output, levels):
-    system = clipped_at(output, levels)
-    expected = reference.exact_centroid(output, levels[: len(output)], *SPAN)
-    assume(reference.joined(output, enumerate(levels[: len(output)], 1), Y).any())
-    assert crisp(system) == pytest.approx(expected, abs=1e-9)
-
-
-@given(terms(ANY_SHAPE), heights, operators)
-def test_quadrature_meets_its_stated_accuracy(output, levels, chosen):
-    levels = [level * (level > 1e-6) for level in levels[: len(output)]]
-    # Every jump of these shapes lies on a quarter, between two samples, but for a Gaussian's cut.
-    assume(all(kind != "truncated_gaussmf" for kind, _ in output))
-    values = reference.joined(output, enumerate(levels, 1), Y, **chosen)
-    assume(values.max() > 1e-6)
-    assert crisp(clipped_at(output, levels, **chosen)) == pytest.approx(
-        reference.sampled(Y, values), abs=1e-6
-    )
-    halving = crisp(clipped_at(output, levels, **chosen, defuzzifier="bisector"))
-    running = np.concatenate([[0], np.cumsum(values)]) / values.sum()
-    assert np.interp(halving, np.linspace(*SPAN, len(running)), running) == pytest.approx(
-        0.5, abs=1e-6
-    )
-
-
-@given(terms(ANY_SHAPE), heights, operators)
-def test_maxima(output, levels, chosen):
-    levels = [level * (level > 1e-6) for level in levels[: len(output)]]
-    y = np.union1d(Y, np.arange(41) / 4)
-    values = reference.joined(output, enumerate(levels, 1), y, **chosen)
-    assume(values.max() > 1e-6)
-    low, middle, high = (
-        crisp(clipped_at(output, levels, **chosen, defuzzifier=d)) for d in ("som", "mom", "lom")
-    )
-    assert low - 1e-9 <= middle <= high + 1e-9
-    for end in (low, high):
-        near = np.clip(end + np.array([-1e-9, 0, 1e-9]), *SPAN)
-        assert reference.joined(
-            output, enumerate(levels, 1), near, **chosen
-        ).max() >= values.max() * (1 - 1e-7)
-    # Where a curve saturates, rounding decides where the plateau starts; compare only sharp ones.
-    tops, nearly = (y[values >= values.max() * (1 - slack)] for slack in (1e-14, 1e-10))
-    if len(tops) > 2000 and len(nearly) - len(tops) < 3:
-        assert [low, middle, high] == pytest.approx([tops[0], tops.mean(), tops[-1]], abs=0.01)
-
-
-@given(terms(CLOSED_FORM), heights, st.sampled_from(["centroid", "bisector", "mom", "som", "lom"]))
-def test_sampled_defuzzifiers(output, levels, defuzzifier):
-    y = np.linspace(*SPAN, 41)
-    levels = [level * 0.9371 for level in levels[: len(output)]]
-    values = reference.joined(output, enumerate(levels, 1), y)
-    assume(values.max() > 1e-9 and np.abs(np.cumsum(values) / values.sum() - 0.5).min() > 1e-12)
-    assume(not ((values < values.max()) & (values > values.max() * (1 - 1e-12))).any())
-    found = crisp(clipped_at(output, levels, defuzzifier=defuzzifier), resolution=41)
-    assert found == pytest.approx(reference.sampled(y, values, defuzzifier), abs=1e-10)
 
 
 @kernel

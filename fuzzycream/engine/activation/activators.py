@@ -1,87 +1,63 @@
-"""The activators, which find the strengths of the rules. Each packs the rules for one kernel."""
+"""The second step of a plan: from the grades to the strengths of the rules."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from fuzzycream._core.basics import Floats, Integers, lazy
-from fuzzycream._core.inputs.batch import InvalidInput
-from fuzzycream.engine.activation.prefixes import prefix_tree
-from fuzzycream.engine.kernels import naive, tree
-from fuzzycream.engine.kernels.block import ALL_VALID, Layout
+from fuzzycream.engine.kernels import tree
+from fuzzycream.engine.kernels.block import Layout
+from fuzzycream.engine.kernels.grading import Grading, Rows
 from fuzzycream.engine.kernels.jit import entry_point
-from fuzzycream.engine.kernels.lanes import whole_blocks
+
+_NO_ROWS = Rows(np.empty((0, 0)), np.empty((0, 0)))
 
 
 @dataclass(frozen=True)
-class BlockActivator:
-    """An activator whose kernel gives every target a value for every row."""
+class Activator:
+    """A kernel with the arguments that stay the same from chunk to chunk."""
 
     description: str
     nanoseconds: float  # a rough time for one row, in the worst case
-    fired: int  # the most rules that a row fires
-    height: int  # the number of targets
-    layout: Layout
-    rules: Any
-    kernel: Callable[[Floats, Layout, Any, Floats], int]
+    kernel: Callable[..., Any]
+    arguments: tuple[Grading, Layout, Any]
 
     @lazy
-    def _call(self) -> Callable[[Floats, Layout, Any, Floats], int]:
-        return entry_point(self.kernel, np.empty((0, 0)), self.layout, self.rules, np.empty((0, 0)))
+    def _call(self) -> Callable[..., bool]:
+        return entry_point(self.kernel, _NO_ROWS, *self.arguments, np.empty((0, 0)))
 
-    def activations(self, x: Floats) -> Floats:
-        """Return the targets' values, in an array of shape (targets, padded rows)."""
-        result = np.empty((self.height, whole_blocks(len(x))))
-        if self._call(x, self.layout, self.rules, result) != ALL_VALID:
-            raise InvalidInput
-        return result
+    def bind(self, rows: Rows, activations: Floats) -> Callable[[], bool]:
+        """Return a call that fills `activations`, or gives False if an input is invalid."""
+        return partial(self._call, rows, *self.arguments, activations)
 
 
 @dataclass(frozen=True)
-class TreeActivator:
+class TreeActivator(Activator):
     """An activator whose kernel lists only the rules that fire."""
 
-    description: str
-    nanoseconds: float
-    fired: int
-    height: int
-    layout: Layout
-    rules: tree.Tree
+    weights: Floats
     targets: Integers
 
-    def firings(self, x: Floats) -> tuple[Integers, Integers, Floats]:
-        """Return the row, the rule and the weighted strength of each firing, in order of row."""
-        status, starts, rules, strengths = tree.fire(x, self.layout, self.rules)
-        if status != ALL_VALID:
-            raise InvalidInput
-        return np.repeat(np.arange(len(x)), np.diff(starts)), rules, strengths
+    def firings(self, rows: Rows) -> tuple[Integers, Integers, Floats] | None:
+        """Return the row, rule and weighted strength of each firing, or None for invalid input."""
+        valid, starts, rules, strengths = tree.fire(rows, *self.arguments, self.weights)
+        fired = np.repeat(np.arange(len(rows.x)), np.diff(starts * valid))
+        return (fired, rules, strengths) if valid else None
 
-    def activations(self, x: Floats) -> Floats:
-        """Return the targets' values, in an array of shape (targets, padded rows)."""
-        rows, rules, strengths = self.firings(x)
-        width = whole_blocks(len(x))
-        result = np.zeros((self.height + 1, width))  # target −1 takes "no consequent"
+    def bind(self, rows: Rows, activations: Floats) -> Callable[[], bool]:
+        """Return a call that fills `activations`, or gives False if an input is invalid."""
+        return partial(self._activate, rows, activations)
+
+    def _activate(self, rows: Rows, activations: Floats) -> bool:
+        if (firings := self.firings(rows)) is None:
+            return False
+        fired, rules, strengths = firings
+        height, width = activations.shape
+        joined = np.zeros((height + 1) * width)  # target −1 takes "no consequent"
         for targets in self.targets.T:
-            np.maximum.at(result.reshape(-1), targets[rules] * width + rows, strengths)
-        return result[:-1]
-
-
-Activator = BlockActivator | TreeActivator
-
-
-def pack_tree(listing: naive.Listing, weights: Floats) -> tree.Tree:
-    """Arrange the AND rules in a prefix tree, and list the OR rules beside it."""
-    loose = listing.operators >= naive.MAX
-    conjunctive = np.flatnonzero(~loose)
-    prefixes = prefix_tree(listing.literals[conjunctive])
-    nodes = np.zeros(len(prefixes.row), tree.NODE)
-    nodes["grade"], nodes["depth"] = prefixes.grade, prefixes.depth
-    rules_under = np.bincount(prefixes.node.ravel(), minlength=len(nodes))
-    nodes["skip"] = np.searchsorted(prefixes.row, prefixes.row + rules_under)
-    nodes["start"] = prefixes.row
-    nodes["stop"] = prefixes.row + rules_under * (prefixes.depth == listing.literals.shape[1] - 1)
-    return tree.Tree(
-        nodes, conjunctive[prefixes.order], np.flatnonzero(loose), listing, weights.copy()
-    )
+            np.maximum.at(joined, targets[rules] * width + fired, strengths)
+        activations[:] = joined[:-width].reshape(height, width)
+        return True

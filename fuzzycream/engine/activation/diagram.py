@@ -1,4 +1,9 @@
-"""Reducing a rule table to a decision diagram."""
+"""Reducing a rule table to a decision diagram.
+
+The diagram has a layer of nodes for each input. A rule is a path from the one first node to its
+outcome, which takes the edge of the rule's term at each layer. Paths share a node wherever the
+remaining inputs lead them to the same outcomes, so Ma's 186,624 rules need a few hundred edges.
+"""
 
 from typing import NamedTuple
 
@@ -16,6 +21,7 @@ class Diagram(NamedTuple):
 
     @property
     def edge_count(self) -> int:
+        """The number of edges in all layers."""
         return sum(layer.size for layer in self.children)
 
 

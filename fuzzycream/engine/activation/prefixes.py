@@ -1,10 +1,11 @@
-"""The prefix tree of a rule list's antecedents."""
+"""The prefix tree of a rule list, in which rules that begin alike share their first nodes."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from fuzzycream._core.basics import Array, Integers
+from fuzzycream.engine.kernels.tree import NODE, Tree
 
 
 class Prefixes(NamedTuple):
@@ -18,6 +19,7 @@ class Prefixes(NamedTuple):
 
 
 def prefix_tree(literals: Array) -> Prefixes:
+    """Build the tree of rules that are given as rows of grades."""
     order = np.lexsort(literals.T[::-1])
     ordered = literals[order]
     fresh = np.ones(ordered.shape, dtype=bool)
@@ -25,3 +27,14 @@ def prefix_tree(literals: Array) -> Prefixes:
     row, depth = np.nonzero(fresh)
     node = np.maximum.accumulate(np.where(fresh, fresh.cumsum().reshape(fresh.shape) - 1, 0))
     return Prefixes(order, row, depth, ordered[row, depth], node)
+
+
+def pack_tree(literals: Array) -> Tree:
+    """Build the same tree for the sparse kernel, with a link past each subtree."""
+    prefixes, depth = prefix_tree(literals), literals.shape[1]
+    nodes = np.zeros(len(prefixes.row), NODE)
+    nodes["grade"], nodes["depth"], nodes["start"] = prefixes.grade, prefixes.depth, prefixes.row
+    rules_under = np.bincount(prefixes.node.ravel(), minlength=len(nodes))
+    nodes["skip"] = np.searchsorted(prefixes.row, prefixes.row + rules_under)
+    nodes["stop"] = prefixes.row + rules_under * (prefixes.depth == depth - 1)
+    return Tree(nodes, prefixes.order, depth)

@@ -1,4 +1,10 @@
-"""Turning a diagram's edges into the rounds and steps that its kernel runs."""
+"""Putting a decision diagram's edges in the order in which its kernel evaluates them.
+
+Each edge joins a parent node to a child, and carries a term's grade. A child's strength is the
+greatest, over the edges into it, of (parent AND grade). The kernel works through *rounds*, each of
+which loads three grades, and within a round through *steps*, each of which evaluates up to three
+edges into one child. This module gives each node a slot, and groups the edges in that way.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,15 +13,15 @@ import numpy as np
 
 from fuzzycream._core.basics import Array, Integers
 from fuzzycream.engine.activation.diagram import Diagram
-from fuzzycream.engine.activation.grader import Grader
+from fuzzycream.engine.activation.literals import Literals
 from fuzzycream.engine.activation.prefixes import prefix_tree
 from fuzzycream.engine.kernels.diagram import ROUND, STEP, Program
 from fuzzycream.engine.kernels.lanes import LANES
-from fuzzycream.fuzzy.rules import RuleList, row_classes
+from fuzzycream.fuzzy.rules import row_classes
 
 
 class Edges(NamedTuple):
-    """Slots of edges that do not depend on each other, and that complete their targets."""
+    """All the edges into one layer of nodes. Each field holds a slot for every edge."""
 
     parents: Array
     grades: Array
@@ -23,14 +29,17 @@ class Edges(NamedTuple):
 
 
 class Schedule(NamedTuple):
+    """A kernel's program, with where it leaves its results and how many slots it needs."""
+
     program: Program
     leaves: Integers  # the slot of each outcome or rule
     slots: int
 
 
 def _rounds(edges: Edges, false: int) -> Iterator[tuple[list[int], Integers]]:
+    """Yield each round's three grades, and its steps as rows of (3 parents, child, continues)."""
     grades, numbers = np.unique(edges.grades, return_inverse=True)
-    # An edge's rank among those with its grade and target picks one of the target's steps.
+    # Edges with the same grade and child cannot share a step, so each is ranked among its like.
     order = np.lexsort((edges.targets, numbers))
     numbers, parents, targets = numbers[order], edges.parents[order], edges.targets[order]
     first, pairs = row_classes(np.column_stack([numbers, targets]))
@@ -45,10 +54,8 @@ def _rounds(edges: Edges, false: int) -> Iterator[tuple[list[int], Integers]]:
         yield three, steps[numbers[first] // 3 == start // 3]
 
 
-def _schedule(stages: list[Edges], leaves: Integers, grader: Grader) -> Schedule:
-    rounds = [
-        each for edges in stages if len(edges.grades) for each in _rounds(edges, grader.false)
-    ]
+def _schedule(layers: list[Edges], leaves: Integers, false: int) -> Schedule:
+    rounds = [each for edges in layers if len(edges.grades) for each in _rounds(edges, false)]
     stops = np.cumsum([len(steps) for _, steps in rounds])
     grades = np.column_stack([np.array([three for three, _ in rounds]) * LANES, stops])
     steps = np.vstack([steps for _, steps in rounds])
@@ -59,11 +66,12 @@ def _schedule(stages: list[Edges], leaves: Integers, grader: Grader) -> Schedule
     return Schedule(Program(*packed), leaves, int(steps[:, 3].max()) + 1)
 
 
-def schedule_table(grader: Grader, diagram: Diagram) -> Schedule:
-    # Terms that lead every node to the same child act as one term, with the greater grade.
+def schedule_table(literals: Literals, diagram: Diagram) -> Schedule:
+    """Schedule the diagram of a rule table. Its leaves are the diagram's outcomes."""
+    # Terms that lead every node to the same child act as one term, whose grade is their join.
     merged: list[tuple[int, int, int]] = []
-    layers, free = [], grader.first_free
-    for start, children in zip(grader.starts, diagram.children, strict=True):
+    layers, free = [], literals.first_free
+    for start, children in zip(literals.starts, diagram.children, strict=True):
         alike: dict[bytes, list[int]] = {}
         for term, column in enumerate(children.T):
             alike.setdefault(column.tobytes(), []).append(term)
@@ -71,38 +79,30 @@ def schedule_table(grader: Grader, diagram: Diagram) -> Schedule:
         for terms in alike.values():
             grades.append(start + terms[0] if len(terms) == 1 else free)
             if len(terms) > 1:
-                merged += [(start + term, grader.true, free) for term in terms]
+                merged += [(start + term, literals.true, free) for term in terms]
                 free += 1
         layers.append((np.array(grades), children[:, [terms[0] for terms in alike.values()]]))
     stages = [Edges(*np.array(merged, dtype=np.int64).reshape(-1, 3).T)]
 
     # Layers take turns in two banks of slots, which keeps the work in the nearest cache.
     widest = max(len(diagram.outcomes), *(len(layer) for layer in diagram.children))
-    bank = grader.true
+    bank = literals.true
     for layer, (slots, children) in enumerate(layers):
         parents, columns = np.divmod(np.arange(children.size), children.shape[1])
         next_bank = free + layer % 2 * widest
         stages.append(Edges(bank + parents, slots[columns], next_bank + children.ravel()))
         bank = next_bank
-    return _schedule(stages, bank + np.arange(len(diagram.outcomes)), grader)
+    return _schedule(stages, bank + np.arange(len(diagram.outcomes)), literals.false)
 
 
-def schedule_list(grader: Grader, rules: RuleList) -> Schedule:
-    """The prefix tree of the AND rules, and one node for each OR rule, which must use max."""
-    literals = grader.literals(rules)
-    conjunctive, loose = np.flatnonzero(~rules.disjunctive), np.flatnonzero(rules.disjunctive)
-    tree = prefix_tree(literals[conjunctive])
-    slots = grader.first_free + tree.node
-    parents = np.where(tree.depth > 0, slots[tree.row, tree.depth - 1], grader.true)
-    targets = grader.first_free + np.arange(len(parents))
-    stages = [
+def schedule_list(literals: Literals, conjunctions: Array) -> Schedule:
+    """Schedule the prefix tree of rules, given as rows of grades. Its leaves are the rules."""
+    tree = prefix_tree(conjunctions)
+    slots = literals.first_free + tree.node
+    parents = np.where(tree.depth > 0, slots[tree.row, tree.depth - 1], literals.true)
+    targets = literals.first_free + np.arange(len(parents))
+    layers = [
         Edges(parents[level], tree.grade[level], targets[level])
-        for level in (tree.depth == depth for depth in range(len(rules.columns)))
+        for level in (tree.depth == depth for depth in range(conjunctions.shape[1]))
     ]
-    leaves = np.empty(rules.count, dtype=np.int64)
-    leaves[conjunctive[tree.order]] = slots[:, -1]
-    leaves[loose] = grader.first_free + len(parents) + np.arange(len(loose))
-    rule, column = np.nonzero(rules.antecedents[loose])
-    alternatives = literals[loose[rule], column]
-    stages.append(Edges(alternatives, np.full(len(rule), grader.true), leaves[loose[rule]]))
-    return _schedule(stages, leaves, grader)
+    return _schedule(layers, slots[np.argsort(tree.order), -1], literals.false)

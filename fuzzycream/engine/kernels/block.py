@@ -1,7 +1,10 @@
-"""What every activator does before and after its own work on a block of contexts.
+"""What every activator does before and after its own work on a block of rows.
 
-A block's workspace is a run of slots, each one vector wide: first the grades, then one always true
-and one always false, then the activator's own. Plans hold slots already multiplied by LANES.
+After the terms' grades (see `grading.py`), the workspace has a slot that is always true, one that
+is always false, the derived grades, and then the activator's own slots.
+
+Every activator's kernel is `activate(rows, grading, layout, rules, activations)`. It fills
+`activations`, of shape (targets, padded rows), and returns False if an input is invalid.
 """
 
 from typing import NamedTuple
@@ -9,121 +12,89 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
+from fuzzycream.engine.kernels.grading import Grading, Rows, grade_block
 from fuzzycream.engine.kernels.jit import allocator, helper
-from fuzzycream.engine.kernels.lanes import (
-    LANES,
-    everywhere,
-    greater,
-    load,
-    load_strided,
-    prefetch,
-    spread,
-    store,
-    where,
-)
+from fuzzycream.engine.kernels.lanes import LANES, greater, lesser, load, spread, store
 from fuzzycream.engine.kernels.vector_math import exp
 
-# Kinds of grade. GIVEN is a column that NumPy has already graded; NOT is 1 − another grade.
-LOG_GAUSSIAN, GAUSSIAN, TRAPEZOID, GIVEN, NOT = range(5)
-
-COLUMN = np.dtype([("low", "f8"), ("high", "f8"), ("stop", "i8")])
-GRADE = np.dtype(
-    [("kind", "i8"), ("a", "f8"), ("b", "f8"), ("c", "f8"), ("d", "f8"), ("slot", "i8")]
-)
-EFFECT = np.dtype([("slot", "i8"), ("weight", "f8"), ("row", "i8")])
-ALL_VALID = -1
+NOT, MAX, PROBOR = range(3)
+DERIVED = np.dtype([("operation", "i8"), ("a", "u8"), ("b", "u8")])
+EFFECT = np.dtype([("slot", "u8"), ("weight", "f8"), ("target", "i8")])
 
 
 class Layout(NamedTuple):
-    """How a block is graded, and how the strengths in its slots become activations."""
+    """The slots that follow the terms' grades, and how strengths become activations."""
 
-    columns: Array  # COLUMN: the valid range, and where the column's grades stop
-    grades: Array  # GRADE, in order of column
-    effects: Array  # EFFECT, in order of row
+    derived: Array  # DERIVED: each fills the next slot from the slots a and b
+    effects: Array  # EFFECT, in order of target
     slots: int
-    # Min and max commute with exp, so Gaussian grades can stay logarithms until the end.
-    logarithmic: bool
     multiplies: bool  # AND is the product, not the minimum
 
 
 @helper
-def truth_values(layout: Layout) -> tuple[float, float]:
-    return (-np.inf, 0.0) if layout.logarithmic else (0.0, 1.0)
+def truth_values(grading: Grading) -> tuple[float, float]:
+    """Return the grades that stand for false and for true."""
+    return (-np.inf, 0.0) if grading.logarithmic else (0.0, 1.0)
+
+
+@helper
+def grade_count(grading: Grading, layout: Layout) -> int:
+    """Return the number of slots before the activator's own."""
+    return len(grading.terms) + 2 + len(layout.derived)
 
 
 @allocator
 def aligned_slots(count: int) -> Floats:
-    """Room for `count` vectors, starting on a cache line."""
+    """Return room for `count` slots, starting on a cache line."""
     memory = np.empty(count * LANES + 8)
-    return memory[(-np.int64(memory.ctypes.data) // 8) % 8 :]
+    return memory[(-np.int64(memory.ctypes.data) // 8) % 8 :][: count * LANES]
 
 
 @allocator
-def workspace(layout: Layout) -> Floats:
-    """The layout's slots, and one spare at the end."""
+def workspace(grading: Grading, layout: Layout) -> Floats:
+    """Return the layout's slots, and one spare at the end."""
     work = aligned_slots(layout.slots + 1)
-    false, true = truth_values(layout)
-    store(work, len(layout.grades) * LANES, spread(true))
-    store(work, (len(layout.grades) + 1) * LANES, spread(false))
+    false, true = truth_values(grading)
+    store(work, len(grading.terms) * LANES, spread(true))
+    store(work, (len(grading.terms) + 1) * LANES, spread(false))
     return work
 
 
 @helper
-def clear_own_slots(work: Floats, layout: Layout) -> None:
-    for slot in range(len(layout.grades) + 2, layout.slots):
-        store(work, slot * LANES, spread(truth_values(layout)[0]))
+def clear_own_slots(work: Floats, grading: Grading, layout: Layout) -> None:
+    """Set the activator's own slots to false."""
+    for slot in range(grade_count(grading, layout), layout.slots):
+        store(work, slot * LANES, spread(truth_values(grading)[0]))
 
 
 @helper
-def fuzzify(x: Floats, first: int, layout: Layout, work: Floats) -> bool:
-    """Grade the block that starts at row `first`. False if a value is NaN or out of range."""
-    rows, width = x.shape
-    start = 0
-    for column in range(width):
-        if first + LANES <= rows:
-            value = load_strided(x, first * width + column, width)
-            for line in range(0, LANES, 8):
-                prefetch(x, (first + 2 * LANES) * width + column * LANES + line)
+def fuzzify(rows: Rows, first: int, grading: Grading, layout: Layout, work: Floats) -> bool:
+    """Fill all the grades of the block at row `first`. Return False if a value is invalid."""
+    if not grade_block(rows, first, grading, work):
+        return False
+    for at in range(len(layout.derived)):
+        step = layout.derived[at]
+        a, b = load(work, step["a"]), load(work, step["b"])
+        if step["operation"] == NOT:
+            grade = 1.0 - a
+        elif step["operation"] == MAX:
+            grade = greater(a, b)
         else:
-            spare = layout.slots * LANES
-            store(work, spare, spread(x[first, column]))
-            for lane in range(1, rows - first):
-                work[spare + lane] = x[first + lane, column]
-            value = load(work, spare)
-        limits = layout.columns[column]
-        if not everywhere((value >= limits["low"]) & (value <= limits["high"])):
-            return False
-        for at in range(start, limits["stop"]):
-            term = layout.grades[np.uint64(at)]
-            kind, a, b, c, d = term["kind"], term["a"], term["b"], term["c"], term["d"]
-            if kind <= GAUSSIAN:  # live from a to d; centre b; c is −1 / 2σ²
-                distance = value - b
-                grade = where((value >= a) & (value <= d), distance * distance * c, -np.inf)
-                if kind == GAUSSIAN:
-                    grade = exp(grade)
-            elif kind == TRAPEZOID:
-                rising = value < b
-                slope = where(rising, value - a, d - value) / where(rising, b - a, d - c)
-                grade = where((value >= b) & (value <= c), 1.0, greater(slope, 0.0))
-            elif kind == GIVEN:
-                grade = value
-            else:
-                grade = 1.0 - load(work, term["slot"] - LANES)
-            store(work, term["slot"], grade)
-        start = limits["stop"]
+            grade = lesser(a + b - a * b, 1.0)
+        store(work, (len(grading.terms) + 2 + at) * LANES, grade)
     return True
 
 
 @helper
-def conclude(work: Floats, layout: Layout, activations: Floats, first: int) -> None:
-    """Write each output term's activation: the greatest weighted strength that concludes it."""
-    at = 0
-    for row in range(activations.shape[0]):
+def conclude(work: Floats, first: int, grading: Grading, layout: Layout, out: Floats) -> None:
+    """Write out[target] = the max, over the target's effects, of weight × strength."""
+    at, effects = 0, layout.effects
+    for target in range(out.shape[0]):
         activation = spread(0.0)
-        while at < len(layout.effects) and layout.effects[at]["row"] == row:
-            strength = load(work, layout.effects[at]["slot"])
-            if layout.logarithmic:
+        while at < len(effects) and effects[at]["target"] == target:
+            strength = load(work, effects[at]["slot"])
+            if grading.logarithmic:
                 strength = exp(strength)
-            activation = greater(strength * layout.effects[at]["weight"], activation)
+            activation = greater(strength * effects[at]["weight"], activation)
             at += 1
-        store(activations, row * activations.shape[1] + first, activation)
+        store(out, target * out.shape[1] + first, activation)

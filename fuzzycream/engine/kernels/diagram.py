@@ -1,11 +1,12 @@
-"""The decision-diagram activator: no branch depends on the data, and a block moves together."""
+"""The decision-diagram activator. No branch depends on the data, so a block moves together."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
-from fuzzycream.engine.kernels.block import ALL_VALID, Layout, conclude, fuzzify, workspace
+from fuzzycream.engine.kernels.block import Layout, conclude, fuzzify, workspace
+from fuzzycream.engine.kernels.grading import Grading, Rows
 from fuzzycream.engine.kernels.jit import helper, kernel
 from fuzzycream.engine.kernels.lanes import LANES, Lanes, greater, lesser, load, store
 
@@ -16,8 +17,10 @@ STEP = np.dtype([("a", "u4"), ("b", "u4"), ("c", "u4"), ("target", "u4"), ("cont
 
 
 class Program(NamedTuple):
-    rounds: Array
-    steps: Array
+    """A diagram's edges, in the order that `activation/schedule.py` gives them."""
+
+    rounds: Array  # ROUND: three grades, and where the round's steps stop
+    steps: Array  # STEP: three parents, their child, and whether an earlier step reached it
 
 
 @helper
@@ -27,7 +30,6 @@ def _both(parent: Lanes, grade: Lanes, multiplies: bool) -> Lanes:
 
 @helper
 def _push(work: Floats, program: Program, multiplies: bool) -> None:
-    """node = max over its edges of (parent AND grade)."""
     at = np.uint64(0)
     for grades in program.rounds:
         a, b, c = load(work, grades["a"]), load(work, grades["b"]), load(work, grades["c"])
@@ -43,14 +45,18 @@ def _push(work: Floats, program: Program, multiplies: bool) -> None:
 
 
 @kernel
-def activate(x: Floats, layout: Layout, program: Program, activations: Floats) -> int:
-    work = workspace(layout)
-    for first in range(0, len(x), LANES):
-        if not fuzzify(x, first, layout, work):
-            return first
+def activate(rows: Rows, grading: Grading, layout: Layout, program: Program, out: Floats) -> bool:
+    """Give each node the max, over the edges into it, of (parent AND the edge's grade).
+
+    `rows.x` has shape (rows, inputs), and `out` has shape (targets, padded rows).
+    """
+    work = workspace(grading, layout)
+    for first in range(0, len(rows.x), LANES):
+        if not fuzzify(rows, first, grading, layout, work):
+            return False
         if layout.multiplies:  # a constant argument keeps the test out of the inner loop
             _push(work, program, True)
         else:
             _push(work, program, False)
-        conclude(work, layout, activations, first)
-    return ALL_VALID
+        conclude(work, first, grading, layout, out)
+    return True

@@ -1,7 +1,9 @@
 """How kernels are compiled and cached."""
 
+import functools
 import logging
 import os
+import re
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -11,39 +13,55 @@ import numba
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 
-from fuzzycream.fuzzy.shapes import formulas
-
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # No fastmath: infinities carry meaning here, and results must not depend on reordering.
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
 _INNER_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_ROOT = Path(__file__).parents[3]
+_IMPORT = re.compile(r"^\s*from (fuzzycream\.(?!_core)[\w.]+) import (\([^)]*|.*)", re.MULTILINE)
+_MARK = "_checksum_"
 
 
-def _source_checksum() -> str:
-    """Cover all source that is compiled into kernels. A file that cannot be read is an error."""
-    sources = [*sorted(Path(__file__).parent.rglob("*.py")), Path(formulas.__file__)]
-    return f"{zlib.crc32(b''.join(path.read_bytes() for path in sources)):08x}"
+@functools.cache
+def _read(path: Path) -> tuple[bytes, list[Path]]:
+    """Return a file's source, and the files of this package that it imports."""
+    source, imported = path.read_bytes(), []
+    for module, names in _IMPORT.findall(source.decode()):
+        place = _ROOT.joinpath(*module.split("."))
+        modules = re.findall(r"(\w+)(?: as \w+)?", names.partition("#")[0])
+        parts = [place / name for name in modules] if place.is_dir() else [place]
+        imported += [part.with_suffix(".py") for part in parts]
+    return source, imported
 
 
-_CHECKSUM = _source_checksum()
+def source_checksum(path: Path) -> str:
+    """Cover a file and all that it imports, however indirectly, so all that it can compile.
+
+    `_core` is left out, as kernels take only type names from it. A missing file is an error.
+    """
+    files = [path]
+    for file in files:
+        files += [imported for imported in _read(file)[1] if imported not in files]
+    return f"{zlib.crc32(b''.join(_read(file)[0] for file in files)):08x}"
 
 
 def kernel(function: _Function) -> _Function:
     """Compile on first call, and cache on disk where a folder can be written."""
     # numba watches only the kernel's own file. With the checksum in the cache file's name, a
     # change to an inlined helper cannot leave stale machine code in use.
-    function.__qualname__ += f"_{_CHECKSUM}"
+    function.__qualname__ += _MARK
     try:
+        function.__qualname__ += source_checksum(Path(function.__code__.co_filename))
         return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
+    except (OSError, RuntimeError):  # no source to check, or no folder to write to
         return cast(_Function, numba.njit(**_OPTIONS)(function))
 
 
 def entry_point(compiled: _Function, *examples: Any) -> _Function:
     """A kernel's machine code for arguments of exactly the types of `examples`.
 
-    It skips numba's dispatch, which takes longer than one context does. Nothing then checks the
+    It skips numba's dispatch, which takes longer than one row does. Nothing then checks the
     types, so pass only arrays that the engine made or converted: C-ordered and float64.
     """
     if numba.config.DISABLE_JIT:
@@ -68,7 +86,7 @@ def allocator(function: _Function) -> _Function:
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
     def on_start(self, compilation: Any) -> None:
-        if compilation.data["dispatcher"].py_func.__qualname__.endswith(_CHECKSUM):
+        if _MARK in compilation.data["dispatcher"].py_func.__qualname__:
             logging.getLogger("fuzzycream").info(
                 "compiling kernels for this machine. This takes a few seconds, once."
             )

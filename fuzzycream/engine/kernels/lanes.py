@@ -1,4 +1,4 @@
-"""A numba value that holds one float for each context of a block, in vector registers.
+"""A numba value that holds one float for each row of a block, in vector registers.
 
 LLVM maps it to whatever the processor has (AVX-512, AVX2, NEON), so no kernel relies on the loop
 vectoriser. Each operation's Python body is its meaning, and runs when the JIT is off.

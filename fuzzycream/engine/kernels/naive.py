@@ -1,71 +1,63 @@
-"""The baseline activator: every rule, for every context."""
+"""The baseline activator: every rule, for every row."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
-from fuzzycream.engine.kernels.block import (
-    ALL_VALID,
-    Layout,
-    clear_own_slots,
-    conclude,
-    fuzzify,
-    workspace,
-)
+from fuzzycream.engine.kernels import block
+from fuzzycream.engine.kernels.grading import Grading, Rows
 from fuzzycream.engine.kernels.jit import helper, kernel
 from fuzzycream.engine.kernels.lanes import LANES
 
-MIN, PRODUCT, MAX, PROBOR = range(4)
-
 
 class Listing(NamedTuple):
-    literals: Array  # (rules, columns) uint32: the grade that each antecedent reads
-    operators: Array  # uint8: what joins each rule's antecedents
-    slots: Array  # uint32: the slot that each rule's strength raises
+    """Every rule, as an AND of grades."""
+
+    literals: Array  # (rules, columns) uint32: the slot of each grade
+    slots: Array  # (rules,) uint32: the place in the workspace that each rule's strength raises
 
 
 @helper
-def context_grades(work: Floats, lane: int, grades: Floats) -> None:
-    """Copy one context's grades, its "true" and its "false" side by side."""
+def row_grades(work: Floats, lane: int, grades: Floats) -> None:
+    """Copy one row's grades out of the block, so that they lie side by side."""
     for at in range(len(grades)):
         grades[at] = work[at * LANES + lane]
 
 
 @helper
-def rule_strength(grades: Floats, literals: Array, rule: int, operator: int) -> float:
+def _strength(grades: Floats, literals: Array, rule: int, multiplies: bool) -> float:
     strength: float = grades[literals[rule, 0]]
-    if operator == MIN:
+    if multiplies:
         for column in range(1, literals.shape[1]):
-            grade = grades[literals[rule, np.uint64(column)]]
-            strength = grade if grade < strength else strength
+            strength *= grades[literals[rule, np.uint64(column)]]
     else:
         for column in range(1, literals.shape[1]):
             grade = grades[literals[rule, np.uint64(column)]]
-            if operator == PRODUCT:
-                strength *= grade
-            elif operator == MAX:
-                strength = max(strength, grade)
-            else:
-                strength = min(strength + grade - strength * grade, 1.0)
+            strength = grade if grade < strength else strength
     return strength
 
 
 @kernel
-def activate(x: Floats, layout: Layout, rules: Listing, activations: Floats) -> int:
-    work = workspace(layout)
-    grades = np.empty(len(layout.grades) + 2)
-    literals, operators, slots = rules
-    for first in range(0, len(x), LANES):
-        if not fuzzify(x, first, layout, work):
-            return first
-        clear_own_slots(work, layout)
-        for lane in range(min(LANES, len(x) - first)):
-            context_grades(work, lane, grades)
+def activate(
+    rows: Rows, grading: Grading, layout: block.Layout, rules: Listing, out: Floats
+) -> bool:
+    """Give each outcome the max, over its rules, of the AND of the rule's grades.
+
+    `rows.x` has shape (rows, inputs), and `out` has shape (targets, padded rows).
+    """
+    work, grades = block.workspace(grading, layout), np.empty(block.grade_count(grading, layout))
+    literals, slots = rules
+    for first in range(0, len(rows.x), LANES):
+        if not block.fuzzify(rows, first, grading, layout, work):
+            return False
+        block.clear_own_slots(work, grading, layout)
+        for lane in range(min(LANES, len(rows.x) - first)):
+            row_grades(work, lane, grades)
             for rule in range(len(slots)):
-                strength = rule_strength(grades, literals, rule, operators[rule])
+                strength = _strength(grades, literals, rule, layout.multiplies)
                 place = slots[rule] + np.uint64(lane)
                 if strength > work[place]:
                     work[place] = strength
-        conclude(work, layout, activations, first)
-    return ALL_VALID
+        block.conclude(work, first, grading, layout, out)
+    return True

@@ -5,15 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
-from fuzzycream.engine.kernels.block import (
-    ALL_VALID,
-    Layout,
-    clear_own_slots,
-    conclude,
-    fuzzify,
-    truth_values,
-    workspace,
-)
+from fuzzycream.engine.kernels import block
+from fuzzycream.engine.kernels.grading import Grading, Rows
 from fuzzycream.engine.kernels.jit import kernel
 from fuzzycream.engine.kernels.lanes import LANES
 
@@ -21,33 +14,37 @@ _ONE = np.uint64(1)
 
 
 class Table(NamedTuple):
-    offsets: Array  # uint64, for each term of each input
-    stops: Array  # uint64: where each input's terms stop
-    outcomes: Array  # uint32: the slot for each sum of offsets
+    """A rule table, in which a rule's outcome is found from the sum of its terms' offsets."""
+
+    offsets: Array  # (terms,) uint64
+    outcomes: Array  # uint32: for each sum of offsets, its outcome's place in the workspace
     most_fired: int
 
 
 @kernel
-def activate(x: Floats, layout: Layout, table: Table, activations: Floats) -> int:
-    """Expand the product of each input's live terms, with a running AND and a running index."""
-    work = workspace(layout)
-    false, true = truth_values(layout)
-    offsets, stops, outcomes = table.offsets, table.stops, table.outcomes
+def activate(rows: Rows, grading: Grading, layout: block.Layout, table: Table, out: Floats) -> bool:
+    """Give each outcome the max, over its fired rules, of the AND of the rule's grades.
+
+    The fired rules are the combinations of each input's live terms, which are those above 0.
+    `rows.x` has shape (rows, inputs), and `out` has shape (targets, padded rows).
+    """
+    work, (false, true) = block.workspace(grading, layout), block.truth_values(grading)
+    x, offsets, outcomes = rows.x, table.offsets, table.outcomes
     strengths, indices = np.empty(table.most_fired), np.empty(table.most_fired, np.uint64)
     live_grades, live_offsets = np.empty(len(offsets) + 1), np.empty(len(offsets) + 1, np.uint64)
-    live_stops = np.empty(len(stops) + 1, np.uint64)
+    live_stops = np.empty(x.shape[1] + 1, np.uint64)
 
     for first in range(0, len(x), LANES):
-        if not fuzzify(x, first, layout, work):
-            return first
-        clear_own_slots(work, layout)
+        if not block.fuzzify(rows, first, grading, layout, work):
+            return False
+        block.clear_own_slots(work, grading, layout)
         for lane in range(np.uint64(min(LANES, len(x) - first))):
             # Gather the live terms without branching. An input with just one only moves the
             # shared index and bound; a product keeps it in line, so that rounding never differs.
             bound, base = true, np.uint64(0)
             kept, branching, start = np.uint64(0), np.uint64(0), np.uint64(0)
-            for stop in stops:
-                live = kept
+            for column in grading.columns:
+                live, stop = kept, column["stop"]
                 for term in range(start, stop):
                     grade = work[np.uint64(term) * np.uint64(LANES) + np.uint64(lane)]
                     live_grades[live], live_offsets[live] = grade, offsets[term]
@@ -84,5 +81,5 @@ def activate(x: Floats, layout: Layout, table: Table, activations: Floats) -> in
             for each in range(fired):
                 place = outcomes[indices[each]] + np.uint64(lane)
                 work[place] = max(work[place], strengths[each])
-        conclude(work, layout, activations, first)
-    return ALL_VALID
+        block.conclude(work, first, grading, layout, out)
+    return True

@@ -1,48 +1,52 @@
-"""The sparse activator for a rule list: it walks a prefix tree, and skips each dead branch."""
+"""The sparse activator for a rule list. It walks a prefix tree, and skips each dead branch."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream.engine.kernels.block import ALL_VALID, Layout, fuzzify, workspace
+from fuzzycream.engine.kernels.block import Layout, fuzzify, grade_count, workspace
+from fuzzycream.engine.kernels.grading import Grading, Rows
 from fuzzycream.engine.kernels.jit import kernel
 from fuzzycream.engine.kernels.lanes import LANES
-from fuzzycream.engine.kernels.naive import Listing, context_grades, rule_strength
+from fuzzycream.engine.kernels.naive import row_grades
 
 # In depth-first order. `skip` is the next node outside the subtree; a leaf has rules start:stop.
 NODE = np.dtype([("grade", "u4"), ("depth", "u4"), ("skip", "u4"), ("start", "u4"), ("stop", "u4")])
 
 
 class Tree(NamedTuple):
+    """The prefix tree of the rules' conditions."""
+
     nodes: Array  # NODE
-    leaf_rules: Integers
-    loose_rules: Integers  # OR rules, which any live term fires, so no prefix can exclude them
-    listing: Listing
-    weights: Floats
+    leaf_rules: Integers  # (rules,): the rules, in the order of their leaves
+    depth: int
 
 
 @kernel
-def fire(x: Floats, layout: Layout, tree: Tree) -> tuple[int, Integers, Integers, Floats]:
-    """The first bad block, if any; and context i's fired rules and strengths, from starts[i]."""
-    work = workspace(layout)
-    grades = np.zeros(len(layout.grades) + 2)
-    nodes, leaf_rules, loose_rules, listing, weights = tree
-    path = np.ones(listing.literals.shape[1] + 1)
-    starts = np.zeros(len(x) + 1, np.int64)
-    rules, strengths = np.empty(0, np.int64), np.empty(0)
-    fired = 0
-    for first in range(0, len(x), LANES):
-        if not fuzzify(x, first, layout, work):
-            return first, starts, rules, strengths
-        for lane in range(min(LANES, len(x) - first)):
+def fire(
+    rows: Rows, grading: Grading, layout: Layout, tree: Tree, weights: Floats
+) -> tuple[bool, Integers, Integers, Floats]:
+    """List each rule for which weight × the AND of its grades is above 0.
+
+    Return whether the inputs are valid, then `starts` of shape (rows + 1,), and the rules and
+    their weighted strengths. Those of row i run from starts[i] to starts[i + 1].
+    """
+    work, grades = workspace(grading, layout), np.zeros(grade_count(grading, layout))
+    nodes, leaf_rules, path = tree.nodes, tree.leaf_rules, np.ones(tree.depth + 1)
+    starts = np.zeros(len(rows.x) + 1, np.int64)
+    rules, strengths, fired = np.empty(0, np.int64), np.empty(0), 0
+    for first in range(0, len(rows.x), LANES):
+        if not fuzzify(rows, first, grading, layout, work):
+            return False, starts, rules, strengths
+        for lane in range(min(LANES, len(rows.x) - first)):
             if fired + len(weights) > len(rules):
                 size = 2 * fired + len(weights)
                 more_rules, more_strengths = np.empty(size, np.int64), np.empty(size)
                 for kept in range(fired):
                     more_rules[kept], more_strengths[kept] = rules[kept], strengths[kept]
                 rules, strengths = more_rules, more_strengths
-            context_grades(work, lane, grades)
+            row_grades(work, lane, grades)
             at = 0
             while at < len(nodes):
                 node = nodes[at]
@@ -57,9 +61,5 @@ def fire(x: Floats, layout: Layout, tree: Tree) -> tuple[int, Integers, Integers
                     at += 1
                 else:
                     at = int(node["skip"])
-            for rule in loose_rules:
-                strength = rule_strength(grades, listing.literals, rule, listing.operators[rule])
-                rules[fired], strengths[fired] = rule, strength * weights[rule]
-                fired += int(strengths[fired] > 0)
             starts[first + lane + 1] = fired
-    return ALL_VALID, starts, rules[:fired], strengths[:fired]
+    return True, starts, rules[:fired], strengths[:fired]

@@ -20,12 +20,12 @@ from fuzzycream.engine.kernels.lanes import (
     store,
     where,
 )
-from fuzzycream.fuzzy.shapes.formulas import LEAST_EXPONENT
 
 _LN2, _LN10, _ROOT2 = math.log(2), math.log(10), math.sqrt(2)
 # ln 2 in two parts, the first so short that its product with an exponent is exact.
 _LN2_HIGH, _LN2_LOW = 0.693359375, -2.1219444005469058e-4
 
+_LEAST_EXPONENT = -701.0  # just below where a Gaussian shape ends, and near the least normal float
 _EXP_SERIES = tuple(1 / math.factorial(power) for power in range(13, -1, -1))
 _ATANH_SERIES = tuple(2 / power for power in range(19, 0, -2))
 
@@ -60,8 +60,8 @@ def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
 
 @helper
 def exp(x: Lanes) -> Lanes:
-    """e ** x for x below 700; exactly 0 for minus infinity."""
-    held = greater(x, LEAST_EXPONENT - 1.0)
+    """e ** x for x below 700; exactly 0 below −701."""
+    held = greater(x, _LEAST_EXPONENT)
     twos = nearest_whole(held * (1 / _LN2))
     rest = multiply_add(twos, -_LN2_LOW, multiply_add(twos, -_LN2_HIGH, held))
     return where(x == held, _polynomial(_EXP_SERIES, rest) * power_of_two(twos), 0.0)
@@ -87,8 +87,12 @@ def gaussian_reach_integrals(height: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @kernel
-def raise_ten(exponents: Floats) -> None:
-    """Replace each x in −31…0 by 10 ** x. Whole powers are exact, so −2 gives just 0.01."""
+def raise_ten(exponents: Floats) -> bool:
+    """Replace each x in −31…0 by 10 ** x, in an array of shape (outputs, padded rows).
+
+    Whole powers are exact, so −2 gives just 0.01. NaN stays NaN. As no step of a plan can be
+    left incomplete by this, it returns True.
+    """
     for at in range(0, exponents.size, LANES):
         x = load(exponents, at)
         whole = nearest_whole(x)
@@ -98,3 +102,4 @@ def raise_ten(exponents: Floats) -> None:
             divisor = where(taken, divisor * power, divisor)
             remaining = where(taken, remaining - digits, remaining)
         store(exponents, at, where(x == x, exp((x - whole) * _LN10) / divisor, x))
+    return True

@@ -1,0 +1,64 @@
+"""The cache of compiled kernels is never stale."""
+
+import importlib
+import inspect
+import pkgutil
+import shutil
+from pathlib import Path
+
+import pytest
+
+import fuzzycream as fc
+from fuzzycream.engine import kernels
+from fuzzycream.engine.kernels import jit
+
+PACKAGE = Path(fc.__file__).parent
+
+
+def compiled_files(function, seen):
+    """The package's files that hold a function, or any function that it names."""
+    function = getattr(function, "py_func", function)
+    if not inspect.isfunction(function) or function in seen:
+        return set()
+    seen.add(function)
+    file, names = Path(function.__code__.co_filename), function.__code__.co_names
+    if PACKAGE not in file.parents:
+        return set()
+    named = [function.__globals__.get(name) for name in names]
+    named += [
+        getattr(each, name, None) for each in named if inspect.ismodule(each) for name in names
+    ]
+    return {file}.union(*(compiled_files(each, seen) for each in named))
+
+
+@pytest.fixture
+def copy(tmp_path, monkeypatch):
+    """A copy of the package, which the checksum reads in place of the real one."""
+    shutil.copytree(PACKAGE, tmp_path / "fuzzycream", ignore=shutil.ignore_patterns("__pycache__"))
+    monkeypatch.setattr(jit, "_ROOT", tmp_path)
+    return lambda file: tmp_path / "fuzzycream" / file.relative_to(PACKAGE)
+
+
+def test_a_change_to_any_compiled_file_changes_the_checksum(copy):
+    checked = 0
+    for found in pkgutil.walk_packages(kernels.__path__, f"{kernels.__name__}."):
+        for function in vars(importlib.import_module(found.name)).values():
+            name = getattr(function, "__qualname__", "")
+            if "_checksum_" in name and function.__module__ == found.name:
+                own = copy(Path(inspect.getfile(getattr(function, "py_func", function))))
+                for file in map(copy, compiled_files(function, set())):
+                    source = file.read_bytes()
+                    assert name.endswith(jit.source_checksum(own))
+                    file.write_bytes(source + b"\n")
+                    jit._read.cache_clear()
+                    assert not name.endswith(jit.source_checksum(own)), (name, file)
+                    file.write_bytes(source)
+                    jit._read.cache_clear()
+                    checked += 1
+    assert checked > 25
+
+
+def test_a_missing_file_is_not_skipped(copy):
+    copy(PACKAGE / "engine/kernels/lanes.py").unlink()
+    with pytest.raises(FileNotFoundError):
+        jit.source_checksum(copy(PACKAGE / "engine/kernels/diagram.py"))

@@ -1,0 +1,35 @@
+"""The choice of a plan, and what it prints."""
+
+import itertools
+
+import numpy as np
+
+import fuzzycream as fc
+from fuzzycream.cream.assessment import system_of
+from fuzzycream.engine.settings import Settings
+from fuzzycream.engine.system import evaluator_of
+from samples import tipper, triangles
+
+
+def test_auto_picks_by_structure(ma):
+    assert [evaluator_of(system_of(ma)).plan(n).method for n in (1, 1000)] == ["diagram"] * 2
+    rules = np.array([[*row, 0] for row in itertools.product(range(1, 7), repeat=6)])
+    rules[:, -1] = np.random.default_rng(0).integers(1, 7, len(rules))
+    system = fc.System([triangles(f"x{n}", 6) for n in range(6)], triangles("y", 6), rules)
+    assert [evaluator_of(system).plan(n).method for n in (10, 10**7)] == ["sparse"] * 2
+    x = np.random.default_rng(1).random((40, 6))
+    assert np.array_equal(system.evaluate(x, method="diagram"), system.evaluate(x, method="naive"))
+
+
+def test_a_plan_prints_its_steps_and_its_reason():
+    lines = str(evaluator_of(tipper()).plan(5, Settings("naive", power_of_ten=True))).splitlines()
+    assert lines[0] == "Plan: naive, because it was asked for."
+    assert "5 terms of 2 inputs" in lines[1] and "each of 3 rules" in lines[2]
+    assert "tip: " in lines[3] and lines[3].endswith("then 10 ** x")
+
+
+def test_one_row_gives_a_result_of_its_own():
+    system = tipper()
+    first, second = system.evaluate([2, 1]), system.evaluate(np.array([[9.0, 9.0]]))
+    assert first.shape == (1,) and second.shape == (1, 1)
+    assert [first[0], second[0, 0]] == system.evaluate([[2, 1], [9, 9]])[:, 0].tolist()
