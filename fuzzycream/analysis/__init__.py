@@ -1,1 +1,1 @@
-"""What matters, how sure we are, and what to fix: analyses of any fuzzy model."""
+"""What matters, how sure we are, and what to change: analyses of any `Response`."""

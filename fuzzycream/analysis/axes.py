@@ -1,4 +1,4 @@
-"""Checking what the analyses share: the model, and which scores vary over what."""
+"""Which inputs vary, and over what values."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -8,8 +8,7 @@ import numpy as np
 
 from fuzzycream._core.basics import Floats, positive_number
 from fuzzycream._core.names import quoted
-from fuzzycream.cream.conditions import SCORE_RANGE
-from fuzzycream.cream.methods.fuzzy import FuzzyModel, checked_score
+from fuzzycream.analysis.response import Response
 from fuzzycream.errors import FuzzyCreamError, located
 
 MOST_AXIS_POINTS = 10_000_001
@@ -17,20 +16,15 @@ MOST_AXIS_POINTS = 10_000_001
 Vary = str | Iterable[str] | Mapping[str, Any] | None
 
 
-def fuzzy_model(model: object) -> FuzzyModel:
-    if not isinstance(model, FuzzyModel):
-        raise FuzzyCreamError(
-            "this needs a fuzzy model, such as ma2016, and got "
-            f"{quoted(getattr(model, 'name', model))}. "
-            "A method that takes levels runs in a study."
-        )
-    return model
-
-
-def box(scores: Floats, within: float) -> tuple[Floats, Floats]:
-    """Each score ± `within`, as far as the scale goes."""
+def box(response: Response, centre: Floats | None, within: float | None) -> tuple[Floats, Floats]:
+    """Each input ± `within`, as far as its range goes; without `within`, the whole ranges."""
+    _, low, high, _ = response.schema
+    if within is None:
+        return low, high
+    if centre is None:
+        raise FuzzyCreamError(f"within needs {response.words.entry}s to lie around. Give them.")
     reach = positive_number("within", within)
-    return np.maximum(scores - reach, SCORE_RANGE[0]), np.minimum(scores + reach, SCORE_RANGE[1])
+    return np.maximum(centre - reach, low), np.minimum(centre + reach, high)
 
 
 def steps(low: float, high: float, step: float) -> Floats:
@@ -38,45 +32,40 @@ def steps(low: float, high: float, step: float) -> Floats:
     intervals = (high - low) / positive_number("step", step)
     if intervals >= MOST_AXIS_POINTS:
         raise FuzzyCreamError(
-            f"a step of {step:g} gives {intervals + 1:.3g} points for one score, and the limit is "
+            f"a step of {step:g} gives {intervals + 1:.3g} points on one axis, and the limit is "
             f"{MOST_AXIS_POINTS:,}. Use a larger step."
         )
     values = np.round(low + step * np.arange(math.ceil(intervals - 1e-9)), 10)
     return np.append(np.clip(values, low, high), high)
 
 
-def _given_values(values: Any) -> Floats:
+def _given_values(response: Response, position: int, values: Any) -> Floats:
     array = np.array(values, dtype=None if isinstance(values, np.ndarray | range) else object)
+    _, low, high, noun = response.schema
     if array.ndim != 1 or not len(array):
-        raise FuzzyCreamError("give a list of scores, such as range(60, 81).")
-    if array.dtype.kind in "fiu" and ((array >= SCORE_RANGE[0]) & (array <= SCORE_RANGE[1])).all():
+        raise FuzzyCreamError(f"give a list of {noun}s, such as range(60, 81).")
+    if array.dtype.kind in "fiu" and ((array >= low[position]) & (array <= high[position])).all():
         return np.unique(array.astype(np.float64))
-    return np.unique([checked_score(value) for value in array.tolist()])
+    return np.unique([response.checked(position, value) for value in array.tolist()])
 
 
-def score_axes(
-    model: FuzzyModel, base: Floats | None, vary: Vary, step: float, within: float | None
+def input_axes(
+    response: Response, base: Floats | None, vary: Vary, step: float, within: float | None
 ) -> dict[int, Floats]:
-    """The scores to try, by the position of each condition that varies."""
+    """The values to try, by the position of each input that varies."""
+    known = response.schema.names
     if not isinstance(vary, Iterable | None):
-        raise FuzzyCreamError(f"vary takes conditions' names, not {quoted(vary)}.")
-    names = model._names.labels if vary is None else [vary] if isinstance(vary, str) else list(vary)
+        raise FuzzyCreamError(f"vary takes {known.noun}s' names, not {quoted(vary)}.")
+    names = known.labels if vary is None else [vary] if isinstance(vary, str) else list(vary)
     if not names:
-        raise FuzzyCreamError("name at least one condition to vary.")
-    low, high = model._schema.low, model._schema.high
-    if within is not None:
-        if base is None:
-            raise FuzzyCreamError("within needs scores to lie around. Give them.")
-        low, high = box(base, within)
+        raise FuzzyCreamError(f"name at least one {known.noun} to vary.")
+    low, high = box(response, base, within)
     axes, spaced = {}, {}
-    for name, at in zip(names, model._names.indices(names), strict=True):
+    for name, at in zip(names, known.indices(names), strict=True):
         values = vary[name] if isinstance(vary, Mapping) else None
-        with located(model.conditions[at].id):
-            if values is not None:
-                axes[at] = _given_values(values)
-            else:
-                span = float(low[at]), float(high[at])
-                if span not in spaced:
-                    spaced[span] = steps(*span, step)
-                axes[at] = spaced[span]
+        span = float(low[at]), float(high[at])
+        with located(known.labels[at], column=known.labels[at]):
+            if values is None and span not in spaced:
+                spaced[span] = steps(*span, step)
+            axes[at] = spaced[span] if values is None else _given_values(response, at, values)
     return axes

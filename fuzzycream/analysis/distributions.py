@@ -1,4 +1,4 @@
-"""Uncertain scores: a number, a range, or a distribution."""
+"""Uncertain inputs: a number, a range, or a distribution."""
 
 import re
 from collections.abc import Callable
@@ -8,19 +8,17 @@ import numpy as np
 
 from fuzzycream._core.basics import Floats, is_real, positive_number
 from fuzzycream._core.names import choose, quoted
-from fuzzycream.cream.conditions import SCORE_RANGE
-from fuzzycream.cream.methods.fuzzy import checked_score
+from fuzzycream.analysis.response import Response
 from fuzzycream.errors import FuzzyCreamError
 
-Quantiles = Callable[[Floats], Floats]  # from probabilities to scores
+Quantiles = Callable[[Floats], Floats]  # from probabilities to values of an input
 
 _FORMS = "57, 50..60, normal(57,5) or triangular(50,57,70)"
 _ARGUMENTS = {"uniform": 2, "normal": 2, "triangular": 3}
 _NUMBER = r"\s*([0-9]+(?:\.[0-9]+)?)\s*"
 
 
-def _uniform(low: object, high: object) -> Quantiles:
-    start, stop = checked_score(low), checked_score(high)
+def _uniform(start: float, stop: float) -> Quantiles:
     if start > stop:
         raise FuzzyCreamError(
             f"the range {start:g}..{stop:g} runs backwards. Put the lower end first."
@@ -28,7 +26,7 @@ def _uniform(low: object, high: object) -> Quantiles:
     return lambda probabilities: start + probabilities * (stop - start)
 
 
-def _from_text(text: str) -> Any:
+def _from_text(text: str, checked: Callable[[float], float]) -> Any:
     if match := re.fullmatch(rf"{_NUMBER}(?:(?:\.\.|[-–:]){_NUMBER})?", text):
         low, high = match.groups()
         return float(low) if high is None else (float(low), float(high))
@@ -37,7 +35,7 @@ def _from_text(text: str) -> Any:
     kind, words = choose("distribution", match.group(1), _ARGUMENTS), match.group(2).split(",")
     if len(words) != _ARGUMENTS[kind] or not all(re.fullmatch(_NUMBER, word) for word in words):
         raise FuzzyCreamError(f"{kind} takes {_ARGUMENTS[kind]} numbers. Write {_FORMS}.")
-    numbers = [checked_score(float(word)) for word in words]
+    numbers = [checked(float(word)) for word in words]
     if kind == "uniform":
         return tuple(numbers)
     from scipy import stats
@@ -46,28 +44,30 @@ def _from_text(text: str) -> Any:
         return stats.norm(numbers[0], positive_number("the standard deviation", numbers[1]))
     low, peak, high = numbers
     if not (low <= peak <= high and low < high):
-        raise FuzzyCreamError("triangular takes the lowest, the likeliest and the highest score.")
+        raise FuzzyCreamError("triangular takes the lowest, the likeliest and the highest value.")
     return stats.triang((peak - low) / (high - low), low, high - low)
 
 
-def quantiles(given: Any, within: float | None) -> tuple[Quantiles, float]:
-    """How to draw a score, and what share of its distribution lay outside 0–100 and is cut off."""
+def quantiles(
+    response: Response, position: int, given: Any, within: float | None
+) -> tuple[Quantiles, float]:
+    """How to draw an input, and the share of its distribution that its range cuts off."""
+    _, lows, highs, noun = response.schema
+    low, high = lows[position], highs[position]
     if isinstance(given, str):
-        given = _from_text(given)
+        given = _from_text(given, lambda number: response.checked(position, number))
     if is_real(given):
-        score, reach = checked_score(given), within or 0.0
-        return _uniform(max(score - reach, SCORE_RANGE[0]), min(score + reach, SCORE_RANGE[1])), 0.0
+        centre, reach = response.checked(position, given), within or 0.0
+        return _uniform(max(centre - reach, low), min(centre + reach, high)), 0.0
     if isinstance(given, tuple | list) and len(given) == 2:
-        return _uniform(*given), 0.0
+        return _uniform(*(response.checked(position, end) for end in given)), 0.0
     inverse = getattr(given, "ppf", None) or getattr(given, "icdf", None)
     if inverse is None:
         raise FuzzyCreamError(
-            f"cannot use {quoted(given)}. Give a score, a range (low, high), a SciPy distribution, "
-            f"or text such as {_FORMS}."
+            f"cannot use {quoted(given)}. Give a {noun}, a range (low, high), a SciPy "
+            f"distribution, or text such as {_FORMS}."
         )
-    start, stop = given.cdf(np.nextafter(SCORE_RANGE[0], -1)), given.cdf(SCORE_RANGE[1])
-    if not stop - start > 0.01:
-        raise FuzzyCreamError("the distribution lies almost wholly outside 0–100.")
-    return lambda p: np.clip(inverse(start + p * (stop - start)), *SCORE_RANGE), float(
-        1 - (stop - start)
-    )
+    start, stop = given.cdf(np.nextafter(low, -np.inf)), given.cdf(high)
+    if not (kept := float(stop - start)) > 0.01:
+        raise FuzzyCreamError(f"the distribution lies almost wholly outside {low:g}–{high:g}.")
+    return lambda p: np.clip(inverse(start + p * kept), low, high), 1 - kept

@@ -1,9 +1,17 @@
-"""The search for the cheapest rises in scores. It assumes nothing about monotony.
+"""The search for the cheapest rises in the inputs that bring the output down to a target.
 
-It fixes one score at a time along the model's decision diagram. All that matters of the scores so
-far is the strength that they leave at each node, so plans that leave equal strengths merge into the
-cheapest. A plan is dropped only when bounds on the final activations, over every way to spend what
-is left of the budget, prove that it cannot reach the target.
+A plan is a whole number of points to add to each input. There are far too many plans to try, so
+they are built up one input at a time, and two things keep the partial plans few.
+
+* Merging. The rules form a decision diagram with a layer for each input. The inputs chosen so far
+  affect the output only through the strength that reaches each node of the current layer. Of
+  partial plans with equal strengths, only the cheapest is kept.
+* Pruning. For each node and each budget left, we tabulate the least and the most activation that
+  the remaining inputs could give each output set. A partial plan is dropped if the response states
+  that no activations within those limits can meet the target.
+
+Neither step assumes that a higher input is better, and neither can lose the cheapest plan. Only the
+work limit can, and the outcome then says that the search was not exhaustive.
 """
 
 import math
@@ -12,20 +20,15 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream.cream.conditions import SCORE_RANGE
-from fuzzycream.cream.methods.fuzzy import FuzzyModel
-from fuzzycream.engine.kernels import centroid
-from fuzzycream.engine.kernels.lanes import whole_blocks
-from fuzzycream.engine.output.strips import plan_strips, symmetry_axis
+from fuzzycream.analysis.response import Response
 from fuzzycream.fuzzy.rules import row_classes
-from fuzzycream.fuzzy.variable import Variable, probes
 
 _BUDGET_LEVELS = 48
 _SLACK = 1e-9  # rounding may keep a hopeless plan, but never drop a good one
 
 
 class _Choices(NamedTuple):
-    """A condition's rises that give distinct memberships, cheapest first."""
+    """An input's rises that give distinct memberships, cheapest first."""
 
     rises: Integers
     costs: Floats
@@ -34,9 +37,9 @@ class _Choices(NamedTuple):
 
 class _Plans(NamedTuple):
     strengths: Floats  # (nodes, plans)
-    rises: Array  # (conditions so far, plans)
+    rises: Array  # (inputs so far, plans)
     spent: Floats
-    promise: Floats  # the least moment about the target that the plan could end with
+    promise: Floats  # the least excess over the target that the plan could end with
 
     def take(self, chosen: Array) -> "_Plans":
         return _Plans(*(field[..., chosen] for field in self))
@@ -47,43 +50,16 @@ class Outcome(NamedTuple):
     exhaustive: bool  # whether every plan within the budget was accounted for
 
 
-class _TargetTest:
-    """The centroid is at most t just when the joined set's moment about t is at most 0.
-
-    That moment is least when activations are highest to the left of t, and lowest to the right.
-    """
-
-    def __init__(self, output: Variable, target: float) -> None:
-        low, high = output.range
-        self._about = math.log10(target) + _SLACK
-        terms = list(zip(output.terms, output.shapes, strict=True))
-        # A side of almost no width is ill-conditioned, and a laxer target is still a sound bound.
-        self._about = max(self._about, low + (high - low) / 100)
-        sides = ((low, self._about), (self._about, high)) if self._about < high else ()
-        plans = [plan_strips(Variable("side", side, terms), 0) for side in sides]
-        self._plans = [plan for plan in plans if plan is not None] if None not in plans else []
-
-    def least_moment(self, highest: Floats, lowest: Floats) -> Floats:
-        count = highest.shape[1]
-        total, part = np.zeros(count), np.empty(whole_blocks(count))
-        for strips, activations in zip(self._plans, (highest, lowest), strict=False):
-            padded = np.zeros((len(activations), len(part)))
-            padded[:, :count] = activations
-            centroid.moments(padded, strips, self._about, part)
-            total += part[:count]
-        return total
-
-
 class Search:
-    def __init__(self, model: FuzzyModel, base: Floats, costs: Floats, target: float) -> None:
-        """A locked condition has an infinite cost."""
-        self._model, self._base, self._target = model, base, target
-        self._children, self._outcomes = model._system._evaluator.diagram
-        self._test = _TargetTest(model._output, target)
+    def __init__(self, response: Response, base: Floats, costs: Floats, target: float) -> None:
+        """`costs` holds the cost of one point of each input, infinite if the input is locked."""
+        self._response, self._base, self._target = response, base, target
+        inputs, self._children, self._concludes, excess, self.floor = response.table_bounds()
+        self._excess = excess(target)
         self.choices = []
-        for condition, score, cost in zip(model.conditions, base, costs, strict=True):
-            rises = np.arange(int(SCORE_RANGE[1] - score) + 1 if math.isfinite(cost) else 1)
-            grades = condition.variable.memberships(np.minimum(score + rises, SCORE_RANGE[1])).T
+        for variable, start, cost in zip(inputs, base, costs, strict=True):
+            rises = np.arange(int(variable.range[1] - start) + 1 if math.isfinite(cost) else 1)
+            grades = variable.memberships(np.minimum(start + rises, variable.range[1])).T
             rises = np.sort(row_classes(grades)[0])
             self.choices.append(
                 _Choices(rises, rises * (cost if len(rises) > 1 else 0.0), grades[rises])
@@ -91,27 +67,23 @@ class Search:
         self.cheapest = float(costs.min())
         self.dearest_plan = sum(float(choices.costs[-1]) for choices in self.choices)
 
-    @property
-    def least_possible_hep(self) -> float:
-        """The centroid cannot pass the best set's axis of symmetry, if no other set does."""
-        output = self._model._output
-        axis = symmetry_axis(output.shapes[0], *output.range)
-        below = np.append(probes(output)[probes(output) < axis], axis)
-        if math.isnan(axis) or output.memberships(below)[1:].any():
-            return 0.0
-        return float(10 ** (axis - _SLACK))
+    def inputs(self, rises: Array) -> Floats:
+        return np.minimum(self._base + rises, self._response.schema.high)
 
-    def heps(self, rises: Array) -> Floats:
-        return self._model.hep(np.minimum(self._base + rises, SCORE_RANGE[1]))
+    def values(self, rises: Array) -> Floats:
+        return self._response.values(self.inputs(rises))
 
     def _bounds(self, unit: float, levels: int) -> list[tuple[Floats, Floats]]:
-        """By layer: the most and least that a full-strength node gives [mode, node, units left]."""
-        final = np.arange(len(self._model.modes))[:, None] == self._outcomes
+        """For each layer, the most and the least that a node at full strength can give each set.
+
+        The arrays are indexed [set, node, budget left], with the budget counted in `unit`s.
+        """
+        final = self._concludes
         bounds = [(np.repeat(final[:, :, None] * 1.0, levels, axis=2),) * 2]
         for choices, children in zip(self.choices[::-1], self._children[::-1], strict=True):
             shape = len(final), len(children), levels
             most, least = np.zeros(shape), np.ones(shape)
-            below = [side[:, children] for side in bounds[-1]]  # (mode, node, term, units)
+            below = [side[:, children] for side in bounds[-1]]  # (set, node, term, units)
             # Rounding costs down only allows more plans, so the bounds stay sound.
             for units, grades in zip(
                 (choices.costs / unit).astype(int), choices.grades, strict=True
@@ -122,10 +94,8 @@ class Search:
                 for own, child, keep in zip(
                     (most, least), below, (np.maximum, np.minimum), strict=True
                 ):
-                    given = np.minimum(child[:, :, live, : levels - units], grades[live, None]).max(
-                        axis=2
-                    )
-                    keep(own[:, :, units:], given, out=own[:, :, units:])
+                    given = np.minimum(child[:, :, live, : levels - units], grades[live, None])
+                    keep(own[:, :, units:], given.max(axis=2), out=own[:, :, units:])
             bounds.append((most, least))
         return bounds[::-1]
 
@@ -148,11 +118,10 @@ class Search:
             np.maximum(highest, given, out=highest)
             np.maximum(lowest, np.minimum(least[:, node, units], strengths[node]), out=lowest)
             strengths[node] = given.max(axis=0)  # any more could never show, and would stop merges
-        promise = self._test.least_moment(highest, lowest)
+        promise = self._excess(lowest, highest)
         chosen = np.vstack([plans.rises, np.full(len(promise), rises[choice], np.uint8)])
-        return _Plans(strengths, chosen, plans.spent + costs[choice], promise).take(
-            promise <= 1e-12
-        )
+        extended = _Plans(strengths, chosen, plans.spent + costs[choice], promise)
+        return extended.take(promise <= 1e-12)
 
     def within(self, budget: float, work: float) -> Outcome:
         """The cheapest plan that costs at most `budget`, using about `work` steps at most."""
@@ -182,14 +151,13 @@ class Search:
             )
             if not len(plans.spent):
                 return Outcome(None, exhaustive)
-        heps = self.heps(plans.rises.T)
-        good = np.flatnonzero(heps <= self._target)
+        values = self.values(plans.rises.T)
+        good = np.flatnonzero(values <= self._target)
         if not len(good):
             return Outcome(None, exhaustive)
         cheapest = good[plans.spent[good] <= plans.spent[good].min() * (1 + _SLACK)]
-        return Outcome(
-            plans.rises[:, cheapest[heps[cheapest].argmin()]].astype(np.int64), exhaustive
-        )
+        best = cheapest[values[cheapest].argmin()]
+        return Outcome(plans.rises[:, best].astype(np.int64), exhaustive)
 
 
 def _merged(plans: _Plans) -> _Plans:

@@ -1,4 +1,4 @@
-"""Sobol indices of log10 HEP, by SciPy's estimator (Saltelli et al. 2010)."""
+"""Sobol indices of the output on its scale, by SciPy's estimator (Saltelli et al. 2010)."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,24 +6,40 @@ from typing import Any
 import numpy as np
 
 from fuzzycream._core.basics import Floats, whole_number
-from fuzzycream._core.results import Estimate, Result, Table
-from fuzzycream.analysis.axes import box, fuzzy_model
-from fuzzycream.cream.methods.fuzzy import FuzzyModel
-from fuzzycream.errors import FuzzyCreamError
+from fuzzycream._core.results import Estimate, Table
+from fuzzycream.analysis.axes import box
+from fuzzycream.analysis.response import Finding, Response
 
 REPLICATES = 16
 DEFAULT_WITHIN = 10.0
-_FLAT = 1e-12  # a spread of log10 HEP below this is rounding
+_FLAT = 1e-12  # a spread below this, on the output's scale, is rounding
 
 
 @dataclass(frozen=True, repr=False)
-class Sensitivity(Result):
-    """Noise can take an index a little below 0.
+class Sensitivity(Finding):
+    """Each input's share of the variance of the output, from `sensitivity`.
 
-    If the HEP never changes, `constant` holds it and every index is 0.
+    Attributes
+    ----------
+    model
+        What was analysed.
+    ranges : dict
+        Each input's (low, high).
+    first_order, total : dict
+        Each input's Sobol index as (value, low, high), with its 95% interval. Sampling noise can
+        take an index a little below 0.
+    constant : float or None
+        The output, if every sample gave the same. Every index is then 0.
+    evaluations, seed : int
+        The number of points that were evaluated, and the seed that repeats the run.
+
+    Examples
+    --------
+    >>> result = fc.sensitivity(fc.load_model("ma2016"), [50] * 10, within=1)
+    >>> result.constant, result.total["C1"].value
+    (0.01, 0.0)
     """
 
-    model: FuzzyModel
     ranges: dict[str, tuple[float, float]]
     first_order: dict[str, Estimate]
     total: dict[str, Estimate]
@@ -42,23 +58,25 @@ class Sensitivity(Result):
         }
 
     def _summary(self) -> list[str]:
-        whole = set(self.ranges.values()) == {(0, 100)}
+        response, (output, entry, *_) = self._response, self._response.words
+        whole = list(self.ranges.values()) == list(zip(*box(response, None, None), strict=True))
         where = "the whole range" if whole else "this box"
         if self.constant is not None:
             return [
-                f"The HEP is constant, {self.constant:.5g}, at all {self.evaluations:,} points "
-                f"sampled in {where}. No score matters there."
+                f"The {output} is constant, {self.constant:.5g}, at all {self.evaluations:,} "
+                f"points sampled in {where}. No {entry} matters there."
             ]
-        leader = max(self.model.conditions, key=lambda condition: self.total[condition.id].value)
+        leader = response.labels[ranked(self)[0]]
         alone = min(max(sum(index.value for index in self.first_order.values()), 0.0), 1.0)
         lines = [
-            f"Over {where}, {leader.label} has the largest total effect on log10 HEP.",
-            f"Scores acting alone explain {alone:.0%} of its variance; the rest needs several "
-            "together.",
+            f"Over {where}, {leader} has the largest total effect on "
+            f"{response.scale.label(output)}.",
+            f"{entry.capitalize()}s acting alone explain {alone:.0%} of its variance; the rest "
+            "needs several together.",
         ]
         if max(index.high - index.low for index in self.total.values()) > 0.2:
             lines.append(
-                "The intervals are wide, as the HEP seldom changes here. Take more samples."
+                f"The intervals are wide, as the {output} seldom changes here. Take more samples."
             )
         return lines
 
@@ -69,11 +87,15 @@ class Sensitivity(Result):
         def shown(index: Estimate) -> tuple[float, str]:
             return round(index.value, 3) + 0.0, f"± {index.high - index.value:.3f}"
 
-        ranked = sorted(
-            self.model.conditions, key=lambda condition: -self.total[condition.id].value
-        )
-        rows = [(c.label, *shown(self.first_order[c.id]), *shown(self.total[c.id])) for c in ranked]
-        names = ["condition", "first order", "95% (first)", "total", "95% (total)"]
+        labels, first = self._response.labels, self.first_order
+        rows = [(labels[n], *shown(first[n]), *shown(self.total[n])) for n in ranked(self)]
+        names = [
+            self._response.schema.names.noun,
+            "first order",
+            "95% (first)",
+            "total",
+            "95% (total)",
+        ]
         return [Table.of_rows("Sobol indices", names, rows)]
 
     def _data(self) -> Table:
@@ -81,49 +103,42 @@ class Sensitivity(Result):
             f"{kind}{end}" for kind in ("first_order", "total") for end in ("", "_low", "_high")
         ]
         rows = [(id, *self.first_order[id], *self.total[id]) for id in self.total]
-        return Table.of_rows("Sobol indices", ["condition", *names], rows)
+        return Table.of_rows("Sobol indices", [self._response.schema.names.noun, *names], rows)
 
 
-def _replicate(model: FuzzyModel, a: Floats, b: Floats) -> tuple[Floats, float, float, float]:
-    """One design's (first-order, total) indices, its variance, and its least and greatest HEP."""
+def ranked(result: Sensitivity) -> list[str]:
+    """The inputs' names, by falling total index."""
+    return sorted(result.total, key=lambda name: -result.total[name].value)
+
+
+def _replicate(response: Response, a: Floats, b: Floats) -> tuple[Floats, float, float, float]:
+    """One design's (first-order, total) indices, its variance, and its least and greatest value."""
     from scipy.stats import sobol_indices
 
-    heps = [model.hep(a), model.hep(b)]
+    values = [response.values(a), response.values(b)]
     for column in range(a.shape[1]):
         mixed = a.copy()
         mixed[:, column] = b[:, column]
-        heps.append(model.hep(mixed))
-    logs = np.log10(heps)
+        values.append(response.values(mixed))
+    scaled = response.scale.position(np.array(values))
     indices, variance = np.zeros((2, a.shape[1])), 0.0
-    if np.ptp(logs[:2]) > _FLAT:
-        variance = float(logs[:2].var())
-        values = {"f_A": logs[:1], "f_B": logs[1:2], "f_AB": logs[2:, None]}
-        found = sobol_indices(func=values, n=len(a))
+    if np.ptp(scaled[:2]) > _FLAT:
+        variance = float(scaled[:2].var())
+        design = {"f_A": scaled[:1], "f_B": scaled[1:2], "f_AB": scaled[2:, None]}
+        found = sobol_indices(func=design, n=len(a))
         indices = np.reshape([found.first_order, found.total_order], indices.shape)
-    return indices, variance, float(np.min(heps)), float(np.max(heps))
+    return indices, variance, float(np.min(values)), float(np.max(values))
 
 
 def sensitivity(
-    model: FuzzyModel,
-    scores: Any = None,
-    *,
-    within: float | None = None,
-    samples: int = 2**17,
-    seed: int = 0,
+    response: Response, inputs: Any, within: float | None, samples: int, seed: int
 ) -> Sensitivity:
-    """Each score's share of the variance of log10 HEP, with all scores uniform and independent.
-
-    They range over 0–100; or, given `scores`, over each score ± `within` (10 by default).
-    `samples` is rounded up to a power of two, and each costs (conditions + 2) evaluations.
-    """
+    """Estimate the indices with every input uniform over its range, and independent."""
     from scipy.stats import qmc, t
 
-    model = fuzzy_model(model)
-    low, high = model._schema.low, model._schema.high
-    if scores is not None:
-        low, high = box(model._one_context(scores), DEFAULT_WITHIN if within is None else within)
-    elif within is not None:
-        raise FuzzyCreamError("within needs scores to lie around. Give them.")
+    if inputs is not None:
+        inputs, within = response.one_row(inputs), DEFAULT_WITHIN if within is None else within
+    low, high = box(response, inputs, within)
     power = (-(-whole_number("samples", samples, 256, 2**24) // REPLICATES) - 1).bit_length()
     generator = np.random.default_rng(whole_number("seed", seed, 0))
 
@@ -132,10 +147,11 @@ def sensitivity(
     runs = []
     for _ in range(REPLICATES):
         unit = qmc.Sobol(2 * len(low), rng=generator).random_base2(power)
-        runs.append(_replicate(model, *(low + half * (high - low) for half in np.hsplit(unit, 2))))
+        runs.append(_replicate(response, *(low + u * (high - low) for u in np.hsplit(unit, 2))))
     indices, variances, lowest, highest = map(np.array, zip(*runs, strict=True))
     evaluations = (REPLICATES << power) * (len(low) + 2)
-    constant = float(lowest[0]) if np.log10(highest.max() / lowest.min()) <= _FLAT else None
+    flat = np.ptp(response.scale.position(np.append(lowest, highest))) <= _FLAT
+    constant = float(lowest[0]) if flat else None
     weights = variances[:, None, None]
     estimate, margin = np.zeros((2, len(low))), np.full((2, len(low)), float(constant is None))
     if np.count_nonzero(variances):
@@ -146,13 +162,8 @@ def sensitivity(
             [(indices * weights)[kept].sum(axis=0) / weights[kept].sum() for kept in others]
         )
         margin = t.ppf(0.975, REPLICATES - 1) * np.sqrt((REPLICATES - 1) * without.var(axis=0))
-    ids = model._names.labels
-    first, total = (
-        {
-            id: Estimate(v, v - m, v + m)
-            for id, v, m in zip(ids, values.tolist(), margins.tolist(), strict=True)
-        }
-        for values, margins in zip(estimate, margin, strict=True)
-    )
-    ranges = {id: (float(a), float(b)) for id, a, b in zip(ids, low, high, strict=True)}
-    return Sensitivity(model, ranges, first, total, constant, evaluations, seed)
+    intervals = np.stack([estimate, estimate - margin, estimate + margin], axis=-1).tolist()
+    first, total = (response.by_name(map(Estimate._make, kind)) for kind in intervals)
+    ranges = response.by_name(zip(low.tolist(), high.tolist(), strict=True))
+    found = ranges, first, total, constant, evaluations, seed
+    return Sensitivity(response.subject, response, *found)

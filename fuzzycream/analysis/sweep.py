@@ -1,4 +1,4 @@
-"""One score at a time, around a base context."""
+"""One input at a time, around a base point."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -7,124 +7,118 @@ import numpy as np
 
 from fuzzycream._core.basics import Floats
 from fuzzycream._core.names import listed
-from fuzzycream._core.results import Result, Table
-from fuzzycream.analysis.axes import Vary, fuzzy_model, score_axes
-from fuzzycream.cream.methods.fuzzy import FuzzyModel
+from fuzzycream._core.results import Table
+from fuzzycream.analysis.axes import Vary, input_axes
+from fuzzycream.analysis.response import SAME, Finding, Response
 from fuzzycream.engine.threads import chunk_size, run_chunks, thread_count
-
-_SAME = 1e-9  # HEPs this close, relatively, count as equal
 
 
 class Curve(NamedTuple):
-    scores: Floats
-    hep: Floats
+    inputs: Floats
+    values: Floats
 
 
 class Swing(NamedTuple):
-    """How far one score alone moves the HEP, and the scores nearest the base that do it."""
+    """How far one input alone moves the output, and where it does so nearest to its base."""
 
-    condition: str
-    score: float
-    lowest_hep: float
+    input: str
+    base: float
+    lowest: float
     lowest_at: float
-    highest_hep: float
+    highest: float
     highest_at: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Result):
-    model: FuzzyModel
-    scores: dict[str, float]
-    hep: float
+class SystemSweep(Finding):
+    """The output along each input in turn."""
+
+    inputs: dict[str, float]
+    value: float
     curves: dict[str, Curve]
 
     @property
     def swings(self) -> list[Swing]:
         """The tornado chart's rows, widest first."""
-        found = []
-        for id, curve in self.curves.items():
-            scores, heps = np.append(self.scores[id], curve.scores), np.append(self.hep, curve.hep)
-            ends = []
-            for extreme in (heps.min(), heps.max()):
-                places = scores[np.abs(heps / extreme - 1) < _SAME]
-                ends += [float(extreme), float(places[np.abs(places - self.scores[id]).argmin()])]
-            found.append(Swing(id, self.scores[id], *ends))
-        return sorted(found, key=lambda swing: swing.lowest_hep / swing.highest_hep)
+        found, position = [], self._response.scale.position
+        for name, (tried, values) in self.curves.items():
+            base = self.inputs[name]
+            tried, values, ends = np.append(base, tried), np.append(self.value, values), []
+            for extreme in (values.min(), values.max()):
+                places = tried[np.abs(position(values) - position(extreme)) < SAME]
+                ends += [float(extreme), float(places[np.abs(places - base).argmin()])]
+            found.append(Swing(name, base, *ends))
+        return sorted(found, key=lambda swing: position(swing.lowest) - position(swing.highest))
+
+    @property
+    def findings(self) -> tuple[str, str]:
+        """Two sentences: which inputs alone can lower the output, and which can raise it."""
+        (output, entry, *_), position = self._response.words, self._response.scale.position
+        base, swings = position(self.value), self.swings
+        lower = [name for name, _, low, *_ in swings if position(low) < base - SAME]
+        higher = [name for name, *_, high, _ in swings if position(high) > base + SAME]
+        return (
+            f"One {entry} alone can lower the {output}: {listed(lower)}."
+            if lower
+            else f"No single {entry} in this sweep lowers the {output}. Several together may.",
+            f"One {entry} alone can raise it: {listed(higher)}."
+            if higher
+            else f"No single {entry} in this sweep raises it.",
+        )
 
     def _as_dict(self) -> dict[str, Any]:
-        return {
-            "scores": list(self.scores.values()),
-            "hep": self.hep,
+        keyed = self._response.words.keyed
+        return keyed({"inputs": list(self.inputs.values()), "value": self.value}) | {
             "swings": [swing._asdict() for swing in self.swings],
             "curves": {
-                id: {"scores": x.tolist(), "hep": y.tolist()} for id, (x, y) in self.curves.items()
+                name: keyed({"inputs": x.tolist(), "values": y.tolist()})
+                for name, (x, y) in self.curves.items()
             },
         }
 
     def _summary(self) -> list[str]:
-        swings = self.swings
-        lower = [swing.condition for swing in swings if swing.lowest_hep < self.hep * (1 - _SAME)]
-        higher = [swing.condition for swing in swings if swing.highest_hep > self.hep * (1 + _SAME)]
-        return [
-            f"The HEP is {self.hep:.5g} at the base scores.",
-            f"One score alone can lower the HEP: {listed(lower)}."
-            if lower
-            else "No single score in this sweep lowers the HEP. Several together may: see improve.",
-            f"One score alone can raise it: {listed(higher)}."
-            if higher
-            else "No single score in this sweep raises it.",
-        ]
+        (output, entry, *_), (lower, higher) = self._response.words, self.findings
+        lower = lower.replace("together may.", "together may: see improve.")
+        return [f"The {output} is {self.value:.5g} at the base {entry}s.", lower, higher]
 
     def _tables(self) -> list[Table]:
-        labels = {condition.id: condition.label for condition in self.model.conditions}
-        rows = [(labels[swing.condition], *swing[1:]) for swing in self.swings]
-        return [Table.of_rows("One score at a time", Swing._fields, rows)]
+        response, swings = self._response, self.swings
+        rows = [(response.labels[name], *rest) for name, *rest in swings]
+        return [Table.of_rows(f"One {response.words.entry} at a time", swings[0]._fields, rows)]
 
     def _data(self) -> Table:
-        scores, heps = (
-            np.concatenate(arrays) for arrays in zip(*self.curves.values(), strict=True)
-        )
-        ids = np.repeat(
-            np.array(list(self.curves), object), [len(c.hep) for c in self.curves.values()]
-        )
-        return Table("Curves", {"condition": ids, "score": scores, "hep": heps})
+        tried, values = map(np.concatenate, zip(*self.curves.values(), strict=True))
+        lengths = [len(x) for x, _ in self.curves.values()]
+        names = np.repeat(np.array(list(self.curves), object), lengths)
+        columns = {"input": names, "at": tried, "value": values}
+        return Table("Curves", self._response.words.keyed(columns))
 
 
 def sweep(
-    model: FuzzyModel,
-    scores: Any,
-    vary: Vary = None,
-    *,
-    step: float = 1.0,
-    within: float | None = None,
-    threads: int | None = None,
-) -> Sweep:
-    """The HEP as each score in turn moves, the others staying at `scores`.
-
-    vary: the conditions to move (all by default), or a mapping from each to the scores to try.
-    step, within: otherwise each runs in steps over 0–100, or over its own score ± `within`.
-    """
-    model = fuzzy_model(model)
-    base = model._one_context(scores)
-    axes = score_axes(model, base, vary, step, within)
-    positions, tried = list(axes), np.concatenate(list(axes.values()))
+    response: Response,
+    inputs: Any,
+    vary: Vary,
+    step: float,
+    within: float | None,
+    threads: int | None,
+) -> SystemSweep:
+    """Evaluate each varied input's curve, all in one batch."""
+    base = response.one_row(inputs)
+    axes = input_axes(response, base, vary, step, within)
+    tried = np.concatenate(list(axes.values()))
     stops = np.cumsum([len(values) for values in axes.values()]).tolist()
-    starts, heps = [0, *stops[:-1]], np.empty(len(tried))
-    evaluator = model._system._evaluator
-    activator = evaluator.activator("auto", len(tried))
+    spans = list(zip(axes, [0, *stops[:-1]], stops, strict=True))
+    values, (rate, cost) = np.empty(len(tried)), response.runner(len(tried))
 
     def work(first: int, last: int) -> None:
         rows = np.repeat(base[None], last - first, axis=0)
-        for position, start, stop in zip(positions, starts, stops, strict=True):
+        for position, start, stop in spans:
             start, stop = max(start, first), min(stop, last)
             if start < stop:
                 rows[start - first : stop - first, position] = tried[start:stop]
-        heps[first:last] = model._heps(evaluator.infer(rows, activator))[: last - first]
+        values[first:last] = rate(rows).values
 
-    cost = evaluator.nanoseconds(activator)
     run_chunks(work, len(tried), chunk_size(cost, len(base)), thread_count(threads), cost)
-    curves = {
-        model.conditions[position].id: Curve(tried[start:stop], heps[start:stop])
-        for position, start, stop in zip(positions, starts, stops, strict=True)
-    }
-    return Sweep(model, model._by_id(base), float(model.hep(base)), curves)
+    curves = {response.names[at]: Curve(tried[a:b], values[a:b]) for at, a, b in spans}
+    named, value = response.by_name(base.tolist()), float(response.values(base))
+    return SystemSweep(response.subject, response, named, value, curves)

@@ -1,4 +1,4 @@
-"""How uncertain scores spread the HEP, by Monte Carlo sampling."""
+"""How uncertain inputs spread the output, by Monte Carlo sampling."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -10,13 +10,10 @@ import numpy as np
 from fuzzycream._core.basics import Floats, positive_number, whole_number
 from fuzzycream._core.inputs.batch import Batch, named_columns, shape_fault
 from fuzzycream._core.names import counted, quoted
-from fuzzycream._core.results import Estimate, Result, Table
-from fuzzycream.analysis.axes import box, fuzzy_model
+from fuzzycream._core.results import Estimate, Table
+from fuzzycream.analysis.axes import box
 from fuzzycream.analysis.distributions import quantiles
-from fuzzycream.cream.assessment import Assessments
-from fuzzycream.cream.conditions import by_position
-from fuzzycream.cream.methods.fuzzy import FuzzyModel
-from fuzzycream.cream.study import Study
+from fuzzycream.analysis.response import Finding, Response
 from fuzzycream.errors import FuzzyCreamError, located
 
 MOST_SAMPLES = 20_000_000
@@ -34,7 +31,7 @@ class Spread(NamedTuple):
     error_factor: Estimate  # √(p95 / p05)
 
 
-def _spread(samples: Floats) -> Spread:
+def spread_of(samples: Floats) -> Spread:
     ordered, count = np.sort(samples), len(samples)
 
     def percentile(share: float) -> Estimate:
@@ -53,7 +50,7 @@ def _spread(samples: Floats) -> Spread:
 
 
 def _probability(hits: int, count: int) -> Estimate:
-    """With Wilson's interval, which stays honest for a mode that was never drawn."""
+    """With Wilson's interval, which stays honest for a region that was never drawn."""
     centre = (hits + _Z**2 / 2) / (count + _Z**2)
     margin = _Z * math.sqrt(hits * (count - hits) / count + _Z**2 / 4) / (count + _Z**2)
     return Estimate(
@@ -62,167 +59,137 @@ def _probability(hits: int, count: int) -> Estimate:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Uncertainty(Result):
-    """`hep` describes the context's HEP; for a study with steps, `task` describes the task's."""
+class SystemUncertainty(Finding):
+    """The spread of the output, and the probability of each region."""
 
-    model: FuzzyModel
-    hep: Spread
-    modes: dict[str, Estimate]
-    task: Spread | None
-    hep_samples: Floats
-    task_samples: Floats | None
+    value: Spread
+    regions: dict[str, Estimate]
+    samples: Floats
     seed: int
     notes: tuple[str, ...]
 
+    def _sampled(self) -> dict[str, tuple[Spread, Floats]]:
+        """Each quantity that was sampled, by name."""
+        return {self._response.words.output: (self.value, self.samples)}
+
     def _as_dict(self) -> dict[str, Any]:
-        def plain(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
-            return {name: estimate._asdict() for name, estimate in estimates.items()}
-
-        return {
-            "hep": plain(self.hep._asdict()),
-            "task": self.task and plain(self.task._asdict()),
-            "modes": plain(self.modes),
-            "samples": len(self.hep_samples),
-            "seed": self.seed,
-            "notes": list(self.notes),
-        }
-
-    def _subjects(self) -> dict[str, Spread]:
-        return {"HEP": self.hep} | ({"task HEP": self.task} if self.task else {})
+        found = {"value": as_records(self.value._asdict()), "regions": as_records(self.regions)}
+        run = {"samples": len(self.samples), "seed": self.seed, "notes": list(self.notes)}
+        return self._response.words.keyed(found) | run
 
     def _summary(self) -> list[str]:
         return [
             *(
                 f"The {name} has mean {s.mean.value:.3g} and median {s.median.value:.3g}; its 5th "
                 f"and 95th percentiles are {s.p05.value:.3g} and {s.p95.value:.3g}."
-                for name, s in self._subjects().items()
+                for name, (s, _) in self._sampled().items()
             ),
-            f"{len(self.hep_samples):,} samples, seed {self.seed}. Low and high bound the sampling "
+            f"{len(self.samples):,} samples, seed {self.seed}. Low and high bound the sampling "
             "error (95%).",
         ]
 
     def _tables(self) -> list[Table]:
         rows = [
             (f"{name} {statistic}".replace("_", " "), *estimate)
-            for name, spread in self._subjects().items()
+            for name, (spread, _) in self._sampled().items()
             for statistic, estimate in spread._asdict().items()
         ]
-        rows += [(f"P({mode})", *estimate) for mode, estimate in self.modes.items()]
+        rows += [(f"P({region})", *estimate) for region, estimate in self.regions.items()]
         return [Table.of_rows("Uncertainty", ["quantity", *Estimate._fields], rows)]
 
 
-def _from_raters(rows: Floats, mix: bool, within: float | None) -> _Draw:
+def as_records(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
+    return {name: estimate._asdict() for name, estimate in estimates.items()}
+
+
+def sampled(result: SystemUncertainty) -> dict[str, tuple[Spread, Floats]]:
+    return result._sampled()
+
+
+def _from_raters(response: Response, rows: Floats, mix: bool, within: float | None) -> _Draw:
     def draw(generator: np.random.Generator, count: int) -> Floats:
         chosen = generator.integers(len(rows), size=(count, rows.shape[1] if mix else 1))
         drawn = rows[chosen, np.arange(rows.shape[1])]
-        if within is None:
-            return drawn
-        return generator.uniform(*box(drawn, within))
+        return drawn if within is None else generator.uniform(*box(response, drawn, within))
 
     return draw
 
 
 def _from_distributions(
-    model: FuzzyModel, given: dict[int, Any], within: float | None, notes: list[str]
+    response: Response, given: dict[int, Any], within: float | None, notes: list[str]
 ) -> _Draw:
-    model._names.require_all(given)
+    names, low, high, _ = response.schema
+    names.require_all(given)
     drawers = []
-    for position, condition in enumerate(model.conditions):
-        with located(condition.id):
-            drawer, outside = quantiles(given[position], within)
+    for at, name in enumerate(names.labels):
+        with located(name, column=name):
+            drawer, outside = quantiles(response, at, given[at], within)
         drawers.append(drawer)
         if outside > 0.001:
+            span = f"{low[at]:g}–{high[at]:g}"
             notes.append(
-                f"{condition.id}: the {outside:.1%} of its distribution outside 0–100 is left out."
+                f"{name}: the {outside:.1%} of its distribution outside {span} is left out."
             )
-
-    def draw(generator: np.random.Generator, count: int) -> Floats:
-        return np.column_stack([drawer(generator.random(count)) for drawer in drawers])
-
-    return draw
+    return lambda generator, count: np.column_stack([d(generator.random(count)) for d in drawers])
 
 
-def _entries(model: FuzzyModel, scores: Any) -> dict[int, Any]:
-    if isinstance(scores, Mapping):
-        return by_position(scores, model._names)
-    entries = named_columns(scores, model._names) or scores
+def _entries(response: Response, given: Any) -> dict[int, Any]:
+    names, _, _, noun = response.schema
+    if isinstance(given, Mapping):
+        return dict(zip(names.indices(given), given.values(), strict=True))
+    entries = named_columns(given, names) or given
     if isinstance(entries, str) or not isinstance(entries, Sequence | np.ndarray):
-        raise FuzzyCreamError(f"give the scores as a list or a mapping, not {quoted(scores)}.")
-    if len(entries) != len(model.conditions):
-        fault = shape_fault((len(entries),), model._names, "score")
-        raise FuzzyCreamError(f"{fault} Several raters' rows go in raters=.")
+        raise FuzzyCreamError(f"give the {noun}s as a list or a mapping, not {quoted(given)}.")
+    if len(entries) != len(names):
+        fault = shape_fault((len(entries),), names, noun)
+        raise FuzzyCreamError(f"{fault.cause} Several raters' rows go in raters=.")
     return dict(enumerate(entries))
 
 
 def uncertainty(
-    subject: FuzzyModel | Study,
-    scores: Any = None,
-    *,
-    raters: Any = None,
-    mix_raters: bool = False,
-    within: float | None = None,
-    samples: int = 100_000,
-    seed: int = 0,
-) -> Uncertainty:
-    """The distribution of a model's HEP, or of a study's, when the scores are uncertain.
-
-    scores: for each condition a number, a range (low, high), a SciPy distribution, or text such as
-        "50..60", "normal(57,5)" or "triangular(50,57,70)". A study supplies those not given.
-    raters: instead, a table with one row for each rater. A sample takes one rater's whole row, or
-        with `mix_raters` each score from any rater.
-    within: widens every plain score to a range of ± this many points.
-    """
-    study = subject if isinstance(subject, Study) else None
-    model = fuzzy_model(study.model if study else subject)
+    response: Response,
+    inputs: Any,
+    raters: Any,
+    mix_raters: bool,
+    within: float | None,
+    samples: int,
+    seed: int,
+    defaults: Sequence[Any] = (),
+    on_rows: Callable[[Floats], None] | None = None,
+) -> SystemUncertainty:
+    """Sample the inputs. `defaults` supplies those not given, and `on_rows` sees every sample."""
     samples = whole_number("samples", samples, 100, MOST_SAMPLES)
     generator = np.random.default_rng(whole_number("seed", seed, 0))
     within = None if within is None else positive_number("within", within)
-    notes: list[str] = []
+    (output, entry, *_), notes = response.words, list[str]()
     if raters is not None:
-        rows = Batch(raters, model._schema).all_rows()
-        if scores is not None or not len(rows):
-            raise FuzzyCreamError("give either scores, or raters with at least one row.")
-        draw = _from_raters(rows, mix_raters, within)
+        rows = Batch(raters, response.schema).all_rows()
+        if inputs is not None or not len(rows):
+            raise FuzzyCreamError(f"give either {entry}s, or raters with at least one row.")
+        draw = _from_raters(response, rows, mix_raters, within)
         if not mix_raters and within is None:
             notes.append(
-                f"Each sample is the row of one of {counted(len(rows), 'rater')}, so the HEP takes "
-                "at most that many values."
+                f"Each sample is the row of one of {counted(len(rows), 'rater')}, so the {output} "
+                "takes at most that many values."
             )
     elif mix_raters:
         raise FuzzyCreamError("mix_raters needs a table of raters.")
     else:
-        given: dict[int, Any] = dict(enumerate(study._context)) if study else {}
-        given |= {} if scores is None else _entries(model, scores)
-        draw = _from_distributions(model, given, within, notes)
+        given = dict(enumerate(defaults)) | ({} if inputs is None else _entries(response, inputs))
+        draw = _from_distributions(response, given, within, notes)
 
-    heps, hits = np.empty(samples), np.zeros(len(model.modes), dtype=np.int64)
-    task = np.empty(samples) if study and study._steps else None
+    values, hits = np.empty(samples), np.zeros(len(response.regions), dtype=np.int64)
+    rate = response.runner(samples).rate
     for start in range(0, samples, _CHUNK):
-        drawn = model.assess_all(draw(generator, min(_CHUNK, samples - start)))
-        heps[start : start + _CHUNK] = drawn.hep
-        hits += np.bincount(drawn._modes, minlength=len(hits))
-        if study and task is not None:
-            task[start : start + _CHUNK] = _task_heps(study, drawn)
-    if heps.min() == heps.max():
-        notes.append("Every sample gave the same HEP: the scores are fixed, or lie on one plateau.")
-    if task is not None and task.max() == 1:
-        notes.append(f"The task's HEP is capped at 1 in {np.mean(task == 1):.1%} of the samples.")
-    modes = {
-        mode.name: _probability(int(n), samples) for mode, n in zip(model.modes, hits, strict=True)
-    }
-    task_spread = None if task is None else _spread(task)
-    return Uncertainty(model, _spread(heps), modes, task_spread, heps, task, seed, tuple(notes))
-
-
-def _task_heps(study: Study, drawn: Assessments) -> Floats:
-    """A step's own scores stay as the study gives them."""
-    model, numbers = drawn.model, {}
-    factors: dict[tuple[Any, ...], Floats] = {(): drawn.factor}
-    for step in study._steps:
-        own = tuple(sorted(step.context.items()))
-        if own not in factors:
-            rows = drawn.scores.copy()
-            rows[:, list(step.context)] = list(step.context.values())
-            factors[own] = model.hep(rows) / model.reference_hep
-        numbers[step.id] = study._step_numbers(step, factors[own])
-    return np.asarray(study._group_numbers(study._task, numbers).hep)
+        rated = rate(rows := draw(generator, min(_CHUNK, samples - start)))
+        values[start : start + _CHUNK] = rated.values
+        hits += np.bincount(rated.regions(), minlength=len(hits))
+        if on_rows:
+            on_rows(rows)
+    if values.min() == values.max():
+        notes.append(
+            f"Every sample gave the same {output}: the {entry}s are fixed, or lie on one plateau."
+        )
+    shares = {r: _probability(int(n), samples) for r, n in zip(response.regions, hits, strict=True)}
+    found = spread_of(values), shares, values, seed, tuple(notes)
+    return SystemUncertainty(response.subject, response, *found)

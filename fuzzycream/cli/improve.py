@@ -43,8 +43,8 @@ def improve(
       fuzzycream improve 57 65 88 61 24 64 74 44 70 46 --target 0.001 --cost C6=3 --lock C2,C9
     """
     from fuzzycream._core.results import summary_of
-    from fuzzycream.analysis.improve import improve as search
     from fuzzycream.cli.output import Destination, provenance
+    from fuzzycream.cream.analyses import improve as search
 
     loaded = options.load_fuzzy_model(model)
     base, files = options.one_context(scores, loaded, settings)

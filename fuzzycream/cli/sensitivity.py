@@ -36,8 +36,8 @@ def sensitivity(
       fuzzycream sensitivity 57 65 88 61 24 64 74 44 70 46 --within 10
     """
     from fuzzycream._core.results import summary_of
-    from fuzzycream.analysis.sensitivity import sensitivity as analyse
     from fuzzycream.cli.output import Destination, provenance
+    from fuzzycream.cream.analyses import sensitivity as analyse
 
     loaded = options.load_fuzzy_model(model)
     base, files = options.one_context(scores, loaded, settings)

@@ -14,8 +14,7 @@ from fuzzycream.errors import FuzzyCreamError
 
 if TYPE_CHECKING:
     from fuzzycream.cli.output import Destination
-    from fuzzycream.cream.assessment import Assessments
-    from fuzzycream.cream.methods.fuzzy import FuzzyModel
+    from fuzzycream.cream.assessment import Assessments, ScoreModel
 
 _POINTS_WORTH_A_BAR = 5_000_000
 
@@ -63,8 +62,8 @@ def sweep(
       fuzzycream sweep 57 65 88 61 24 64 74 44 70 46 --grid C1,C5=20..40,C6 --output grid.csv
       fuzzycream sweep --grid all --step 25
     """
-    from fuzzycream.analysis.sweep import sweep as sweep_each
     from fuzzycream.cli.output import Destination, provenance
+    from fuzzycream.cream.analyses import sweep as sweep_each
 
     if grid and (vary or curves):
         raise FuzzyCreamError(
@@ -121,25 +120,23 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
 
 
 def _sweep_grid(
-    destination: "Destination", model: "FuzzyModel", base: Any, axes: Any, settings: dict[str, Any]
+    destination: "Destination", model: "ScoreModel", base: Any, axes: Any, settings: dict[str, Any]
 ) -> None:
     from fuzzycream._core.results import Table
-    from fuzzycream.analysis.grid import sweep_grid
     from fuzzycream.cli.output import provenance
+    from fuzzycream.cream.analyses import sweep_grid
+    from fuzzycream.cream.model import names_of
 
     with ExitStack() as stack:
         on_points = None
         if destination.format == "csv":
             write = stack.enter_context(destination.csv())
-            varied = model._names.indices(axes or model._names.labels)
+            varied = names_of(model).indices(axes or names_of(model).labels)
 
             def on_points(points: "Assessments") -> None:
                 columns = {model.conditions[at].id: points.scores[:, at] for at in varied}
-                write(
-                    Table(
-                        "Grid", columns | {"hep": points.hep, "control_mode": points.control_mode}
-                    )
-                )
+                found = {"hep": points.hep, "control_mode": points.control_mode}
+                write(Table("Grid", columns | found))
 
         on_progress = stack.enter_context(_progress())
         result = sweep_grid(

@@ -47,9 +47,10 @@ def uncertainty(
       fuzzycream uncertainty raters.csv
       fuzzycream uncertainty --study ma2016-lifting C6=60..75 C9=65..75
     """
-    from fuzzycream.analysis.axes import fuzzy_model
-    from fuzzycream.analysis.uncertainty import uncertainty as analyse
     from fuzzycream.cli.output import Destination, provenance
+    from fuzzycream.cream.analyses import uncertainty as analyse
+    from fuzzycream.cream.response import score_model
+    from fuzzycream.cream.study import files_of
     from fuzzycream.formats.toml.study_file import load_study
 
     if not (scores or study):
@@ -62,9 +63,9 @@ def uncertainty(
     ):
         raise FuzzyCreamError("a study names its own model. Leave out --model.")
     subject = load_study(study) if study else None
-    loaded = fuzzy_model(subject.model) if subject else options.load_fuzzy_model(model)
+    loaded = score_model(subject.model) if subject else options.load_fuzzy_model(model)
     from_table, reading = options.names_a_table(scores), options.take_table_options(settings)
-    files = [model, *scores[:from_table], *(subject._files if subject else ())]
+    files = [model, *scores[:from_table], *(files_of(subject) if subject else ())]
     destination = Destination(format, output, files, plot=plot)
     if from_table:
         from fuzzycream.formats.tables.reader import read_table

@@ -10,7 +10,7 @@ from fuzzycream.cream.conditions import SCORE_RANGE, Condition
 from fuzzycream.fuzzy.variable import probe_spans, probes
 
 if TYPE_CHECKING:
-    from fuzzycream.cream.methods.fuzzy import FuzzyModel
+    from fuzzycream.cream.assessment import ScoreModel
 
 REACH = 2.0  # points
 MARKED_RATIO = 1.5
@@ -41,7 +41,7 @@ def cuts(condition: Condition) -> list[float]:
     return sorted({end for span in spans for end in span} - set(SCORE_RANGE))
 
 
-def nearby_cuts(model: "FuzzyModel", scores: Floats, heps: Floats) -> list[NearbyCut]:
+def nearby_cuts(model: "ScoreModel", scores: Floats, heps: Floats) -> list[NearbyCut]:
     """For each score within REACH of a cut that changes the HEP markedly, the largest change."""
     trials = [
         (int(row), position, cut, cut + side * _JUST_PAST)
@@ -54,16 +54,11 @@ def nearby_cuts(model: "FuzzyModel", scores: Floats, heps: Floats) -> list[Nearb
     for at, (_, position, _, beyond) in enumerate(trials):
         moved[at, position] = beyond
     found: dict[tuple[int, int], tuple[float, NearbyCut]] = {}
-    # The path that assessed these contexts is compiled already; another may not be.
-    method = model._system._evaluator.costs.faster_method(len(scores))
-    beyond_heps = model.hep(np.clip(moved, *SCORE_RANGE), method=method)
+    beyond_heps = model.hep(np.clip(moved, *SCORE_RANGE))
     for (row, position, cut, _), hep in zip(trials, beyond_heps.tolist(), strict=True):
         change = abs(math.log(hep / heps[row]))
         to_beat = found[row, position][0] if (row, position) in found else math.log(MARKED_RATIO)
         if change > to_beat:
             condition, score = model.conditions[position], float(scores[row, position])
-            found[row, position] = (
-                change,
-                NearbyCut(row, condition, score, cut, heps[row], hep),
-            )
+            found[row, position] = change, NearbyCut(row, condition, score, cut, heps[row], hep)
     return [found[key][1] for key in sorted(found)]

@@ -12,12 +12,11 @@ from scipy import ndimage
 
 from fuzzycream._core.basics import Array, Floats
 from fuzzycream._core.results import summary_of
-from fuzzycream.analysis.grid import MOST_KEPT, GridSweep
-from fuzzycream.analysis.improve import Improvement
-from fuzzycream.analysis.sensitivity import Sensitivity
-from fuzzycream.analysis.sweep import Sweep
-from fuzzycream.analysis.uncertainty import Uncertainty
-from fuzzycream.cream.model import Model
+from fuzzycream.analysis.grid import MOST_KEPT, grid_quantiles
+from fuzzycream.analysis.response import Finding, response_behind
+from fuzzycream.analysis.sensitivity import ranked
+from fuzzycream.analysis.uncertainty import sampled
+from fuzzycream.cream.analyses import GridSweep, Improvement, Sensitivity, Sweep, Uncertainty
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.plots import style
 from fuzzycream.plots.style import BLUE, GREY, INK, ORANGE, RED, label, styled
@@ -26,27 +25,59 @@ _HALO = [patheffects.withStroke(linewidth=2.5, foreground=INK)]
 _PLATE = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1.2}
 
 
-def _labels(model: Model) -> dict[str, str]:
-    return {condition.id: label(condition.label, 36) for condition in model.conditions}
+def _labels(result: Finding) -> dict[str, str]:
+    return {name: label(text, 36) for name, text in response_behind(result).labels.items()}
 
 
 @styled
 def curves(result: Sweep, figure: Figure | None = None) -> Figure:
-    """A panel for each swept score, with the base score marked."""
+    """Draw a panel for each swept input, with its base value marked.
+
+    Parameters
+    ----------
+    result : Sweep
+    figure : Figure, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> model = fc.load_model("ma2016")
+    >>> figure = fc.plots.curves(fc.sweep(model, [50] * 10, "C1"))
+    """
     figure, grid = style.panels(figure, len(result.curves), 1.55)
     heps = np.concatenate([[result.hep], *(curve.hep for curve in result.curves.values())])
     for ax, (id, curve) in zip(grid, result.curves.items(), strict=True):
         ax.plot(curve.scores, curve.hep, color=BLUE, drawstyle="steps-mid")
         ax.plot(result.scores[id], result.hep, "o", color=RED, clip_on=False)
         style.hep_axis(ax, "y", heps.min(), heps.max())
-        ax.set(title=_labels(result.model)[id], xlabel="Score", ylabel="HEP")
+        ax.set(title=_labels(result)[id], xlabel="Score", ylabel="HEP")
     figure.suptitle("One score at a time; the dot is the base context")
     return figure
 
 
 @styled
 def tornado(result: Sweep, ax: Axes | None = None) -> Axes:
-    """How far each score alone can move the HEP."""
+    """Draw how far each input alone can move the output.
+
+    Parameters
+    ----------
+    result : Sweep
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> model = fc.load_model("ma2016")
+    >>> ax = fc.plots.tornado(fc.sweep(model, [50] * 10))
+    """
     swings, base = result.swings, result.hep
     ax, places = style.axes(ax, 7.2, 1.6 + 0.27 * len(swings)), range(len(swings))
     lows, highs = np.array([(s.lowest_hep, s.highest_hep) for s in swings]).T
@@ -54,7 +85,7 @@ def tornado(result: Sweep, ax: Axes | None = None) -> Axes:
     ax.barh(places, highs - base, 0.62, left=base, color=RED, label="can rise to")
     ax.axvline(base, color=INK, linewidth=1, label=f"base, {base:.3g}")
     style.hep_axis(ax, "x", min(lows.min(), base / 1.3), max(highs.max(), base * 1.3))
-    ax.set_yticks(places, [_labels(result.model)[swing.condition] for swing in swings])
+    ax.set_yticks(places, [_labels(result)[swing.condition] for swing in swings])
     stuck = lows.min() >= base * (1 - 1e-9)
     title = (
         "No single score lowers the HEP; several together may" if stuck else "One score at a time"
@@ -83,7 +114,28 @@ def _borders(modes: Array, x: Floats, y: Floats) -> list[Any]:
 
 @styled
 def heat_map(result: GridSweep, ax: Axes | None = None) -> Axes:
-    """The HEP over two scores, with the control modes outlined and named."""
+    """Draw the output over two inputs, with the control modes outlined and named.
+
+    Parameters
+    ----------
+    result : GridSweep
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    FuzzyCreamError
+        If the grid is not over two inputs, or was too large to keep.
+
+    Examples
+    --------
+    >>> model = fc.load_model("ma2016")
+    >>> ax = fc.plots.heat_map(fc.sweep_grid(model, [25] * 10, ["C1", "C2"], step=10))
+    """
     if result.hep is None or result.mode_index is None or len(result.axes) != 2:
         raise FuzzyCreamError(
             f"a heat map needs a grid over two scores, of at most {MOST_KEPT:,} points."
@@ -113,26 +165,39 @@ def heat_map(result: GridSweep, ax: Axes | None = None) -> Axes:
             base[across], base[up], "o", color="white", mec=INK, label="base context", clip_on=False
         )
         style.legend_below(ax)
-    labels = _labels(result.model)
+    labels = _labels(result)
     ax.set(xlabel=labels[across], ylabel=labels[up], title="HEP, with the control modes outlined")
     return ax
 
 
 @styled
 def distribution(result: Uncertainty | GridSweep, ax: Axes | None = None) -> Axes:
-    """The cumulative distribution of the HEP. A plateau shows as a vertical step."""
+    """Draw the cumulative distribution of the output. A plateau shows as a vertical step.
+
+    Parameters
+    ----------
+    result : Uncertainty or GridSweep
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> model = fc.load_model("ma2016")
+    >>> ax = fc.plots.distribution(fc.uncertainty(model, [25] * 10, within=5, samples=1000))
+    """
     ax, shares = style.axes(ax), np.linspace(0, 1, 1001)
     if isinstance(result, GridSweep):
-        edges, counts = result._histogram
-        ranks = np.searchsorted(np.cumsum(counts), shares * result.count).clip(0, len(edges) - 1)
-        lines = {f"{result.count:,} grid points": edges[ranks]}
+        lines = {f"{result.count:,} grid points": grid_quantiles(result, shares)}
     else:
-        samples = result.hep_samples, result.task_samples
         lines = {
             f"{name}: mean {s.mean.value:.3g}, median {s.median.value:.3g}, "
             f"5–95% {s.p05.value:.3g} to {s.p95.value:.3g}": np.quantile(drawn, shares)
-            for (name, s), drawn in zip(result._subjects().items(), samples, strict=False)
-            if drawn is not None and drawn.min() > 0
+            for name, (s, drawn) in sampled(result).items()
+            if drawn.min() > 0
         }
     for (name, heps), colour in zip(lines.items(), (BLUE, RED), strict=False):
         ax.plot(heps, shares, color=colour, label=name, clip_on=False)
@@ -156,10 +221,26 @@ def _statement(ax: Axes, lines: list[str]) -> Axes:
 
 @styled
 def indices(result: Sensitivity, ax: Axes | None = None) -> Axes:
-    """Sobol first-order and total indices, with their 95% intervals."""
+    """Draw Sobol first-order and total indices, with their 95% intervals.
+
+    Parameters
+    ----------
+    result : Sensitivity
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> model = fc.load_model("ma2016")
+    >>> ax = fc.plots.indices(fc.sensitivity(model, samples=1024))
+    """
     if result.constant is not None:
         return _statement(style.axes(ax, 6.4, 1.2), summary_of(result))
-    ids = sorted(result.total, key=lambda id: -result.total[id].value)
+    ids = ranked(result)
     ax, places = style.axes(ax, 7.2, 1.5 + 0.32 * len(ids)), np.arange(len(ids))
     for name, found, colour, shift in (
         ("alone (first order)", result.first_order, BLUE, -0.19),
@@ -167,7 +248,7 @@ def indices(result: Sensitivity, ax: Axes | None = None) -> Axes:
     ):
         values, _, highs = np.array([found[id] for id in ids]).T
         ax.barh(places + shift, values, 0.36, xerr=highs - values, color=colour, label=name)
-    ax.set_yticks(places, [_labels(result.model)[id] for id in ids])
+    ax.set_yticks(places, [_labels(result)[id] for id in ids])
     ax.set(xlabel="Share of the variance of log10 HEP", title="Sobol indices, with 95% intervals")
     ax.set_ylim(len(ids) - 0.4, -0.6)
     style.legend_below(ax)
@@ -176,7 +257,23 @@ def indices(result: Sensitivity, ax: Axes | None = None) -> Axes:
 
 @styled
 def plan(result: Improvement, ax: Axes | None = None) -> Axes:
-    """The scores to raise, and how often the plan holds when the scores are a little off."""
+    """Draw a plan's changes, and say how often it holds when the inputs are a little off.
+
+    Parameters
+    ----------
+    result : Improvement
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> model = fc.load_model("ma2016")
+    >>> ax = fc.plots.plan(fc.improve(model, [68] * 10, 0.001))
+    """
     if not result.rises or result.scores is None:
         return _statement(style.axes(ax, 6.4, 1.2), summary_of(result))
     ax, places = style.axes(ax, 7.6, 2.0 + 0.27 * len(result.scores)), np.arange(len(result.scores))
@@ -190,7 +287,7 @@ def plan(result: Improvement, ax: Axes | None = None) -> Axes:
     for place in places[raised]:
         text = f"{before[place]:g} → {after[place]:g}"
         ax.annotate(text, (after[place], place), (9, 0), textcoords="offset points", va="center")
-    ax.set_yticks(places, list(_labels(result.model).values()))
+    ax.set_yticks(places, list(_labels(result).values()))
     ax.grid(axis="y", color="#EEEEEE")
     held = ", ".join(f"±{row.off_by}: {row.share_on_target:.0%}" for row in result.robustness)
     title = (

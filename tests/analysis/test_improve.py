@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 import fuzzycream as fc
 from fuzzycream.analysis import improve as improve_module
 from fuzzycream.analysis.search import Search
+from fuzzycream.cream.response import response_of
 from samples import CASE, IDS, bundled, repeated_model
 
 
@@ -95,7 +96,7 @@ def test_a_search_that_is_cut_short_claims_no_proof(ma, monkeypatch):
 
 @pytest.mark.parametrize("cheapest", [0.01, 0.6, 1, 1.5, 4])
 def test_the_budgets_stop_at_both_limits_of_proof(ma, cheapest):
-    search = Search(ma, np.zeros(10), np.array([cheapest] + [300.0] * 9), 0.001)
+    search = Search(response_of(ma), np.zeros(10), np.array([cheapest] + [300.0] * 9), 0.001)
     budgets = list(improve_module._budgets(search))
     assert 15 * cheapest in budgets and (15 in budgets or budgets[0] > 15)
     assert budgets == sorted(set(budgets)) and budgets[-1] == search.dearest_plan

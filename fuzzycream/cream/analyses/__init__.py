@@ -1,20 +1,9 @@
-"""The analyses as users call them."""
+"""The analyses as users call them. For a CREAM model, their results speak of scores and HEPs."""
 
-from fuzzycream.analysis.grid import GridSweep, sweep_grid
-from fuzzycream.analysis.improve import Improvement, improve
-from fuzzycream.analysis.sensitivity import Sensitivity, sensitivity
-from fuzzycream.analysis.sweep import Sweep, sweep
-from fuzzycream.analysis.uncertainty import Uncertainty, uncertainty
+from fuzzycream.analysis.sensitivity import Sensitivity
+from fuzzycream.cream.analyses.plans import Improvement, improve
+from fuzzycream.cream.analyses.sampling import Uncertainty, sensitivity, uncertainty
+from fuzzycream.cream.analyses.sweeps import GridSweep, Sweep, sweep, sweep_grid
 
-__all__ = [
-    "GridSweep",
-    "Improvement",
-    "Sensitivity",
-    "Sweep",
-    "Uncertainty",
-    "improve",
-    "sensitivity",
-    "sweep",
-    "sweep_grid",
-    "uncertainty",
-]
+__all__ = ["GridSweep", "Improvement", "Sensitivity", "Sweep", "Uncertainty"]
+__all__ += ["improve", "sensitivity", "sweep", "sweep_grid", "uncertainty"]
