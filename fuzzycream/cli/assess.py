@@ -81,7 +81,7 @@ def assess(
         )
     _note_cuts(results, table)
     if report:
-        from fuzzycream.report.contents import assessment_report
+        from fuzzycream.report import assessment_report
 
         labels, place = (
             (others_of(table), lambda row: place_of(table, row).label) if table else ({}, str)
@@ -100,7 +100,7 @@ def _note_cuts(results: "Assessments", table: "InputTable | None") -> None:
     rows = slice(_ROWS_CHECKED_FOR_CUTS)
     from fuzzycream.formats.tables.reader import place_of
 
-    cuts = nearby_cuts(results.model, results.scores[rows], results.hep[rows])  # type: ignore[arg-type]
+    cuts = nearby_cuts(results.model, results.scores[rows], results.hep[rows])
     for cut in cuts[:_CUT_NOTES]:
         options.note(f"{place_of(table, cut.row).label}: {cut}")
     if len(cuts) > _CUT_NOTES:

@@ -71,7 +71,7 @@ def study(
         )
     )
     if report:
-        from fuzzycream.report.contents import study_report
+        from fuzzycream.report import study_report
 
         destination.report(study_report(result, comparison, options.notes(), target))
     if exported:

@@ -143,15 +143,6 @@ class ScoreModel(Model):
         heps, activations = found.outputs[:, 0], np.asarray(found.activations)
         return Assessments(self, batch.all_rows(), heps, activations, strongest_modes(activations))
 
-    def _heps(self, inference: Any) -> Floats:
-        from fuzzycream.engine.kernels.vector_math import raise_ten
-
-        raise_ten(inference.outputs)
-        return np.asarray(inference.outputs[0])
-
-    def _by_id(self, scores: Floats) -> dict[str, float]:
-        return dict(zip(self._names.labels, scores.tolist(), strict=True))
-
     def _one_context(self, scores: Any) -> Floats:
         return Batch(scores, self._schema).only_row("Use hep() or assess_all() for several.")
 
@@ -210,7 +201,7 @@ class Assessment(Result):
     (0.41111, 'tactical')
     """
 
-    model: Any
+    model: ScoreModel
     scores: dict[str, float]
     hep: float
     factor: float
@@ -231,7 +222,7 @@ class Assessment(Result):
     @lazy
     def notes(self) -> tuple[str, ...]:
         """Doubts about the result, such as a score on the wrong scale."""
-        return tuple(self.model._remarks(tuple(self.scores.values())))
+        return self.model._remarks(tuple(self.scores.values()))
 
     @lazy
     def _trace(self) -> Trace:
@@ -252,7 +243,7 @@ class Assessment(Result):
         return [Table.of_rows("Activations", ["mode", "activation"], self.activations.items())]
 
     def _data(self) -> Table:
-        return Table(*self.model.assess_all(self.scores)._data())
+        return self.model.assess_all(self.scores)._data()
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -113,9 +113,6 @@ class Study:
     def _quantifier(self) -> Quantifier:
         return Quantifier(self.model, self._task, self._gives_means, self._error_factor)
 
-    _step_numbers = property(lambda self: self._quantifier.step_numbers)
-    _group_numbers = property(lambda self: self._quantifier.group_numbers)
-
     def _remarks(self) -> list[str]:
         remarks = [
             f"Step {step.id}: {code} is a failure of {FAILURE_TYPES[code].function}, but the "

@@ -9,9 +9,7 @@ from fuzzycream._core.sections import Section
 from fuzzycream.cream.assessment import ScoreModel
 from fuzzycream.cream.cognition import LEAST_HEP
 from fuzzycream.cream.conditions import Context
-from fuzzycream.cream.conditions import checked_score as checked_score
 from fuzzycream.cream.cuts import nearby_cuts
-from fuzzycream.cream.modes import strongest_modes as strongest_modes
 from fuzzycream.engine.system import System
 from fuzzycream.errors import FuzzyCreamError, Place
 from fuzzycream.fuzzy.variable import Variable, probes
