@@ -123,7 +123,7 @@ def symmetry_axis(shape: Shape, low: float, high: float) -> float:
     return axis if abs((start + stop) / 2 - axis) <= 1e-14 * (high - low) else math.nan
 
 
-def plan_strips(variable: Variable, _: int = 0) -> centroid.Strips | None:
+def plan_strips(variable: Variable) -> centroid.Strips | None:
     """Work out the constants for an output. None means that it has no sound closed form."""
     if any(shape.formula and not shape.gaussian for shape in variable.shapes):
         return None
