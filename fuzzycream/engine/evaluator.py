@@ -21,8 +21,6 @@ from fuzzycream.fuzzy.operators import Operators
 from fuzzycream.fuzzy.rules import RuleList, RuleTable
 from fuzzycream.fuzzy.variable import Variable
 
-__all__ = ["Evaluator", "Inference"]
-
 METHODS = ("auto", "sparse", "naive", "diagram")
 DEFAULT = Settings()
 
@@ -130,27 +128,3 @@ class Evaluator:
             base = RuleBase(self._inputs, self._outputs, self._rules, self._operators, need)
             self._rule_bases[need] = base, Costs(self._inputs, base)
         return self._rule_bases[need]
-
-    # What follows serves callers that have not yet moved to the methods above.
-    def activator(self, method: str, count: int) -> Plan:
-        return self.plan(count, Settings(method))
-
-    def nanoseconds(self, plan: Plan) -> float:
-        return plan.nanoseconds
-
-    def infer(self, x: Floats, plan: Plan) -> Any:
-        return _Old(plan.infer(x))
-
-    @property
-    def costs(self) -> Any:
-        return self
-
-    def faster_method(self, count: int) -> str:
-        return self.plan(count).method
-
-
-class _Old:
-    def __init__(self, new: Inference) -> None:
-        self.outputs = np.zeros((new.outputs.shape[1], len(new.outputs) + -len(new.outputs) % 32))
-        self.outputs[:, : len(new.outputs)] = new.outputs.T
-        self.complete, self.set_activations = new.complete, lambda _: new.activations
