@@ -28,16 +28,6 @@ class Schema(NamedTuple):
     noun: str  # what one value is called
 
 
-class Settings(NamedTuple):
-    """How to evaluate a batch."""
-
-    method: str = "auto"
-    threads: int | None = None
-    resolution: int | None = None
-    clips: bool = False
-    range_hint: str = ""  # added to the message for a value out of range
-
-
 def plain_row(values: Any, width: int) -> Floats | None:
     """One case as a kernel's row, if it is a plain list or array. A Batch takes all the rest."""
     if type(values) is np.ndarray:

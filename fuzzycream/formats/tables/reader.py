@@ -61,12 +61,6 @@ class InputTable:
         """The table's other columns, as the text that it had."""
         return {name: column.to_pylist() for name, column in self._others.items()}
 
-    def _place(self, row: int) -> str:
-        return place_of(self, row).label
-
-    def _typed_others(self) -> dict[str, Any]:
-        return others_of(self, typed=True)
-
 
 def place_of(table: InputTable, row: int) -> Place:
     """Where a row of values came from: "row 5", or "column C" in a transposed table."""
