@@ -107,7 +107,8 @@ def memberships(result: Explained, figure: Figure | None = None) -> Figure:
     >>> figure = fc.plots.memberships(result)
     """
     trace = _trace(result)
-    named = result.model.conditions if isinstance(result, Assessment) else trace.definition.inputs
+    named: Sequence[Variable | Condition] = trace.definition.inputs
+    named = result.model.conditions if isinstance(result, Assessment) else named
     pairs = list(zip(named, trace.x.tolist(), strict=True))
     figure, grid = style.panels(figure, len(pairs), 1.95)
     with matplotlib.rc_context({"legend.fontsize": 7.5}):
