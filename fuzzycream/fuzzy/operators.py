@@ -1,4 +1,4 @@
-"""The five choices that say how a Mamdani system reasons."""
+"""The five choices that say how a fuzzy system reasons."""
 
 import operator
 from collections.abc import Callable
@@ -12,6 +12,7 @@ CHOICES = {
     "implication": ("min", "prod"),
     "aggregation": ("max", "sum", "probor"),
 }
+SUGENO_DEFUZZIFIERS = ("wtaver", "wtsum")
 PAIRWISE: dict[str, Callable[[Any, Any], Any]] = {
     "min": np.minimum,
     "max": np.maximum,
@@ -29,3 +30,8 @@ class Operators(NamedTuple):
     implication: str
     aggregation: str
     defuzzifier: str
+
+
+def is_sugeno(operators: Operators) -> bool:
+    """Whether the outputs are weighted sums of rules. Such a system multiplies and then adds."""
+    return operators.defuzzifier in SUGENO_DEFUZZIFIERS

@@ -11,6 +11,7 @@ import numpy as np
 from fuzzycream._core.basics import Array, Floats, Integers, frozen
 from fuzzycream._core.names import counted, quoted
 from fuzzycream.errors import FuzzyCreamError, Place
+from fuzzycream.fuzzy.conditions import Condition, grade
 from fuzzycream.fuzzy.operators import PAIRWISE, Operators
 from fuzzycream.fuzzy.variable import Variable
 
@@ -28,36 +29,65 @@ class RuleError(FuzzyCreamError):
 
 @dataclass(frozen=True, eq=False)
 class RuleList:
-    """Rules in MATLAB's numbering: terms count from 1, a negative is NOT, and 0 is "any"."""
+    """Rules in MATLAB's numbering: terms count from 1, a negative is NOT, and 0 is "any".
+
+    Each rule joins its columns all by AND or all by OR. A bracket or a hedge is one of
+    `compounds`, which act as the terms of one further input, numbered after the real ones.
+    """
 
     antecedents: Integers  # (rules, columns)
     columns: tuple[int, ...]  # each column's input; one repeats if a rule names it twice
     consequents: Integers  # (rules, outputs)
     weights: Floats
     disjunctive: Array  # True where the antecedents are joined by OR
+    compounds: tuple[Condition, ...] = ()
 
     @property
     def count(self) -> int:
         return len(self.weights)
 
+    @property
+    def input_count(self) -> int:
+        return max(self.columns) + (not self.compounds)
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, RuleList) and all(
-            np.array_equal(mine, vars(other)[field]) for field, mine in vars(self).items()
-        )
+        if not isinstance(other, RuleList) or self.compounds != other.compounds:
+            return False
+        fields = "antecedents", "columns", "consequents", "weights"
+        if not all(np.array_equal(vars(self)[field], vars(other)[field]) for field in fields):
+            return False
+        several = np.count_nonzero(self.antecedents, axis=1) > 1  # or the connective joins nothing
+        return np.array_equal(self.disjunctive[several], other.disjunctive[several])
 
     def __hash__(self) -> int:
         return hash(self.antecedents.tobytes())
 
-    def strengths(self, grades: Sequence[Floats], operators: Operators) -> Floats:
-        """Each rule's weighted strength for one row, given each input's memberships."""
+    def strengths(
+        self,
+        grades: Sequence[Floats],
+        operators: Operators,
+        opposite: Sequence[Floats] | None = None,
+    ) -> Floats:
+        """The weighted strengths, (rules, ...), from each input's memberships, (terms, ...).
+
+        With `opposite`, they are one end of their intervals, as for `conditions.grade`.
+        """
+        ends = zip(grades, grades if opposite is None else opposite, strict=True)
+        # A signed term number indexes these, and 0 is masked below.
+        signed = [np.concatenate([own[:1], own, 1 - other[::-1]]) for own, other in ends]
+        compounds = [grade(each, grades, operators, opposite) for each in self.compounds]
+        signed.append(np.array([grades[0][0], *compounds]))
+        by_rule = (-1,) + (1,) * (grades[0].ndim - 1)
+        loose = self.disjunctive.reshape(by_rule)
         read = [
-            np.where(terms, np.concatenate([[0], row, 1 - row[::-1]])[terms], ~self.disjunctive)
-            for row, terms in zip(
-                (grades[c] for c in self.columns), self.antecedents.T, strict=True
-            )
+            np.where(terms.reshape(by_rule), signed[column][terms], ~loose)
+            for column, terms in zip(self.columns, self.antecedents.T, strict=True)
         ]
-        both, either = (functools.reduce(PAIRWISE[name], read) for name in operators[:2])
-        return np.where(self.disjunctive, either, both) * self.weights
+        strengths = functools.reduce(PAIRWISE[operators.and_method], read)
+        if loose.any():
+            either = functools.reduce(PAIRWISE[operators.or_method], read)
+            strengths = np.where(loose, either, strengths)
+        return np.asarray(strengths * self.weights.reshape(by_rule))
 
     def as_array(self) -> Floats:
         connectives = np.where(self.disjunctive, OR, AND)
@@ -119,6 +149,13 @@ class RuleTable:
         )
 
 
+def strength_bounds(
+    rules: RuleList, operators: Operators, least: Sequence[Floats], most: Sequence[Floats]
+) -> tuple[Floats, Floats]:
+    """The least and the most that each rule's strength can be, given those of each membership."""
+    return rules.strengths(least, operators, most), rules.strengths(most, operators, least)
+
+
 def rules_from_array(
     rows: Any,
     inputs: Sequence[Variable],
@@ -127,7 +164,7 @@ def rules_from_array(
 ) -> RuleList:
     """Validate rows of antecedents, consequents and, optionally, a weight and a connective."""
     columns = tuple(range(len(inputs)) if columns is None else columns)
-    variables = [*(inputs[column] for column in columns), *outputs]
+    variables = [*(inputs[c] if c < len(inputs) else None for c in columns), *outputs]
     width = len(variables)
     try:
         array = np.array(rows, dtype=np.float64)
@@ -135,19 +172,25 @@ def rules_from_array(
         array = np.empty(0)
     if array.ndim != 2 or array.shape[1] not in (width, width + 2) or not len(array):
         raise FuzzyCreamError(
-            f"give at least one rule, as text or as a row of {width} term numbers (inputs, then "
-            "outputs), which a weight and a connective (1 for AND, 2 for OR) may follow."
+            "give at least one rule: as text, in a table with a column for each variable, or as "
+            f"a row of {width} term numbers (inputs, then outputs), which a weight and a "
+            "connective (1 for AND, 2 for OR) may follow."
         )
     if array.shape[1] == width:
         array = np.column_stack([array, np.ones((len(array), 2))])
     terms, weights, connectives = array[:, :width], array[:, width], array[:, width + 1]
 
-    sizes = np.array([len(variable.terms) for variable in variables])
-    for row, column in np.argwhere(~(np.abs(terms) <= sizes) | (terms != np.round(terms)))[:1]:
+    faults = []
+    for variable, numbers in zip(variables, terms.T, strict=True):
+        if variable is not None:  # None stands for the compounds
+            known = (np.abs(numbers) <= len(variable.terms)) & (numbers == np.round(numbers))
+            faults += [(int(row), variable, numbers[row]) for row in np.flatnonzero(~known)[:1]]
+    if faults:
+        row, variable, number = min(faults, key=lambda fault: fault[0])
         raise RuleError(
-            int(row),
-            f"{quoted(variables[column].name)} has no term {terms[row, column]:g}; it has "
-            f"{counted(int(sizes[column]), 'term')}. Correct the number or add the term.",
+            row,
+            f"{quoted(variable.name)} has no term {number:g}; it has "
+            f"{counted(len(variable.terms), 'term')}. Correct the number or add the term.",
         )
     for faulty, cause in (
         (~((weights >= 0) & (weights <= 1)), "the weight must lie in 0–1."),

@@ -1,14 +1,14 @@
 """A fuzzy variable: a range, and named terms over it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from fuzzycream._core.basics import Floats, finite_number
 from fuzzycream._core.names import quoted, unused_name
-from fuzzycream.errors import FuzzyCreamError, located
+from fuzzycream.errors import FuzzyCreamError, Place, located
 from fuzzycream.fuzzy.shapes.shape import LARGEST, Shape
 
 
@@ -72,6 +72,44 @@ class Variable:
         names, shapes = zip(*pairs, strict=True)
         vars(self).update(name=name, range=(low, high), terms=names, shapes=shapes)
 
+    @classmethod
+    def even(cls, name: str, range: tuple[float, float], terms: Iterable[str]) -> Self:
+        """Divide a range evenly among named triangles, whose memberships sum to 1 everywhere.
+
+        Parameters
+        ----------
+        name : str
+            The variable's name.
+        range : (float, float)
+            The lowest and the highest value, where the first and the last term peak.
+        terms : iterable of str
+            Two or more names, from low to high.
+
+        Returns
+        -------
+        Variable
+
+        Raises
+        ------
+        FuzzyCreamError
+            If the range is empty, or the names are too few or repeat.
+
+        Examples
+        --------
+        >>> fc.Variable.even("speed", (0, 100), ["slow", "steady", "fast"]).shapes
+        (trimf(0, 0, 50), trimf(0, 50, 100), trimf(50, 100, 100))
+        """
+        low, high = cls(name, range, {"": Shape("trimf", (0, 0, 1))}).range
+        names = [] if isinstance(terms, str | Set) or not isinstance(terms, Iterable) else [*terms]
+        if len(set(map(str, names))) < max(len(names), 2):
+            raise FuzzyCreamError(
+                'give two or more different names in order, such as ["low", "medium", "high"].',
+                Place(f"variable {quoted(name)}"),
+            )
+        peaks = [low, *np.linspace(low, high, len(names)), high]
+        triangles = (Shape("trimf", tuple(peaks[at : at + 3])) for at, _ in enumerate(names))
+        return cls(name, range, zip(names, triangles, strict=True))
+
     def memberships(self, x: Any) -> Floats:
         """Compute the membership of some values in each term.
 
@@ -108,9 +146,12 @@ def knots(variable: Variable) -> Floats:
     return np.array(sorted({low, high, *found}))
 
 
-def probes(variable: Variable) -> Floats:
-    """The knots and the midpoints between them: every set of live terms occurs at one of these."""
-    edges = knots(variable)
+def probes(variable: Variable, further: Iterable[float] = ()) -> Floats:
+    """The knots and the midpoints between them: every set of live terms occurs at one of these.
+
+    `further` points count as knots.
+    """
+    edges = np.union1d(knots(variable), list(further))
     points = np.empty(2 * len(edges) - 1)
     points[::2], points[1::2] = edges, (edges[:-1] + edges[1:]) / 2
     return points
