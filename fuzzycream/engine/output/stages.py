@@ -14,6 +14,8 @@ DEFUZZIFIERS = {
     "mom": "fuzzycream.engine.output.joined:stage",
     "som": "fuzzycream.engine.output.joined:stage",
     "lom": "fuzzycream.engine.output.joined:stage",
+    "wtaver": "fuzzycream.engine.output.weighted:stage",
+    "wtsum": "fuzzycream.engine.output.weighted:stage",
 }
 
 

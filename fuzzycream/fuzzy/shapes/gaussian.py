@@ -68,8 +68,8 @@ def gaussmf(sigma: float, centre: float) -> Shape:
 
 
 def _truncation_fault(*p: float) -> str | None:
-    if p[0] < 0 or not 0 <= p[4] < 1:
-        return "sigma must be above 0, and cut at least 0 and below 1"
+    if not 0 <= p[4] < 1:
+        return "cut must be at least 0 and below 1"
     low, high = _support(*p)
     return "it is 0 everywhere; put low below high, around the centre" if low > high else None
 
@@ -81,7 +81,7 @@ def truncated_gaussmf(sigma: float, centre: float, low: float, high: float, cut:
     Parameters
     ----------
     sigma, centre : float
-        The width σ, which is above 0, and the place of the peak.
+        The width σ, whose sign makes no difference, and the place of the peak.
     low, high : float
         The membership is 0 unless low ≤ x ≤ high.
     cut : float
@@ -94,7 +94,7 @@ def truncated_gaussmf(sigma: float, centre: float, low: float, high: float, cut:
     Raises
     ------
     FuzzyCreamError
-        If `sigma` or `cut` is out of range, or the shape would be 0 everywhere.
+        If `sigma` is 0, `cut` is out of range, or the shape would be 0 everywhere.
 
     References
     ----------

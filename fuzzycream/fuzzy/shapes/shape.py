@@ -1,16 +1,17 @@
 """A membership function, and the family that holds all that is known about its kind."""
 
+import functools
 import inspect
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence, Set
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzycream._core.basics import Array, Floats, PicklesFields, exact_text, finite_number, lazy
-from fuzzycream._core.names import listed, quoted
+from fuzzycream._core.names import counted, listed, quoted
 from fuzzycream.errors import FuzzyCreamError
 
 LARGEST = 1e100  # keeps squares and differences of parameters finite
@@ -78,18 +79,40 @@ class Family:
 
 
 FAMILIES: dict[str, Family] = {}
+SUGENO_TERMS: dict[str, Family] = {}  # kept apart, since they are no membership functions
 
 
-def family(**facts: Any) -> Callable[[_Maker], _Maker]:
-    """Register a `Family`, named after the function that makes its shapes."""
+def family(registry: dict[str, Family] = FAMILIES, /, **facts: Any) -> Callable[[_Maker], _Maker]:
+    """Register a `Family`, named after the function that makes its shapes.
+
+    That function then also takes its numbers as one list, as MATLAB users write them.
+    """
 
     def register(make: _Maker) -> _Maker:
-        facts.setdefault("parameters", tuple(inspect.signature(make).parameters))
-        facts.setdefault("fis_name", make.__name__)
-        FAMILIES[make.__name__] = Family(**facts)
-        return make
+        kind, signature = make.__name__, inspect.signature(make)
+        facts.setdefault("parameters", tuple(signature.parameters))
+        facts.setdefault("fis_name", kind)
+        registry[kind] = Family(**facts)
+
+        @functools.wraps(make)
+        def make_from_any(*given: Any, **named: Any) -> "Shape":
+            if "vertices" not in facts and any(map(_is_list, given)):
+                if len(given) == 1 and not named:
+                    return Shape(kind, tuple(given[0]))
+                raise FuzzyCreamError(
+                    f"{kind} takes only its parameters, as numbers or in one list. For "
+                    f"memberships, call the shape that it returns: {kind}(...)(x)."
+                )
+            return make(*given, **named)
+
+        return cast(_Maker, make_from_any)
 
     return register
+
+
+def _is_list(value: object) -> bool:
+    is_sized = isinstance(value, Collection) and getattr(value, "ndim", 1) > 0
+    return is_sized and not isinstance(value, str | bytes | Mapping | Set)
 
 
 def last_true(holds: Callable[[float], bool], inside: float, outside: float) -> float:
@@ -136,13 +159,13 @@ class Shape(PicklesFields):
             raise FuzzyCreamError(f"{self!r}: {fault}.")
 
     def _fault(self) -> str | None:
-        if self.kind not in FAMILIES:
+        if self.kind not in FAMILIES and self.kind not in SUGENO_TERMS:
             return f"there is no such shape. Choose from {listed(FAMILIES, 20)}"
         p, names = self.parameters, self._family.parameters
         if any(abs(value) > LARGEST for value in p):
             return f"parameters must lie within ±{LARGEST:g}"
         if names and len(p) != len(names):
-            return f"it takes {len(names)} parameters: {listed(names)}"
+            return f"it takes {counted(len(names), 'parameter')}: {listed(names)}"
         for name, value in zip(names or (), p, strict=False):
             if name in self._family.divisors and abs(value) < 1 / LARGEST:
                 return f"{name} must not be 0"
@@ -152,11 +175,14 @@ class Shape(PicklesFields):
         return f"{self.kind}({listed(map(exact_text, self.parameters), 12)})"
 
     def __call__(self, x: ArrayLike) -> Floats:
-        """The membership at each of `x`, in an array of the same shape. NaN gives NaN."""
+        """Give the membership at each of `x`, in an array like it. A NaN or masked x gives NaN."""
         try:
+            mask = getattr(x, "mask", None)
             x = np.asarray(x, dtype=np.float64)
         except (TypeError, ValueError):
             raise FuzzyCreamError(f"{self.kind} takes numbers, not {quoted(x)}.") from None
+        if isinstance(mask, np.ndarray | np.bool_):
+            x = np.where(mask, np.nan, x)
         with np.errstate(all="ignore"):
             if self.formula is None:
                 values = np.maximum(*self.limits(x))
@@ -192,7 +218,7 @@ class Shape(PicklesFields):
 
     @property
     def _family(self) -> Family:
-        return FAMILIES[self.kind]
+        return FAMILIES.get(self.kind) or SUGENO_TERMS[self.kind]
 
     @property
     def formula(self) -> Callable[[Any, Any], Any] | None:
