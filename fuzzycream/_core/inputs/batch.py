@@ -171,11 +171,14 @@ class Batch:
             return refused & ~self._holes.among(rows)  # type: ignore[no-any-return]
         return refused if math.isnan(self.nodata) else refused | (rows == self.nodata)
 
+    def check(self, rows: Floats) -> None:
+        if self._refused(rows).any():
+            raise self.range_fault(rows, 0)
+
     def all_rows(self) -> Floats:
         """A validated copy of the whole batch, with NaN in each missing cell."""
         rows = self.rows(0, self.count).copy()
-        if self._refused(rows).any():
-            raise self.range_fault(rows, 0)
+        self.check(rows)
         if not math.isnan(self.nodata):
             rows[rows == self.nodata] = np.nan
         return rows

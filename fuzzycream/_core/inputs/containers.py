@@ -3,7 +3,7 @@
 import dataclasses
 import re
 from collections.abc import Callable, Mapping, Sequence
-from itertools import chain
+from itertools import chain, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from fuzzycream._core.inputs.arrays import (
     counts_from_zero,
     is_a,
 )
+from fuzzycream._core.inputs.summaries import Summary
 from fuzzycream._core.names import Names, counted, listed, normalise, quoted
 from fuzzycream.errors import FuzzyCreamError, located, warn
 
@@ -34,6 +35,7 @@ class CheckedTable:
 
     values: Floats
     _names: Sequence[str]
+    _summaries: dict[str, tuple[int, Summary]]  # by their place in the file, with their row here
 
     def __len__(self) -> int:
         return len(self.values)
@@ -62,6 +64,18 @@ def named_entries(values: Any, names: Names, partial: bool = False) -> dict[int,
     if isinstance(values, list | tuple) and _holds_records(values, names):
         return _from_records(values, names, partial)
     return None
+
+
+def other_texts(values: Any, names: Names) -> list[list[Any]]:
+    """The columns of a table, or the fields of records, that name no input."""
+    if type(values) in PLAIN_LISTS and not _named_columns(values, names):
+        records = [_keyed(record, names) for record in values]
+        fields = [[r.get(at) for at in range(len(r.keys))] if r else [] for r in records]
+        return [list(column) for column in zip_longest(*fields)]
+    if (keyed := _keyed(values, names)) is None:
+        return []
+    arrays = [as_array(keyed.get(at)) for at, key in enumerate(keyed.keys) if names.find(key) is None]
+    return [array.tolist() for array in arrays if array.ndim == 1]
 
 
 def _by_key(values: Any, keys: Sequence[Any], strict: bool = False) -> _Keyed:

@@ -4,53 +4,68 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats
-from fuzzycream._core.names import Names, listed, normalise, quoted
+from fuzzycream._core.basics import Floats, Integers
+from fuzzycream._core.inputs.scale import LOW_SCORE, scale_doubt
+from fuzzycream._core.names import Names, listed, quoted
+from fuzzycream.formats.tables.grid import Grid
 from fuzzycream.formats.tables.layout import Layout
 from fuzzycream.formats.tables.numbers import are_numbers
 
-_SUMMARY_LABELS = {"total", "sum", "mean", "average", "median"}
-_SUMMARY_LABELS |= {"合计", "总计", "平均", "平均值", "均值"}
 _SAMPLED_ROWS = 20
 
 
-def _lines(layout: Layout, rows: list[int]) -> str:
-    return listed(map(layout.grid.line_name, rows), 3)
+def hidden_doubts(layout: Layout, names: Names) -> Iterator[str]:
+    grid, marks = layout.grid, layout.grid.marks
+    fix = "Delete what should not count."
+    if layout.header in marks.hidden_rows:
+        yield f"{grid.row_place(layout.header).label} is hidden, but is read as the header. {fix}"
+    if len(rows := layout.rows[np.isin(layout.rows, list(marks.hidden_rows))]):
+        yield f"{grid.row_names(rows.tolist())}: hidden, but read as data. {fix}"
+    if columns := [
+        f"{grid.column_place(column).label} ({names.labels[at]})"
+        for at, each in layout.named.items()
+        for column in each
+        if column in marks.hidden_columns
+    ]:
+        yield f"{listed(columns, 5)}: hidden, but read as data. {fix}"
 
 
-def layout_doubts(layout: Layout) -> Iterator[str]:
-    grid, header, named, others, rows = layout
-    for at in others.values() if len(rows) > 1 else ():
-        if normalise(label := grid.columns[at][rows[-1]].as_py()) in _SUMMARY_LABELS:
-            yield f"{grid.line_name(rows[-1])} is labelled {quoted(label)}, but is read as data."
-    if header is None or grid.widths is None:
+def shift_doubts(layout: Layout) -> Iterator[str]:
+    """A stray or missing delimiter shifts a row, and goes unseen only if numbers lie to its right."""
+    grid, header, rows = layout.grid, layout.header, layout.rows
+    if header is None:
         return
-    # A stray or missing delimiter shifts a row, and goes unseen only if numbers lie to its right.
-    uneven = rows[grid.widths[rows] != grid.widths[header]]
+    named = {column for each in layout.named.values() for column in each}
+    uneven = rows[:0] if grid.widths is None else rows[grid.widths[rows] != grid.widths[header]]
     sample = np.concatenate([rows[:_SAMPLED_ROWS], uneven[:_SAMPLED_ROWS]])
-    for name, at in others.items():
-        if (
-            at > min(named.values())
-            and are_numbers(grid.columns[at].take(sample).to_pylist()).any()
-        ):
-            if len(uneven):
-                yield (
-                    f"{_lines(layout, uneven.tolist())}: the count of cells is not the header's, "
-                    "so values may have shifted. Check them."
-                )
-                return
-            if not grid.columns[at][header].as_py().strip():
-                yield f"{name} has numbers but no heading. Check that no row has a stray delimiter."
+    for name, (at, *_) in layout.others.items():
+        if at < min(named) or not are_numbers(grid.columns[at].texts(sample)).any():
+            continue
+        if len(uneven):
+            yield (
+                f"{grid.row_names(uneven[:1000].tolist())}: the count of cells is not the "
+                "header's, so values may have shifted. Check them."
+            )
+            return
+        if grid.text(header, at).strip():
+            continue
+        if grid.widths is not None:
+            yield f"{name} has numbers but no heading. Check that no row has a stray delimiter."
+        elif at - 1 in named and at + 1 in named:
+            before = quoted(grid.text(header, at - 1))
+            yield f"{name} has numbers but no heading, and is not read as part of {before}."
 
 
-def scale_doubts(layout: Layout, scores: Floats, names: Names) -> Iterator[str]:
-    highest, by_row = scores.max(axis=0), scores.max(axis=1)
-    scale = "on a scale that runs from 0 to 100"
-    if highest.max() <= 10:
-        yield f"no score is above {highest.max():g}, {scale}."
+def scale_doubts(grid: Grid, rows: Integers, scores: Floats, names: Names) -> Iterator[str]:
+    """The whole table, a row or a column that looks scored out of 10, or out of 1."""
+    if doubt := scale_doubt(scores):
+        yield doubt
         return
-    if columns := [at for at in np.flatnonzero(highest <= 1) if (scores[:, at] % 1).any()]:
-        ids = listed(names.labels[at] for at in columns)
-        yield f"the scores of {ids} all lie within 0–1, {scale}."
-    if rows := layout.rows[(by_row > 0) & (by_row <= 1)].tolist():
-        yield f"the scores in {_lines(layout, rows)} all lie within 0–1, {scale}."
+    highest, by_row = np.fmax.reduce(scores, 0, initial=0), np.fmax.reduce(scores, 1, initial=0)
+    scale = "but the scale is 0–100"
+    if columns := [at for at in np.flatnonzero(highest <= 1) if (scores[:, at] % 1 > 0).any()]:
+        yield f"the scores of {listed(names.labels[at] for at in columns)} all lie within 0–1, {scale}."
+    # With few conditions, a row can be that low by chance.
+    for low, high in ((0, 1), (1, LOW_SCORE))[: 1 + (len(names) > 3)]:
+        if found := rows[(by_row > low) & (by_row <= high)].tolist():
+            yield f"the scores in {grid.row_names(found)} all lie within 0–{high:g}, {scale}."

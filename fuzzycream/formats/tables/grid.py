@@ -1,13 +1,15 @@
-"""A sheet of cells as text, whether it came from a CSV file or a workbook."""
+"""A sheet of cells, whether it came from a CSV file or a workbook."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-import pyarrow as pa
-import pyarrow.compute as pc
+import numpy as np
 
+from fuzzycream._core.basics import Integers
+from fuzzycream._core.names import listed
 from fuzzycream.errors import FuzzyCreamError, Place
+from fuzzycream.formats.tables.column import Column, ValueColumn
 
 MOST_COLUMNS = 16_384  # Excel's own limits
 MOST_CELL_LENGTH = 32_767
@@ -15,6 +17,15 @@ MOST_CELLS = 400_000_000
 MOST_FAULTS = 10
 
 Cell = tuple[int, int]  # row and column, from 0
+
+
+class Merge(NamedTuple):
+    """A block of merged cells, with both ends included."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
 
 
 def column_letter(column: int) -> str:
@@ -29,14 +40,6 @@ def check_size(rows: int, columns: int) -> None:
         raise FuzzyCreamError(f"it has more than the limit of {MOST_CELLS:,} cells. Split it.")
 
 
-def text_columns(rows: Sequence[Sequence[str]], width: int) -> list[Any]:
-    padded = [
-        row if len(row) == width else [*row[:width], *[""] * (width - len(row))] for row in rows
-    ]
-    columns = zip(*padded, strict=True) if rows else [()] * width
-    return [pa.array(column, pa.string()) for column in columns]
-
-
 def fault_list(faults: Sequence[tuple[str, Place]], count: int) -> FuzzyCreamError:
     """One error for the first several of `count` faults. Its fields are the first fault's."""
     if count == 1:
@@ -47,60 +50,83 @@ def fault_list(faults: Sequence[tuple[str, Place]], count: int) -> FuzzyCreamErr
 
 
 @dataclass
-class Grid:
-    columns: list[Any]  # Arrow arrays of text, all of one length
-    sheet: str | None = None
-    faults: dict[Cell, str] = field(default_factory=dict)  # cells that have no usable value
+class Marks:
+    """What a workbook shows its author, beyond the values of its cells."""
+
+    faults: dict[Cell, str] = field(default_factory=dict)  # why a cell has no usable value
     percents: set[Cell] = field(default_factory=set)
-    typed: dict[Cell, Any] = field(default_factory=dict)  # a workbook's dates and booleans
-    numeric: list[list[bool]] | None = None  # by row: which of a workbook's cells are numbers
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    merges: list[Merge] = field(default_factory=list)
+
+    def transposed(self) -> "Marks":
+        return Marks(
+            {(column, row): cause for (row, column), cause in self.faults.items()},
+            {(column, row) for row, column in self.percents},
+            self.hidden_columns,
+            self.hidden_rows,
+            [Merge(left, top, right, bottom) for top, left, bottom, right in self.merges],
+        )
+
+
+@dataclass
+class Grid:
+    """Rows and columns are the grid's own. Only places give them as the file has them."""
+
+    columns: list[Column]
+    height: int
+    sheet: str | None = None
+    marks: Marks = field(default_factory=Marks)
     widths: Any = None  # each row's count of fields in a CSV file
     transposed: bool = False
 
-    def __post_init__(self) -> None:
-        for at, column in enumerate(self.columns):
-            if (pc.max(pc.binary_length(column)).as_py() or 0) > MOST_CELL_LENGTH:
-                row = pc.index(pc.greater(pc.utf8_length(column), MOST_CELL_LENGTH), True).as_py()
-                if row >= 0:
-                    raise FuzzyCreamError(
-                        f"the cell is longer than the limit of {MOST_CELL_LENGTH:,} characters. "
-                        "Look for a quote that is not closed.",
-                        self.cell_place(row, at),
-                    )
+    def check_lengths(self, cells: Iterable[Cell]) -> None:
+        for row, column in cells:
+            if len(self.text(row, column)) > MOST_CELL_LENGTH:
+                raise FuzzyCreamError(
+                    f"the cell is longer than the limit of {MOST_CELL_LENGTH:,} characters. "
+                    "Look for a quote that is not closed.",
+                    self.cell_place(row, column),
+                )
 
-    @property
-    def height(self) -> int:
-        return len(self.columns[0]) if self.columns else 0
+    def text(self, row: int, column: int) -> str:
+        return self.columns[column].texts(np.array([row]))[0]
+
+    def lines(self, rows: Iterable[int]) -> list[tuple[str, ...]]:
+        wanted = np.fromiter(rows, np.int64)
+        return list(zip(*(column.texts(wanted) for column in self.columns), strict=True))
 
     def head(self, rows: int) -> list[tuple[str, ...]]:
-        return list(zip(*(column[:rows].to_pylist() for column in self.columns), strict=True))
+        return self.lines(range(min(rows, self.height)))
 
-    def original(self, row: int, column: int) -> Cell:
-        """The cell as the file has it, which is how `faults` and the like are keyed."""
-        return (column, row) if self.transposed else (row, column)
+    def filled_rows(self) -> Integers:
+        empty = np.arange(self.height)
+        for column in self.columns:
+            empty = empty[~column.filled(empty)] if len(empty) else empty
+        return np.delete(np.arange(self.height), empty)
 
-    def is_number(self, row: int, column: int) -> bool:
-        """Whether a workbook stores the cell as a number."""
-        row, column = self.original(row, column)
-        return bool(self.numeric and self.numeric[row][column] and (row, column) not in self.faults)
+    def transpose(self) -> "Grid":
+        rows = np.arange(self.height)
+        lines = zip(*(column.values(rows) for column in self.columns), strict=True)
+        columns: list[Column] = [ValueColumn(line) for line in lines]
+        return Grid(columns, len(self.columns), self.sheet, self.marks.transposed(), None, True)
 
     def cell_place(self, row: int, column: int, name: str | None = None) -> Place:
-        row, column = self.original(row, column)
+        row, column = map(int, (column, row) if self.transposed else (row, column))
         label = f"row {row + 1}, column {column_letter(column)}" + (f" ({name})" if name else "")
         return Place(label, row=row + 1, column=name or column_letter(column))
 
-    def line_place(self, row: int) -> Place:
-        """A row of this grid, as the file has it."""
-        if self.transposed:
-            return Place(f"column {column_letter(row)}", column=column_letter(row))
-        return Place(f"row {row + 1}", row=int(row) + 1)
+    def row_place(self, row: int) -> Place:
+        return _line_place(int(row), self.transposed)
 
-    def place(self, row: int, column: int) -> str:
-        return self.cell_place(row, column).label
+    def column_place(self, column: int) -> Place:
+        return _line_place(int(column), not self.transposed)
 
-    def line_name(self, row: int) -> str:
-        return self.line_place(row).label
+    def row_names(self, rows: Iterable[int]) -> str:
+        return listed((self.row_place(row).label for row in dict.fromkeys(rows)), 5)
 
-    def transpose(self) -> "Grid":
-        columns = [pa.array(row, pa.string()) for row in self.head(self.height)]
-        return replace(self, columns=columns, widths=None, transposed=True)
+
+def _line_place(at: int, is_column: bool) -> Place:
+    if is_column:
+        return Place(f"column {column_letter(at)}", column=column_letter(at))
+    return Place(f"row {at + 1}", row=at + 1)

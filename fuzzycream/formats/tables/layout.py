@@ -1,161 +1,143 @@
-"""Opening a table, and finding its header, its named columns and its rows of data."""
+"""Finding a table's header, its named columns and its rows of data."""
 
-import re
-from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow.compute as pc
 
-from fuzzycream._core.basics import Array, Integers
-from fuzzycream._core.names import Names, quoted, unused_name
+from fuzzycream._core.basics import Integers
+from fuzzycream._core.names import Names, counted, listed, quoted, unused_name
 from fuzzycream.errors import FuzzyCreamError
-from fuzzycream.formats.tables.delimited import Rows, read_delimited
-from fuzzycream.formats.tables.grid import (
-    MOST_COLUMNS,
-    MOST_FAULTS,
-    Grid,
-    column_letter,
-    fault_list,
-)
+from fuzzycream.formats.tables.asides import Asides
+from fuzzycream.formats.tables.column import ValueColumn
+from fuzzycream.formats.tables.experts import Experts, find_experts
+from fuzzycream.formats.tables.grid import MOST_FAULTS, Grid, fault_list
+from fuzzycream.formats.tables.headings import chosen_columns, find_header
 from fuzzycream.formats.tables.numbers import are_numbers
-from fuzzycream.formats.text import STANDARD_INPUT, PathLike, decode, read_bytes
-
-MOST_BYTES = 2 << 30
-_HEADER_ROWS = 200
-_NAME_COLUMNS = 10
-_NAME_LENGTH = 200
-_BRACKETED = re.compile(r"(.*?)[(\[（【](.*)[)\]）】]\s*", re.DOTALL)
 
 
 class Layout(NamedTuple):
+    """Where each case's cells are. Case i is in grid row `rows[i]`, at `columns[turns[i]]`.
+
+    Most tables have one column for each name, and every turn is 0. Where headings span several
+    experts, each grid row holds a case for each of them.
+    """
+
     grid: Grid  # transposed if the names ran down a column
     header: int | None
-    named: dict[int, int]  # the column of each name that was found
-    others: dict[str, int]
-    rows: Integers  # those that hold data
+    named: dict[int, list[int]]  # the columns of each name that was found
+    others: dict[str, list[int]]
+    rows: Integers
+    turns: Integers
+    notes: list[str]  # what was left out or decided, for the user to check
 
 
-def file_name(path: PathLike) -> str:
-    return "standard input" if path == STANDARD_INPUT else str(path)
-
-
-def _matches(cells: Iterable[str], names: Names) -> dict[int, list[int]]:
-    """The cells that spell each name. "Safety (C1)" counts only if nothing plainer does."""
-    plain: dict[int, list[int]] = {}
-    bracketed: dict[int, list[int]] = {}
-    for at, cell in enumerate(cells):
-        if not 0 < len(cell) <= _NAME_LENGTH:
-            continue
-        if (position := names.find(cell)) is not None:
-            plain.setdefault(position, []).append(at)
-        elif parts := _BRACKETED.fullmatch(cell):
-            found = [p for p in set(map(names.find, parts.groups())) if p is not None]
-            if len(found) == 1:
-                bracketed.setdefault(found[0], []).append(at)
-    return bracketed | plain
-
-
-def _best_line(lines: Iterable[Sequence[str]], names: Names) -> tuple[int, int]:
-    """How many names the best line has, and its position."""
-    best = 0, 0
-    for at, cells in enumerate(lines):
-        if (count := len(_matches(cells, names))) > best[0]:
-            best = count, at
-        if count == len(names):
-            break
-    return best
-
-
-def _orientation(grid: Grid, names: Names) -> tuple[int, int, bool]:
-    """How many names were found, in which row or column, and whether they run down."""
-    across = _best_line(grid.head(_HEADER_ROWS), names)
-    if across[0] < len(names) and grid.height <= MOST_COLUMNS:
-        down = _best_line((column.to_pylist() for column in grid.columns[:_NAME_COLUMNS]), names)
-        if down[0] > across[0]:
-            return *down, True
-    return *across, False
-
-
-def open_grid(path: PathLike, names: Names, sheet: str | None, encoding: str | None) -> Grid:
-    data = read_bytes(path, MOST_BYTES)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise FuzzyCreamError(
-            "it is an old .xls workbook, or has a password. Save it as plain .xlsx."
-        )
-    if data.startswith(b"PK\x03\x04"):
-        from fuzzycream.formats.tables.workbook import read_workbook
-
-        def suits(grid: Grid) -> bool:
-            return _orientation(grid, names)[0] >= min(len(names), max(2, len(names) // 4))
-
-        return read_workbook(data, file_name(path), None if sheet is None else str(sheet), suits)
-    if sheet is not None:
-        raise FuzzyCreamError("it is not a workbook, so it has no sheets. Name none.")
-
-    def merit(rows: Rows) -> tuple[float, ...]:
-        cells = [cell for row in rows for cell in row if cell.strip()]
-        numbers = are_numbers(cells).mean() if cells else 0.0
-        return len(_matches(cells[:5000], names)), float(numbers), len(cells)
-
-    return read_delimited(decode(data, file_name(path), encoding), merit)
-
-
-def find_layout(grid: Grid, names: Names) -> Layout:
-    found, header, down = _orientation(grid, names)
-    if down:
-        grid = grid.transpose()
-    filled = [np.asarray(pc.not_equal(pc.utf8_trim_whitespace(each), "")) for each in grid.columns]
-    if not any(column.any() for column in filled):
+def find_layout(grid: Grid, names: Names, numeric: bool, keeps_empty: bool = False) -> Layout:
+    """`numeric` says that the data are numbers, and `keeps_empty` that an empty row is a case."""
+    found, header, runs_down = find_header(grid, names)
+    grid = grid.transpose() if runs_down else grid
+    rows, notes = grid.filled_rows(), list[str]()
+    if not len(rows):
         raise FuzzyCreamError("the table is empty.")
-    rows = np.flatnonzero(np.logical_or.reduce(filled))
     if not found:
-        return Layout(
-            grid, None, {}, {str(at): at for at, cells in enumerate(filled) if cells.any()}, rows
-        )
+        columns, rows = _in_order(grid, names, rows, notes) if numeric else ({}, rows)
+        named = {at: [column] for at, column in columns.items()}
+        rows = _with_empty(grid, rows, rows[0], rows[-1] + 1, len(named)) if keeps_empty else rows
+        return Layout(grid, None, named, {}, rows, np.zeros_like(rows), notes)
 
-    def line(row: int) -> list[str]:
-        return [column[row].as_py() for column in grid.columns]
-
-    titles = line(header)
-    matches = _matches(titles, names)
-    if faults := [
-        (
-            f"{quoted(titles[at[1]])} repeats {names.labels[position]} from "
-            f"{grid.place(header, at[0])}. Keep one.",
-            grid.cell_place(header, at[1]),
-        )
-        for position, at in matches.items()
-        if len(at) > 1
-    ]:
-        raise fault_list(faults, len(faults))
-    named = {position: at[0] for position, at in matches.items()}
-    rows = rows[rows > header]
-    if len(rows) and _matches(line(rows[0]), names) == matches:  # ids in one row, names in the next
-        rows = rows[1:]
+    chosen = chosen_columns(grid, header, names, notes)
+    asides, rows = Asides(grid, chosen, numeric, notes), rows[rows > header]
+    end = asides.footnote_start(rows)
+    experts = find_experts(grid, header, chosen, rows := rows[rows < end], names)
+    headings, rows = rows, rows[bool(experts.titles) :]
+    columns = {at: each[0] for at, each in experts.columns.items()}
+    rows = Asides(grid, columns, numeric, notes).without_headings(rows, header, names)
     if grid.widths is not None:
-        _refuse_overlong(grid, filled, rows, int(grid.widths[header]))
+        _refuse_overlong(grid, rows, int(grid.widths[header]))
+    others = _other_columns(grid, header, experts, rows, notes)
+    if keeps_empty and len(rows):
+        skipped = np.setdiff1d(headings, rows, assume_unique=True)
+        start = max([header, *skipped[skipped < rows[0]]]) + 1
+        rows = np.setdiff1d(_with_empty(grid, rows, start, end, len(chosen)), skipped)
+    count = len(next(iter(experts.columns.values())))
+    if count > 1:
+        notes.append(
+            f"each heading in {grid.row_place(header).label} is merged over {count} sets of "
+            f"values{f' ({listed(experts.titles)})' if experts.titles else ''}, so each set is "
+            "read as a case of its own."
+        )
+        others[unused_name("expert", others)] = _expert_columns(grid, experts.titles, count)
+    turns = np.tile(np.arange(count), len(rows))
+    return Layout(grid, header, experts.columns, others, np.repeat(rows, count), turns, notes)
 
-    others: dict[str, int] = {}
-    for at, title in enumerate(titles):
-        has_data = filled[at][rows].any()
-        if at not in named.values() and (has_data or (title.strip() and not down)):
-            unnamed = f"row {at + 1}" if down else f"column {column_letter(at)}"
-            others[unused_name(title if title.strip() else unnamed, others)] = at
-    return Layout(grid, header, named, others, rows)
+
+def _expert_columns(grid: Grid, titles: list[str], count: int) -> list[int]:
+    """Add columns that say whose each case is."""
+    for title in titles or map(str, range(1, count + 1)):
+        grid.columns.append(ValueColumn([title] * grid.height))
+    return list(range(len(grid.columns) - count, len(grid.columns)))
 
 
-def _refuse_overlong(grid: Grid, filled: list[Array], rows: Integers, width: int) -> None:
+def _other_columns(
+    grid: Grid, header: int, experts: Experts, rows: Integers, notes: list[str]
+) -> dict[str, list[int]]:
+    taken = {column for columns in experts.columns.values() for column in columns}
+    count = len(taken) // len(experts.columns)
+    others: dict[str, list[int]] = {}
+    for at, title in enumerate(grid.lines([header])[0]):
+        if at in taken:
+            continue
+        if (title.strip() and not grid.transposed) or grid.columns[at].filled(rows).any():
+            name = title if title.strip() else grid.column_place(at).label
+            others[unused_name(name, others)] = [at] * count
+        elif title.strip() and at > max(taken):
+            place = grid.column_place(at).label
+            notes.append(f"{place} ({quoted(title)}): left out, as a note after the data.")
+    return others
+
+
+def _with_empty(grid: Grid, rows: Integers, start: int, end: int, width: int) -> Integers:
+    """The rows, with the empty ones among them. In CSV, those are the ones with delimiters."""
+    if grid.widths is None or width == 1:
+        return np.arange(start, rows[-1] + 1)
+    return np.union1d(rows, start + np.flatnonzero(grid.widths[start:end] >= width))
+
+
+def _in_order(
+    grid: Grid, names: Names, rows: Integers, notes: list[str]
+) -> tuple[dict[int, int], Integers]:
+    """A table with no header: skip titles, then take exactly one column for each input."""
+
+    def cells(row: int) -> list[str]:
+        return [text.strip() for text in grid.lines([row])[0] if text.strip()]
+
+    while (
+        len(rows) > 1 < len(names)
+        and len(first := cells(rows[0])) == 1
+        and not are_numbers(first)[0]
+    ):
+        rows = rows[1:]
+    everywhere = dict(enumerate(range(len(grid.columns))))
+    rows = rows[rows < Asides(grid, everywhere, True, notes).footnote_start(rows)]
+    columns = [at for at, column in enumerate(grid.columns) if column.filled(rows).any()]
+    if len(columns) != len(names) or not are_numbers(cells(rows[0])).any():
+        raise FuzzyCreamError(
+            f"no header names the {names.noun}s ({listed(names.labels)}); row {rows[0] + 1} has "
+            f"{listed(map(quoted, cells(rows[0])), 4)}. Add a header, or give just "
+            f"{counted(len(names), 'column')} "
+            f"of numbers in order (it has {len(columns):,}), split by commas, semicolons or tabs."
+        )
+    return dict(enumerate(columns)), rows
+
+
+def _refuse_overlong(grid: Grid, rows: Integers, width: int) -> None:
     """A row longer than the header has a stray delimiter, so its values may have shifted."""
-    if width >= len(filled):
-        return
-    if overlong := rows[np.logical_or.reduce(filled[width:])[rows]].tolist():
+    rows = rows[grid.widths[rows] > width]
+    beyond = [column.filled(rows) for column in grid.columns[width:]] if len(rows) else []
+    if beyond and (overlong := rows[np.logical_or.reduce(beyond)].tolist()):
         fix = "Put quotes round any cell that contains the delimiter, decimal commas included."
+        causes = {at: f"it has {grid.widths[at]} cells" for at in overlong[:MOST_FAULTS]}
         faults = [
-            (
-                f"it has {grid.widths[at]} cells, and the header has {width}. {fix}",
-                grid.line_place(at),
-            )
-            for at in overlong[:MOST_FAULTS]
+            (f"{cause}, and the header has {width}. {fix}", grid.row_place(at))
+            for at, cause in causes.items()
         ]
         raise fault_list(faults, len(overlong))

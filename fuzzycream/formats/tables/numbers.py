@@ -1,64 +1,61 @@
-"""Columns of text as numbers, however a spreadsheet spelled them."""
+"""Text as numbers, however a spreadsheet spelled them."""
 
-from collections.abc import Sequence
-from typing import Any
+import math
+import re
+from collections.abc import Iterable, Sequence
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from fuzzycream._core.basics import Array, Floats
 
-_NUMBER = r"^[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?$"
-_TEXT_MARKS = r"""^'(.*)$|^="(.*)"$"""  # how Excel is told to keep a number as text
-_WIDE = dict(zip("０１２３４５６７８９．，＋－−", "0123456789.,+--", strict=True))
+_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
+_TEXT_MARKS = re.compile(r"""'(.*)|="(.*)"|(.*)""", re.DOTALL)  # how Excel keeps a number as text
+_WIDE = str.maketrans("０１２３４５６７８９．，＋－−", "0123456789.,+--")
+_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[,.][0-9]{3}")
+_MISSING = frozenset(("", "-", "–", "—", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"))
 
 
-def _matches(column: Any, pattern: str) -> Array:
-    return np.asarray(pc.match_substring_regex(column, pattern))
+def tidied(text: str) -> str:
+    text = text.strip().translate(_WIDE)
+    if text.startswith(("'", "=")) and (parts := _TEXT_MARKS.fullmatch(text)):
+        return "".join(parts.groups(""))
+    return text
 
 
-def tidied(column: Any) -> Any:
-    column = pc.utf8_trim_whitespace(column)
-    if not pc.all(pc.string_is_ascii(column)).as_py():
-        for wide, plain in _WIDE.items():
-            column = pc.replace_substring(column, wide, plain)
-    if any(pc.any(pc.starts_with(column, mark)).as_py() for mark in "'="):
-        column = pc.replace_substring_regex(column, _TEXT_MARKS, r"\1\2")
-    return column
+def as_number(text: str) -> float:
+    """The cell's value, or NaN if it is not a number. A comma is a decimal point."""
+    text = tidied(text)
+    return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
 
 
-def as_numbers(column: Any) -> Floats:
-    """A tidied column's values; NaN where a cell is not a number. A comma is a decimal point."""
-    pointed = pc.replace_substring(column, ",", ".")
-    try:
-        return np.asarray(pc.cast(pointed, pa.float64()))
-    except pa.ArrowInvalid:
-        readable = pc.if_else(pc.match_substring_regex(column, _NUMBER), pointed, "nan")
-        return np.asarray(pc.cast(readable, pa.float64()))
+def are_numbers(cells: Iterable[str]) -> Array:
+    return np.isfinite(np.fromiter(map(as_number, cells), float))
 
 
-def are_numbers(cells: Sequence[str]) -> Array:
-    return np.isfinite(as_numbers(tidied(pa.array(cells, pa.string()))))
+def means_missing(text: str) -> bool:
+    """True for an empty cell, and for what programs and people write in place of one."""
+    return text.strip().casefold() in _MISSING
 
 
-def may_be_thousands(columns: Sequence[Any], values: Floats, low: Floats, high: Floats) -> Array:
-    """Cells such as 1,234 or 1.234 that would be in range, too, if the mark grouped thousands."""
-    doubtful = np.zeros(values.shape, dtype=bool)
+def may_be_thousands(columns: Sequence[Sequence[str]], candidates: Array) -> Array:
+    """Which of the `candidates` are cells such as 1,234 or 1.234, whose mark could group thousands.
+
+    A cell such as 0,5 anywhere in the table proves what the comma means.
+    """
+    texts = [[tidied(text) for text in column] for column in columns]
+    plain = "".join(text for column in texts for text in column if not _GROUPED.fullmatch(text))
+    unproven = ("," if "," not in plain or "." in plain else "") + ("." if "," in plain else "")
+    doubtful = np.zeros_like(candidates)
+    for row, at in np.argwhere(candidates).tolist():
+        text = texts[at][row]
+        doubtful[row, at] = bool(_GROUPED.fullmatch(text)) and text[-4] in unproven
+    return doubtful
+
+
+def in_range_as_thousands(values: Floats, low: Floats, high: Floats) -> Array:
+    """Which values would be in range, too, if they were a thousand times as large."""
     if np.maximum(high, -low).max() < 1000:
-        return doubtful
-    grouped = {
-        mark: np.column_stack(
-            [_matches(c, rf"^[+-]?[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}$") for c in columns]
-        )
-        for mark in ",."
-    }
-    proven = {
-        mark: (np.column_stack([_matches(c, f"[{mark}]") for c in columns]) & ~grouped[mark]).any()
-        for mark in ",."
-    }
-    if not proven[","] or proven["."]:
-        doubtful |= grouped[","]
-    if proven[","]:
-        doubtful |= grouped["."]
-    return doubtful & (values * 1000 >= low) & (values * 1000 <= high)
+        return np.zeros(values.shape, dtype=bool)
+    with np.errstate(over="ignore"):
+        small = (abs(values) >= 1) & (abs(values) < 1000)
+        return small & (values * 1000 >= low) & (values * 1000 <= high)  # type: ignore[no-any-return]

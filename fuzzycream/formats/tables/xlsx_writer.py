@@ -24,8 +24,9 @@ def _write_cell(sheet: Any, row: int, column: int, value: Any, style: Any, dates
             sheet.write_number(row, column, value, style)
     elif isinstance(value, int) and abs(value) < 10**15:
         sheet.write_number(row, column, value, style)
-    elif isinstance(value, datetime.datetime):
-        sheet.write_datetime(row, column, value, dates[value.time() != datetime.time()])
+    elif isinstance(value, datetime.date):
+        has_time = isinstance(value, datetime.datetime) and value.time() != datetime.time()
+        sheet.write_datetime(row, column, value, dates[has_time])
     elif value is not None and value != "":
         text = str(value)
         if text.startswith("<r>") and text.endswith("</r>"):

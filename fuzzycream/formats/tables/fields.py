@@ -1,0 +1,110 @@
+"""Where the cells of CSV text begin and end, found with NumPy and with no string made per cell."""
+
+from typing import Any
+
+import numpy as np
+
+from fuzzycream._core.basics import Array, Floats, Integers
+from fuzzycream.formats.tables.column import Column
+from fuzzycream.formats.tables.numbers import as_number
+
+_NEWLINE, _QUOTE, _SPACE = b'\n" '
+_LONGEST_NUMBER = 32  # a longer cell takes the slow way
+_CHUNK_ROWS = 1 << 16
+_CHUNK_BYTES = 1 << 22
+
+# Maps the bytes of a number to those that float() reads, and all others to "?".
+_AS_NUMBER = np.full(256, ord("?"), np.uint8)
+_AS_NUMBER[list(b"0123456789+-.eE ,")] = list(b"0123456789+-.eE .")
+
+
+class Fields:
+    """The cells of UTF-8 text that ends with a newline.
+
+    `is_regular` is False if a quote stands anywhere but round a whole cell, or doubled within
+    one. Nothing else here is then of use.
+    """
+
+    def __init__(self, data: bytes, delimiter: int) -> None:
+        self.data = data + bytes(_LONGEST_NUMBER)
+        self.bytes = np.frombuffer(self.data, np.uint8)
+        ends = _positions(self.bytes, (delimiter, _NEWLINE))
+        quotes = _positions(self.bytes, (_QUOTE,)) if b'"' in data else ends[:0]
+        allowed = (delimiter, _NEWLINE, _QUOTE)
+        self.is_regular = bool(
+            len(quotes) % 2 == 0
+            and (np.isin(self.bytes[quotes[::2] - 1], allowed) | (quotes[::2] == 0)).all()
+            and np.isin(self.bytes[quotes[1::2] + 1], allowed).all()
+        )
+        if len(quotes) and self.is_regular:
+            ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
+        # Cell i lies between bounds[i] and bounds[i + 1], and row r starts with cell first[r].
+        self.bounds = np.concatenate([np.array([-1], ends.dtype), ends])
+        self.first = np.concatenate([[0], np.flatnonzero(self.bytes[ends] == _NEWLINE) + 1])
+        self.widths = np.diff(self.first)
+
+    def spans(self, rows: Integers, column: int) -> tuple[Array, Array]:
+        """The start and the end of each cell, inside any quotes. A row too short gives none."""
+        present = self.widths[rows] > column
+        cells = self.first[rows] + column * present
+        starts, ends = self.bounds[cells] + 1, self.bounds[cells + 1]
+        quoted = self.bytes[starts] == _QUOTE
+        return starts + quoted, np.where(present, ends - quoted, starts + quoted)
+
+    def cells_longer_than(self, most: int) -> list[tuple[int, int]]:
+        """The row and column of each cell with more than `most` bytes."""
+        cells = np.flatnonzero(np.diff(self.bounds) > most + 1)
+        rows = np.searchsorted(self.first, cells, "right") - 1
+        return list(zip(rows.tolist(), (cells - self.first[rows]).tolist(), strict=True))
+
+
+def _positions(data: Array, wanted: tuple[int, ...]) -> Array:
+    kind = np.int32 if len(data) < 2**31 else np.int64
+    found = []
+    for start in range(0, len(data), _CHUNK_BYTES):
+        chunk = data[start : start + _CHUNK_BYTES]
+        hits = np.logical_or.reduce([chunk == byte for byte in wanted])
+        found.append((np.flatnonzero(hits) + start).astype(kind))
+    return np.concatenate(found)
+
+
+class FieldColumn(Column):
+    def __init__(self, fields: Fields, column: int) -> None:
+        self._fields, self._column = fields, column
+
+    def values(self, rows: Integers) -> list[Any]:
+        data, (starts, ends) = self._fields.data, self._fields.spans(rows, self._column)
+        spans = zip(starts.tolist(), ends.tolist(), strict=True)
+        return [data[start:end].decode().replace('""', '"') for start, end in spans]
+
+    def filled(self, rows: Integers) -> Array:
+        starts, ends = self._fields.spans(rows, self._column)
+        filled, first = ends > starts, self._fields.bytes[starts]
+        # These bytes start the spaces of ASCII, Latin-1, Ogham, punctuation and CJK.
+        may_be_blank = filled & ((first <= _SPACE) | np.isin(first, (0xC2, 0xE1, 0xE2, 0xE3)))
+        filled[may_be_blank] = [bool(text.strip()) for text in self.values(rows[may_be_blank])]
+        return filled  # type: ignore[no-any-return]
+
+    def numbers(self, rows: Integers) -> Floats:
+        chunks = (rows[start : start + _CHUNK_ROWS] for start in range(0, len(rows), _CHUNK_ROWS))
+        return np.concatenate([np.empty(0), *map(self._numbers, chunks)])
+
+    def _numbers(self, rows: Integers) -> Floats:
+        starts, ends = self._fields.spans(rows, self._column)
+        lengths, data = ends - starts, self._fields.data
+        width = int(np.clip(lengths.max(), 1, _LONGEST_NUMBER))
+        # A window of `width` bytes at every offset lets one lookup gather all the cells.
+        windows = np.ndarray((len(data) - width + 1,), f"S{width}", data, strides=(1,))
+        cells = _AS_NUMBER.take(windows[starts].view(np.uint8).reshape(-1, width))
+        cells *= np.arange(width, dtype=lengths.dtype) < lengths[:, None]
+        plain = (lengths > 0) & (lengths <= width)
+        plain[np.flatnonzero(cells == ord("?")) // width] = False
+        numbers = np.full(len(rows), np.nan)
+        try:
+            with np.errstate(over="ignore"):
+                numbers[plain] = cells.view(f"S{width}")[plain, 0].astype(float)
+        except ValueError:  # a cell such as "-" or "1.2.3"
+            plain[:] = False
+        others = ~plain & (lengths > 0)
+        numbers[others] = [as_number(text) for text in self.values(rows[others])]
+        return numbers

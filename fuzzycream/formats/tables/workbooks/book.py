@@ -1,0 +1,99 @@
+"""What the readers of .xlsx, .xls and .ods share."""
+
+import copy
+import io
+import re
+import zipfile
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any
+
+from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.formats.tables.grid import Cell, Marks, check_size, column_letter
+
+MOST_UNPACKED = 1 << 30
+MOST_COMPRESSION = 200  # real sheets pack 5 to 30 times
+MOST_ROWS = 1_048_576
+_SMALL = 16 << 20
+_SMALL_AREA = 30_000_000
+_LEAST_DENSITY = 1 / 50
+
+NO_STORED_VALUE = "the formula has no stored value. Open the workbook in Excel and save it."
+
+
+@dataclass
+class Sheet:
+    rows: list[list[Any]] = field(default_factory=list)  # from A1, with "" for an empty cell
+    marks: Marks = field(default_factory=Marks)
+    shown: dict[Cell, str] = field(default_factory=dict)  # text that replaces a cell's value
+    digits: dict[Cell, int] = field(default_factory=dict)  # numbers shown with zeros in front
+
+    def add_error(self, cell: Cell, error: str) -> None:
+        self.marks.faults[cell] = f"the cell holds the error {error}. Mend its formula."
+        self.shown[cell] = error
+
+    def add_bare_formula(self, cell: Cell) -> None:
+        self.marks.faults[cell], self.shown[cell] = NO_STORED_VALUE, "="
+
+    def add_format(self, cell: Cell, number_format: str) -> None:
+        if re.fullmatch("00+", number_format):
+            self.digits[cell] = len(number_format)
+        else:
+            self.marks.percents.add(cell)
+
+
+def changes_meaning(number_format: str) -> bool:
+    """True for a percentage, and for a format such as 000, which makes a number a code."""
+    is_percent = "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+    return is_percent or re.fullmatch("00+", number_format) is not None
+
+
+class Book(ABC):
+    titles: list[str]
+    visible: list[str]
+
+    @abstractmethod
+    def sheet(self, title: str) -> Sheet: ...
+
+    @abstractmethod
+    def has_cells(self, title: str) -> bool: ...
+
+
+def check_extent(height: int, width: int, filled: int) -> None:
+    """Refuse a sheet before calamine sets memory aside for every cell of its rectangle."""
+    if height > MOST_ROWS:
+        raise FuzzyCreamError(f"it has more than the limit of {MOST_ROWS:,} rows.")
+    check_size(height, width)
+    if height * width > _SMALL_AREA and filled < height * width * _LEAST_DENSITY:
+        raise FuzzyCreamError(
+            f"it has only {filled:,} values, but they reach row {height:,} and column "
+            f"{column_letter(width - 1)}. Delete the stray ones."
+        )
+
+
+class Archive:
+    """The parts of a zipped workbook, refused if they unpack too large."""
+
+    def __init__(self, data: bytes) -> None:
+        self._zip = zipfile.ZipFile(io.BytesIO(data))
+        self.parts = {each.filename.replace("\\", "/").lower(): each for each in self._zip.infolist()}
+        unpacked = sum(member.file_size for member in self._zip.infolist())
+        if unpacked > MOST_UNPACKED or unpacked > max(_SMALL, MOST_COMPRESSION * len(data)):
+            raise FuzzyCreamError(
+                f"it unpacks to {unpacked >> 20:,} MB. The limit is {MOST_UNPACKED >> 20:,} MB, "
+                f"and {MOST_COMPRESSION} times the file's size. Save the table as CSV."
+            )
+
+    def head(self, name: str) -> bytes:
+        with self._zip.open(self.parts[name.lower()]) as part:
+            return part.read(1 << 20)
+
+    def xml(self, name: str) -> bytes:
+        # Reading one byte past the stated size makes a part that understates it fail its checksum.
+        member = copy.copy(self.parts[name.lower()])
+        member.file_size += 1
+        with self._zip.open(member) as part:
+            text = part.read(member.file_size)
+        if b"<!ENTITY" in text or b"\0" in text[:4]:
+            raise ValueError("entities, and the encodings that could hide them, are not read")
+        return text

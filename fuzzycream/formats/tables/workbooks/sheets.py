@@ -1,0 +1,142 @@
+"""Choosing a workbook's sheet, and making a Grid of it."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from fuzzycream._core.names import Names, listed, quoted
+from fuzzycream.errors import FuzzyCreamError, located, warn
+from fuzzycream.formats.tables.column import Column, ValueColumn
+from fuzzycream.formats.tables.grid import MOST_CELL_LENGTH, Grid, Marks, check_size
+from fuzzycream.formats.tables.workbooks.book import Archive, Book, Sheet
+
+_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_MOST_MERGED_CELLS = 10_000_000
+_FULL_MERIT = 2
+
+_Found = TypeVar("_Found")
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _COMPOUND_FILE))
+
+
+@contextmanager
+def _as_damage() -> Iterator[None]:
+    """A parser reports a damaged file with whichever exception it happens to meet."""
+    try:
+        yield
+    except (FuzzyCreamError, MemoryError, ImportError):
+        raise
+    except BaseException as error:
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise FuzzyCreamError(
+            f"it is damaged, or is not an .xlsx, .xls or .ods workbook ({type(error).__name__}). "
+            "Open it in Excel, and save it as .xlsx or CSV."
+        ) from None
+
+
+def _open(data: bytes) -> Book:
+    if data.startswith(_COMPOUND_FILE):
+        from fuzzycream.formats.tables.workbooks.xls import Xls
+
+        return Xls(data)
+    from fuzzycream.formats.tables.workbooks.ods import Ods
+    from fuzzycream.formats.tables.workbooks.xlsx import Xlsx
+
+    archive = Archive(data)
+    if "xl/workbook.bin" in archive.parts:
+        raise FuzzyCreamError("it is a binary .xlsb workbook. Save it as .xlsx or CSV.")
+    return Ods(data, archive) if "content.xml" in archive.parts else Xlsx(data, archive)
+
+
+def read_workbook(
+    data: bytes, name: str, sheet: object, merit: Callable[[Grid], tuple[int, _Found | None]]
+) -> tuple[Grid, _Found | None]:
+    """The named sheet, or else the first visible one with the most `merit`, from 0 to 2.
+
+    Whatever `merit` found in that sheet is returned with it.
+    """
+    with _as_damage():
+        book = _open(data)
+    titles = book.visible
+    if sheet is not None:
+        names, numbers = Names("sheet", book.titles), map(str, range(1, len(book.titles) + 1))
+        by_number = names.find(sheet := str(sheet)) is None and sheet in numbers
+        titles = [book.titles[int(sheet) - 1 if by_number else names.index(sheet)]]
+    best, chosen, found = -1, Grid([], 0), None
+    for title in titles:
+        with located(f"sheet {quoted(title)}", sheet=title), _as_damage():
+            grid = _grid(book.sheet(title), title)
+        score, within = merit(grid) if len(titles) > 1 else (0, None)
+        if grid.columns and score > best:
+            best, chosen, found = score, grid, within
+        if best == _FULL_MERIT:
+            break
+    with _as_damage():
+        others = [title for title in titles if title != chosen.sheet and book.has_cells(title)]
+    if others and chosen.sheet:
+        choice = f"read sheet {quoted(chosen.sheet)}, not {listed(others)}"
+        warn(f"{name}: {choice}. Name a sheet to choose.")
+    return chosen, found
+
+
+def _grid(sheet: Sheet, title: str) -> Grid:
+    rows, marks = sheet.rows, sheet.marks
+    height = max([len(rows), *(row + 1 for row, _ in sheet.shown)])
+    width = max([0, *map(len, rows), *(column + 1 for _, column in sheet.shown)])
+    check_size(height, width)
+    columns = [list(column) for column in itertools.zip_longest(*rows, fillvalue="")]
+    columns += [[] for _ in range(width - len(columns))]
+    for values in columns:
+        values += [""] * (height - len(values))
+    for (row, column), text in sheet.shown.items():
+        columns[column][row] = text
+
+    def number_at(row: int, column: int) -> float | None:
+        value = columns[column][row] if row < height and column < width else None
+        return value if type(value) in (int, float) else None
+
+    marks.percents = {cell for cell in marks.percents if number_at(*cell) is not None}
+    for (row, column), digits in sheet.digits.items():
+        if (number := number_at(row, column)) is not None and number % 1 == 0:
+            columns[column][row] = f"{int(number):0{digits}d}"
+    _spread_merges(columns, height, marks)
+    wrapped: list[Column] = [ValueColumn(values) for values in columns]
+    grid = Grid(wrapped, height, title, marks)
+    grid.check_lengths(
+        (row, column)
+        for column, values in enumerate(columns)
+        for row, value in enumerate(values)
+        if type(value) is str and len(value) > MOST_CELL_LENGTH
+    )
+    return grid
+
+
+def _spread_merges(columns: list[list[Any]], height: int, marks: Marks) -> None:
+    """A merged cell's value is kept in its first cell, but is shown against every row."""
+    merges, marks.merges, cells = sorted(set(marks.merges)), [], 0
+    for merge in merges:
+        merge = merge._replace(
+            bottom=min(merge.bottom, height - 1), right=min(merge.right, len(columns) - 1)
+        )
+        top, left, bottom, right = merge
+        if not (0 <= top <= bottom and 0 <= left <= right):
+            continue
+        cells += (bottom - top + 1) * (right - left + 1)
+        if cells > min(height * len(columns), _MOST_MERGED_CELLS):
+            raise FuzzyCreamError("its merged cells overlap, or are too many. Unmerge them.")
+        marks.merges.append(merge)
+        for row in range(top, bottom + 1):
+            columns[left][row] = columns[left][top]
+            if (top, left) in marks.faults:
+                marks.faults[row, left] = marks.faults[top, left]
+            if (top, left) in marks.percents:
+                marks.percents.add((row, left))
+            for column in range(left + 1, right + 1):
+                columns[column][row] = ""  # some programs keep what the merge covers
+                if columns[left][top] != "":
+                    cause = "the cell is merged with the one to its left. Unmerge them."
+                    marks.faults[row, column] = cause

@@ -1,0 +1,59 @@
+"""Excel's old .xls. calamine cannot tell what is hidden in one, or a percentage, but xlrd can."""
+
+import io
+from typing import Any
+
+import xlrd
+
+from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.formats.tables.grid import Merge
+from fuzzycream.formats.tables.workbooks.book import Book, Sheet, changes_meaning
+
+
+class Xls(Book):
+    def __init__(self, data: bytes) -> None:
+        options = {"formatting_info": True, "ragged_rows": True, "logfile": io.StringIO()}
+        try:
+            self._book = xlrd.open_workbook(file_contents=data, **options)
+        except MemoryError:
+            raise
+        except Exception:
+            # An .xlsx workbook with a password is kept in the same kind of file.
+            raise FuzzyCreamError(
+                "it has a password, or is a damaged old .xls workbook. Open it in Excel, and "
+                "save it as plain .xlsx."
+            ) from None
+        self.titles = self._book.sheet_names()
+        self.visible = [sheet.name for sheet in self._book.sheets() if sheet.visibility == 0]
+        codes = {key: each.format_str or "" for key, each in self._book.format_map.items()}
+        formats = [codes.get(style.format_key, "") for style in self._book.xf_list]
+        self._formats = {at: code for at, code in enumerate(formats) if changes_meaning(code)}
+
+    def has_cells(self, title: str) -> bool:
+        source = self._book.sheet_by_name(title)
+        return any(value != "" for row in range(source.nrows) for value in source.row_values(row))
+
+    def sheet(self, title: str) -> Sheet:
+        source, sheet = self._book.sheet_by_name(title), Sheet()
+        for row in range(source.nrows):
+            cells = enumerate(source.row(row))
+            sheet.rows.append([self._value(cell, (row, column), sheet) for column, cell in cells])
+        marks = sheet.marks
+        marks.hidden_rows = {at for at, row in source.rowinfo_map.items() if row.hidden}
+        columns = source.colinfo_map.items()
+        marks.hidden_columns = {at for at, column in columns if column.hidden or not column.width}
+        for top, below, left, beyond in source.merged_cells:
+            marks.merges.append(Merge(top, left, below - 1, beyond - 1))
+        return sheet
+
+    def _value(self, cell: Any, at: tuple[int, int], sheet: Sheet) -> Any:
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            sheet.add_error(at, xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
+        elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
+            return bool(cell.value)
+        elif cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, self._book.datemode)
+            return moment.time() if 0 <= cell.value < 1 else moment
+        elif cell.xf_index in self._formats:
+            sheet.add_format(at, self._formats[cell.xf_index])
+        return cell.value
