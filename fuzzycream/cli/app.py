@@ -4,10 +4,12 @@ import atexit
 import gc
 import logging
 import os
+import re
+import signal
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import click
@@ -24,8 +26,13 @@ from fuzzycream.cli import (
     sweep,
     uncertainty,
 )
-from fuzzycream.cli.options import note
+from fuzzycream.cli.options import note, say
+from fuzzycream.cli.streams import sturdy_streams
 from fuzzycream.errors import FuzzyCreamError, FuzzyCreamWarning
+from fuzzycream.formats.files import remove_unfinished, write_fault
+
+# How the system says it, when a library cannot be loaded or a thread cannot be started.
+_LACK_OF_MEMORY = re.compile("annot allocate memory|failed to map segment|can't start new thread")
 
 
 class _BadInput(click.ClickException):
@@ -40,7 +47,7 @@ class _OnceHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if (message := record.getMessage()) not in self._said:
             self._said.add(message)
-            click.echo(f"Note: {message}", err=True)
+            say(message)
 
 
 @contextmanager
@@ -69,21 +76,49 @@ class _Group(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)
 
+    def main(self, *args: Any, **keywords: Any) -> Any:
+        with sturdy_streams():
+            return super().main(*args, **keywords)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _as_message():  # --help and --version write their text here
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
-            with _notes_on_stderr():
-                super().invoke(ctx)
+        with _as_message(), _notes_on_stderr():
+            super().invoke(ctx)
             sys.stdout.flush()
-        except FuzzyCreamError as error:
-            raise _BadInput(str(error)) from None
-        except OSError as error:
-            # Otherwise Python would try once more to flush standard output, and complain.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            if isinstance(error, BrokenPipeError):
-                ctx.exit(0)
-            raise _BadInput(
-                f"cannot write {error.filename or 'the output'}: {error.strerror}."
+
+
+@contextmanager
+def _as_message() -> Iterator[None]:
+    """Turn bad input and mishaps into one line on standard error, and a status."""
+    try:
+        if sys.stdout is None:
+            raise _BadInput("standard output is closed. Redirect it to a file or to /dev/null.")
+        yield
+    except FuzzyCreamError as error:
+        raise _BadInput(str(error)) from None
+    except BrokenPipeError:
+        raise click.exceptions.Exit(0) from None
+    except (MemoryError, OSError, ImportError, RuntimeError) as error:
+        if isinstance(error, MemoryError) or _LACK_OF_MEMORY.search(str(error)):
+            raise click.ClickException(
+                "there is not enough memory, and the work was stopped. Close other programs, or "
+                "split the job into smaller ones."
             ) from None
+        if not isinstance(error, OSError):
+            raise
+        raise _BadInput(str(write_fault(error.filename or "the output", error))) from None
+
+
+def _stop(number: int, frame: object) -> None:
+    """End at once. An exception raised here could be swallowed, as it is while numba compiles."""
+    remove_unfinished()
+    with suppress(OSError):
+        name = signal.Signals(number).name
+        os.write(2, f"Error: stopped by {name}. No file was left half written.\n".encode())
+    os._exit(128 + number)
 
 
 @click.group(
@@ -108,6 +143,10 @@ def run() -> None:
     # at exit, takes a quarter of a short command's time.
     gc.set_threshold(500_000)
     atexit.register(gc.freeze)
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) == signal.SIG_DFL:  # nohup ignores SIGHUP
+            signal.signal(number, _stop)
     main()
 
 

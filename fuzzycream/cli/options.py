@@ -72,6 +72,18 @@ table_options = _stacked(
     encoding_option,
     click.option("--low-scores", is_flag=True, help="Accept a table of scores all within 0–1."),
 )
+missing_options = _stacked(
+    click.option(
+        "--missing",
+        type=click.Choice(["error", "nan"], case_sensitive=False),
+        default="error",
+        show_default=True,
+        help="For a row with an empty cell: stop, or leave its result empty.",
+    ),
+    click.option(
+        "--nodata", type=float, metavar="NUMBER", help="A number that stands for an empty cell."
+    ),
+)
 report_option = click.option(
     "--report", metavar="FILE", help="Also write a self-contained HTML report."
 )
@@ -90,12 +102,17 @@ method_option = click.option(
 threads_option = click.option("--threads", type=int, help="Default: every core.")
 
 
-def note(message: str, kind: str = "Note") -> None:
-    """Say something on standard error, and keep it for any report or workbook."""
+def say(message: str, kind: str = "Note") -> None:
     from fuzzycream._core.results import printable
 
     click.echo(f"{kind}: {printable(message)}", err=True)
-    notes().append(message)
+
+
+def note(message: str, kind: str = "Note") -> None:
+    """Say something once on standard error, and keep it for any report or workbook."""
+    if message not in notes():
+        say(message, kind)
+        notes().append(message)
 
 
 def notes() -> list[str]:
@@ -171,7 +188,7 @@ def one_context(
         return typed_scores(words) or None, []
     from fuzzycream.formats.tables.reader import read_table
 
-    table = read_table(words[0], model, **reading)
+    table = read_table(words[0], model, missing=None, **reading)
     if len(table) > 1:
         raise FuzzyCreamError(
             f"{words[0]} has {len(table):,} contexts, and this command takes one."

@@ -14,6 +14,7 @@ from fuzzycream._core.names import listed
 from fuzzycream._core.results import Result, Table, json_ready, main_table_of
 from fuzzycream.cli.beside import records
 from fuzzycream.cli.options import notes
+from fuzzycream.cli.streams import PLAINER, reader_has_left
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.files import check_outputs, replacing
 from fuzzycream.formats.tables.result_workbook import provenance as provenance
@@ -59,10 +60,15 @@ class Destination:
         else:
             yield sys.stdout.buffer
 
+    def _stop_if_unread(self) -> None:
+        """After `| head`, the rest of a long job is of use only if a file still waits for it."""
+        if not (self.path or self._plot or self._report) and reader_has_left():
+            raise BrokenPipeError
+
     def text(self, text: str) -> None:
         encoding = "utf-8" if self.path else sys.stdout.encoding or "utf-8"
         with self.stream() as stream:
-            stream.write((text + "\n").encode(encoding, "replace"))
+            stream.write((text + "\n").encode(encoding, PLAINER))
 
     def json(self, value: Any) -> None:
         with self.stream() as stream:
@@ -75,6 +81,7 @@ class Destination:
             for item in items:
                 stream.write(lead + _json(item, None))
                 lead = b",\n"
+                self._stop_if_unread()
             stream.write(b"\n]\n")
 
     @contextmanager
@@ -94,6 +101,7 @@ class Destination:
                     write_header(table, stream)
                     started = True
                 write_rows(table, stream)
+                self._stop_if_unread()
 
             yield write
 

@@ -1,19 +1,29 @@
 """Writing a file whole or not at all, and never over an input."""
 
+import errno
 import os
 import secrets
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from fuzzycream.errors import FuzzyCreamError, Place
 from fuzzycream.formats.text import STANDARD_INPUT, PathLike, as_path
 
+_unfinished: set[Path] = set()
+
 
 def _cannot_write(path: PathLike, cause: str) -> FuzzyCreamError:
     return FuzzyCreamError(cause, Place(f"cannot write {path}", file=str(path)))
+
+
+def write_fault(path: PathLike, error: OSError) -> FuzzyCreamError:
+    fix = "Choose another path, or close the program that has it open."
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        fix = "Free some space, or write to another disk."
+    return _cannot_write(path, f"{error.strerror or error}. {fix}")
 
 
 @contextmanager
@@ -23,8 +33,29 @@ def _naming(path: PathLike) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        fix = "Choose another path, or close the program that has it open."
-        raise _cannot_write(path, f"{error.strerror or error}. {fix}") from None
+        raise write_fault(path, error) from None
+
+
+@contextmanager
+def unfinished(path: Path) -> Iterator[Path]:
+    """A file or a folder that must not outlast the block, even if a signal ends the program."""
+    _unfinished.add(path)
+    try:
+        yield path
+    finally:
+        _remove(path)
+        _unfinished.discard(path)
+
+
+def remove_unfinished() -> None:
+    for path in list(_unfinished):
+        _remove(path)
+
+
+def _remove(path: Path) -> None:
+    shutil.rmtree(path, ignore_errors=True)
+    with suppress(OSError):
+        path.unlink()
 
 
 def _identity(path: PathLike) -> object:
@@ -64,12 +95,9 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         target = Path(os.path.realpath(given))
         if target.exists() and not os.access(target, os.W_OK):
             raise PermissionError("it is read-only")
-        partial = target.with_name(f".{secrets.token_hex(6)}.partial")
-        try:
+        with unfinished(target.with_name(f".{secrets.token_hex(6)}.partial")) as partial:
             with partial.open("xb") as stream:
                 yield stream
             if target.exists():
                 shutil.copymode(target, partial)
             partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)

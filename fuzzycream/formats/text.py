@@ -7,7 +7,8 @@ import sys
 from pathlib import Path
 
 from fuzzycream._core.names import quoted
-from fuzzycream.errors import FuzzyCreamError, Place, warn
+from fuzzycream.errors import FuzzyCreamError, warn
+from fuzzycream.formats.encodings import legacy_encoding
 
 PathLike = str | os.PathLike[str]
 STANDARD_INPUT = "-"
@@ -19,7 +20,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_HAN = "[\u4e00-\u9fff]"
 
 
 def as_path(path: object) -> Path:
@@ -65,44 +65,6 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _reads_as_chinese(text: str) -> bool:
-    """Western bytes often decode as GB18030 too, but into rare characters inside Latin words."""
-    foreign = re.sub(r"[\x00-\x7f]+", "", text)
-    # GB2312 puts punctuation and everyday characters first, up to the lead byte D7.
-    common = sum(b"\xa1" <= each.encode("gb2312", "ignore") < b"\xd8" for each in foreign)
-    embedded = len(re.findall(f"[A-Za-z]{_HAN}(?=[a-z])|[a-z]{_HAN}(?!{_HAN})", text))
-    return common - embedded > len(foreign) / 2
-
-
-def _legacy_encoding(data: bytes) -> str:
-    foreign = (
-        line.group() for line in re.finditer(rb"[^\r\n]+", data) if not line.group().isascii()
-    )
-    sample = b"\n".join(line for line, _ in zip(foreign, range(2000), strict=False))
-    as_utf8 = re.sub(r"[\x00-\x7f]+", "", sample.decode("utf-8", "replace"))
-    if as_utf8.count("\ufffd") * 5 <= len(as_utf8):
-        line = data.decode("utf-8", "replace").partition("\ufffd")[0].count("\n") + 1
-        raise FuzzyCreamError(
-            f"line {line} has bytes that are not UTF-8, as the rest is. Retype it.",
-            Place(line=line),
-        )
-    readings = {}
-    for encoding in ("gb18030", "cp1252"):
-        try:
-            readings[encoding] = sample.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    if "gb18030" in readings and _reads_as_chinese(readings["gb18030"]):
-        return "gb18030"
-    # Western text has accents here and there; other scripts read as long runs of them.
-    if "cp1252" in readings and not re.search(r"[^\x00-\x7f]{4}", readings["cp1252"]):
-        return "cp1252"
-    import charset_normalizer
-
-    best = charset_normalizer.from_bytes(sample).best()
-    return best.encoding if best else next(iter(readings), "latin-1")
-
-
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """Follow a byte-order mark, else try UTF-8, else guess a legacy encoding and say so."""
     encoding, guessed = encoding or _marked_encoding(data), False
@@ -112,7 +74,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
         except UnicodeDecodeError:
             if encoding or b"\0" in data:
                 raise
-            encoding, guessed = _legacy_encoding(data), True
+            encoding, guessed = legacy_encoding(data), True
             text = data.decode(encoding)
     except (LookupError, TypeError):
         raise FuzzyCreamError(
@@ -127,7 +89,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     if guessed:
         warn(
             f"{name} is not UTF-8, and was read as {encoding}. If names look wrong, save it as "
-            "UTF-8."
+            "UTF-8, or name its encoding."
         )
     return text.lstrip("\ufeff")
 

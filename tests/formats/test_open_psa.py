@@ -1,9 +1,11 @@
 """Open-PSA export, checked by SCRAM."""
 
+import re
 import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 
 import fuzzycream as fc
@@ -15,6 +17,9 @@ TITLES = {
     "Überprüfung": "Uberprufung",
     "吊装 任务": "吊装-任务",
     "...": "human-error",
+    "크레인 인양": "크레인-인양",
+    "Подъём крана": "Подъём-крана",
+    "ーポンプ": "task-ーポンプ",
 }
 
 
@@ -45,13 +50,33 @@ def test_an_interval_is_refused():
         )
 
 
+SCRIPTS = ["رفع", "خفض", "ยก 1", "ลด 1", "काम", "कम", "nâng hạ", "nâng hả", "𠀀", "𠀁", "🙂", "🙁"]
+
+
+def test_titles_in_any_script_keep_distinct_names():
+    assert len({event_name(title) for title in [*SCRIPTS, *TITLES]}) == len(SCRIPTS) + len(TITLES)
+
+
+def test_a_cap_that_lowers_the_mean_is_reported():
+    keys = {"mean": True, "error_factor": 30}
+    result = fc.load_study(bundled("examples/ma2016-lifting") | keys).run()
+    with pytest.warns(fc.FuzzyCreamWarning, match="capped at 1") as caught:
+        open_psa(result)
+    sigma = np.log(30) / 1.6449
+    samples = np.random.default_rng(0).lognormal(np.log(result.hep) - sigma**2 / 2, sigma, 10**6)
+    before, after = re.search(r"from ([\d.]+) to (0\.\d+)", str(caught[0].message)).groups()
+    assert float(before) == pytest.approx(result.hep, rel=0.005)
+    assert float(after) == pytest.approx(np.minimum(samples, 1).mean(), rel=0.01)
+
+
+@pytest.mark.filterwarnings("ignore:.*capped at 1")
 @pytest.mark.parametrize(
     ("name", "keys"),
     [
         ("calhoun2012-htv", {}),
         ("calhoun2012-htv", {"error_factor": 1}),
         ("ma2016-lifting", {"mean": True, "error_factor": 30}),
-        *(("guo2019-landing", {"title": title}) for title in TITLES),
+        *(("guo2019-landing", {"title": title}) for title in [*TITLES, *SCRIPTS[::4]]),
     ],
 )
 def test_scram_validates_it_and_agrees(folder, tool, name, keys):

@@ -109,11 +109,8 @@ def _in_one_naming(entries: dict[int, _Entry]) -> dict[int, _Entry]:
             names = [getattr(axis.labels, "name", None) for axis in entry.axes]
             names = list(known) if len(known) == 1 and names == [None] else names
             if not known.issuperset(names) or len(set(names)) < len(names):
-                raise _unalignable(
-                    entry,
-                    f"its index is named after none of the dimensions {listed(sorted(map(str, known)))}"
-                    ". Name it, or give it as a DataArray.",
-                )
+                cause = f"its index is not named after one of {listed(sorted(map(str, known)))}"
+                raise _unalignable(entry, f"{cause}. Name it, or give it as a DataArray.")
             labels = (axis.labels for axis in entry.axes)
             renamed[at] = entry._replace(axes=tuple(map(Axis, names, labels)))
     return renamed

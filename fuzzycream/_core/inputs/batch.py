@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, as_float, exact_text, is_real
+from fuzzycream._core.inputs import columns
 from fuzzycream._core.inputs.arrays import PLAIN_NUMBERS, is_missing
 from fuzzycream._core.inputs.columns import cases_of
-from fuzzycream._core.inputs.containers import CheckedTable
+from fuzzycream._core.inputs.containers import CheckedTable, named_entries
 from fuzzycream._core.inputs.holes import Holes, checked_holes, looks_like_nodata
 from fuzzycream._core.inputs.labels import Labels
 from fuzzycream._core.inputs.scale import LOW_SCORE, scale_doubt
@@ -70,7 +71,7 @@ class Batch:
         if isinstance(values, list):
             self._columns = [_flat_if_free(column) for column in values]
         elif values.ndim <= 2 or values.flags.c_contiguous:
-            self._array = values.reshape(-1, width)
+            self._array: Array = values.reshape(-1, width)
         else:
             self._columns = [_flat_if_free(values[..., at]) for at in range(width)]
 
@@ -146,7 +147,7 @@ class Batch:
     def range_fault(
         self, rows: Floats, start: int, hint: str = "", any_finite: bool = False
     ) -> FuzzyCreamError:
-        """The error for the first value of `rows` that is refused. `hint` is for one out of range."""
+        """The error for the first refused value of `rows`. `hint` is for one out of range."""
         row, column = np.argwhere(self._refused(rows, any_finite))[0].tolist()
         value, noun = rows[row, column], self.schema.noun
         text = exact_text(value)
@@ -168,7 +169,7 @@ class Batch:
         in_range = (rows >= self.schema.low) & (rows <= self.schema.high)
         refused = ~(np.isfinite(rows) if any_finite else in_range)
         if self.allows_missing:
-            return refused & ~self._holes.among(rows)  # type: ignore[no-any-return]
+            return refused & ~self._holes.among(rows)
         return refused if math.isnan(self.nodata) else refused | (rows == self.nodata)
 
     def check(self, rows: Floats) -> None:
@@ -224,3 +225,16 @@ def _part(column: Array, start: int, stop: int) -> Array:
         return column.flat[start:stop]
     first = start // inner
     return column[first : -(-stop // inner)].reshape(-1)[start - first * inner :][: stop - start]
+
+
+# For callers that have not yet moved to `named_entries`, `columns.shape_fault` and `Labels`.
+shape_fault = columns.shape_fault
+
+
+def named_columns(values: Any, names: Names) -> list[Any] | None:
+    entries = named_entries(values, names)
+    return None if entries is None else list(entries.values())
+
+
+def row_name(shape: tuple[int, ...], row: int) -> str:
+    return Labels(shape).row_name(row)

@@ -15,7 +15,7 @@ from fuzzycream.errors import FuzzyCreamError, Place
 
 
 def columns_of(values: Any, names: Names, noun: str) -> tuple[list[Array], Labels]:
-    """An array for each name, all of one shape and of any type. `noun` is what a value is called."""
+    """An array for each name, all of one shape and of any type. `noun` names one value."""
     cases, labels = cases_of(values, names, noun)
     if isinstance(cases, np.ndarray):
         cases = [cases[..., at] for at in range(len(names))]

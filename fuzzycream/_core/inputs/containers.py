@@ -74,7 +74,9 @@ def other_texts(values: Any, names: Names) -> list[list[Any]]:
         return [list(column) for column in zip_longest(*fields)]
     if (keyed := _keyed(values, names)) is None:
         return []
-    arrays = [as_array(keyed.get(at)) for at, key in enumerate(keyed.keys) if names.find(key) is None]
+    arrays = [
+        as_array(keyed.get(at)) for at, key in enumerate(keyed.keys) if names.find(key) is None
+    ]
     return [array.tolist() for array in arrays if array.ndim == 1]
 
 

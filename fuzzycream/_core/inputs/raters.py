@@ -36,7 +36,7 @@ def raters_of(values: Any, schema: Schema) -> Floats:
     rows = np.delete(rows, dropped, axis=0)
     if named:
         warn(left_out_note({place: summary for place, (_, summary) in named.items()}))
-    if schema.noun == "score" and not isinstance(values, CheckedTable):
-        if doubt := scale_doubt(rows):
-            warn(doubt)
+    is_unchecked = schema.noun == "score" and not isinstance(values, CheckedTable)
+    if is_unchecked and (doubt := scale_doubt(rows)):
+        warn(doubt)
     return rows

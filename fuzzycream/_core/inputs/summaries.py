@@ -26,7 +26,7 @@ _FILLER = re.compile(
 # No rater or site is called by these words.
 _SURE_WORDS = """
     mean means average averages avg median total totals subtotal sum standarddeviation stdev stddev
-    stdevs stdevp std variance minimum maximum standarderror geomean x̄ x̅ σ ∑ ø ⌀
+    stdevs stdevp std variance minimum maximum standarderror geomean σ ∑ ø ⌀
     平均 平均数 均 合计 总计 小计 总 总和 求和 中位数 标准差 标准偏差 方差 最大 最小
     平均値 合計 總計 小計 中央値 標準偏差 標準差 평균 합계 총계 중앙값 표준편차 분산
     mittelwert mittel durchschnitt summe gesamt standardabweichung moyenne somme médiane écarttype
@@ -69,19 +69,26 @@ class Summary(NamedTuple):
 
 def left_out_note(summaries: Mapping[str, Summary]) -> str:
     rows = listed(f"{place} {summary}" for place, summary in summaries.items())
-    return f"{rows}. A summary is no rater, so {'each' if len(summaries) > 1 else 'it'} is left out."
+    return (
+        f"{rows}. A summary is no rater, so {'each' if len(summaries) > 1 else 'it'} is left out."
+    )
 
 
 def rows_to_search(count: int, most: int = _ALL_LABELS) -> list[int]:
-    return list(range(count)) if count <= most else [*range(_END_ROWS), *range(count - _END_ROWS, count)]
+    return (
+        list(range(count))
+        if count <= most
+        else [*range(_END_ROWS), *range(count - _END_ROWS, count)]
+    )
 
 
 def _word(labels: Sequence[str], words: set[str]) -> str | None:
     """The label that is one of `words`, apart from fillers: "Mean score", but not "Mean sea"."""
     for label in labels:
-        if len(label) <= 60 and (not label[:1].isdigit() or label.endswith("%")):
-            if {normalise(label), normalise(_FILLER.sub("", label.casefold()))} & words:
-                return label
+        if len(label) > 60 or (label[:1].isdigit() and not label.endswith("%")):
+            continue
+        if {normalise(label), normalise(_FILLER.sub("", label.casefold()))} & words:
+            return label
     return None
 
 

@@ -53,10 +53,12 @@ class Asides:
 
     def without_headings(self, rows: Integers, header: int, names: Names) -> Integers:
         """Leave out text under the header; or, where conditions run down, any column of text."""
-        headings = []
+        headings: list[int] = []
+        columns = (self._grid.columns[at].numbers(rows[:20]) for at in self._named.values())
+        has_numbers = self._numeric and any(np.isfinite(each).any() for each in columns)
         for at, row in enumerate(rows if self._grid.transposed else rows[:_MOST_FURTHER_HEADINGS]):
             if self._repeats_names(row, header, names) or (
-                len(rows) > len(headings) + 1 and self._is_text(row, header)
+                has_numbers == self._numeric and self._is_text(row, header)
             ):
                 headings.append(at)
             elif not self._grid.transposed:
@@ -92,6 +94,8 @@ class Asides:
             return False
         has_label = bool(set(others) - set(self._split(header)[1]))
         are_names = len(set(filled)) == len(cells) > 3 and not has_label
+        if has_label and len(set(filled)) < len(cells) and not (is_known or self._grid.transposed):
+            return False  # a rater who gave words for scores
         place = self._grid.row_place(row).label
         note = f"{place} ({quoted((others or filled)[0])}): left out, as it holds only text."
         if is_known or are_names:

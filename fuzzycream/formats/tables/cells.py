@@ -131,7 +131,7 @@ class Cells:
         return [left_out_note(named)] if named else []
 
     def doubts(self, summaries: dict[int, Summary] | None = None) -> list[str]:
-        """What the user should check: what was left out, what is hidden, and what may be no data."""
+        """For the user to check: what was left out, what is hidden, and what may be no data."""
         found = self.summaries() if summaries is None else summaries
         doubts = [*self.layout.notes, *hidden_doubts(self.layout, self.names)]
         if found:
@@ -166,7 +166,7 @@ def open_table(
         return Cells(find_layout(grid, names, numeric, keeps_empty), names)
 
     def merit(grid: Grid) -> tuple[int, Cells | None]:
-        if find_header(grid, names).count < min(len(names), max(2, len(names) // 4)):
+        if find_header(grid, names).found < min(len(names), max(2, len(names) // 4)):
             return 0, None
         try:
             cells = cells_of(grid)

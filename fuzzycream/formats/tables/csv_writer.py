@@ -66,5 +66,6 @@ def write_rows(table: Table, stream: BinaryIO) -> None:
     for start in range(0, table.length, _CHUNK_ROWS):
         columns, parts = table.part(start, start + _CHUNK_ROWS).columns.values(), []
         for kind, run in itertools.groupby(columns, _number_type):
-            parts += [_number_rows(list(run))] if kind else list(map(_cells, run))
+            alike = list(run)
+            parts += [_number_rows(alike)] if kind else list(map(_cells, alike))
         stream.write(b"\n".join(map(b",".join, zip(*parts, strict=True))) + b"\n")

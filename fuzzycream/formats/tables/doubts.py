@@ -31,7 +31,7 @@ def hidden_doubts(layout: Layout, names: Names) -> Iterator[str]:
 
 
 def shift_doubts(layout: Layout) -> Iterator[str]:
-    """A stray or missing delimiter shifts a row, and goes unseen only if numbers lie to its right."""
+    """A stray or missing delimiter shifts a row. That goes unseen if numbers lie to its right."""
     grid, header, rows = layout.grid, layout.header, layout.rows
     if header is None:
         return
@@ -64,7 +64,8 @@ def scale_doubts(grid: Grid, rows: Integers, scores: Floats, names: Names) -> It
     highest, by_row = np.fmax.reduce(scores, 0, initial=0), np.fmax.reduce(scores, 1, initial=0)
     scale = "but the scale is 0–100"
     if columns := [at for at in np.flatnonzero(highest <= 1) if (scores[:, at] % 1 > 0).any()]:
-        yield f"the scores of {listed(names.labels[at] for at in columns)} all lie within 0–1, {scale}."
+        ids = listed(names.labels[at] for at in columns)
+        yield f"the scores of {ids} all lie within 0–1, {scale}."
     # With few conditions, a row can be that low by chance.
     for low, high in ((0, 1), (1, LOW_SCORE))[: 1 + (len(names) > 3)]:
         if found := rows[(by_row > low) & (by_row <= high)].tolist():

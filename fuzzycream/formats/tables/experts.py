@@ -82,7 +82,9 @@ def _by_title(grid: Grid, columns: dict[int, list[int]], rows: Integers, names: 
     is_numbering = all(
         sorted(map(as_number, each)) == list(range(1, count + 1)) for each in titles.values()
     )
-    if len(rows) < 2 or not (is_numbering or not any(are_numbers(t).any() for t in titles.values())):
+    if len(rows) < 2 or not (
+        is_numbering or not any(are_numbers(t).any() for t in titles.values())
+    ):
         return Experts(columns, [])
     odd = [at for at in keys if len(set(keys[at])) < count or set(keys[at]) != set(keys[first])]
     if not odd:

@@ -83,7 +83,7 @@ class FieldColumn(Column):
         # These bytes start the spaces of ASCII, Latin-1, Ogham, punctuation and CJK.
         may_be_blank = filled & ((first <= _SPACE) | np.isin(first, (0xC2, 0xE1, 0xE2, 0xE3)))
         filled[may_be_blank] = [bool(text.strip()) for text in self.values(rows[may_be_blank])]
-        return filled  # type: ignore[no-any-return]
+        return filled
 
     def numbers(self, rows: Integers) -> Floats:
         chunks = (rows[start : start + _CHUNK_ROWS] for start in range(0, len(rows), _CHUNK_ROWS))

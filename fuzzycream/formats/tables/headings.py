@@ -23,7 +23,7 @@ Candidates = dict[int, list[tuple[int, int]]]  # by name: how loosely, and at wh
 
 
 class Header(NamedTuple):
-    count: int  # of the names that it has
+    found: int  # how many of the names it has
     line: int
     runs_down: bool
 

@@ -29,7 +29,7 @@ def as_number(text: str) -> float:
 
 
 def are_numbers(cells: Iterable[str]) -> Array:
-    return np.isfinite(np.fromiter(map(as_number, cells), float))
+    return np.array([math.isfinite(as_number(cell)) for cell in cells], bool)
 
 
 def means_missing(text: str) -> bool:
@@ -58,4 +58,4 @@ def in_range_as_thousands(values: Floats, low: Floats, high: Floats) -> Array:
         return np.zeros(values.shape, dtype=bool)
     with np.errstate(over="ignore"):
         small = (abs(values) >= 1) & (abs(values) < 1000)
-        return small & (values * 1000 >= low) & (values * 1000 <= high)  # type: ignore[no-any-return]
+        return small & (values * 1000 >= low) & (values * 1000 <= high)

@@ -1,19 +1,14 @@
 """A study's steps, from a CSV or Excel table."""
 
-import math
 import re
 from typing import Any
-
-import pyarrow as pa
 
 from fuzzycream._core.names import Names, listed, quoted
 from fuzzycream.cream.cognition import FAILURE_NAMES
 from fuzzycream.cream.conditions import condition_spellings
 from fuzzycream.cream.model import Model
-from fuzzycream.errors import FuzzyCreamError, Place, located
-from fuzzycream.formats.tables.doubts import layout_doubts
-from fuzzycream.formats.tables.layout import find_layout, open_grid
-from fuzzycream.formats.tables.numbers import as_numbers, tidied
+from fuzzycream.errors import FuzzyCreamError, Place
+from fuzzycream.formats.tables.cells import Cells, open_table
 
 _COLUMNS = (
     ("id", "step", "step id"),
@@ -23,11 +18,6 @@ _COLUMNS = (
     ("nominal", "nominal value"),
     ("error_factor",),
 )
-
-
-def _number_or_text(text: str) -> float | str:
-    number = float(as_numbers(tidied(pa.array([text])))[0])
-    return number if math.isfinite(number) else text
 
 
 def _failures(text: str) -> list[str]:
@@ -51,45 +41,49 @@ def read_steps(
 ) -> list[tuple[Place, Any]]:
     """Each row as the keys of a [[steps]] table. Conditions' columns give its own context."""
     names = Names("column", [*_COLUMNS, *condition_spellings(model.conditions)])
-    with located(path, file=path):
-        layout = find_layout(open_grid(path, names, sheet, None), names)
-        grid, header, named, others, rows = layout
-        if missing := [key for key in ("id", "failure") if names.index(key) not in named]:
+    required = [names.index("id"), names.index("failure")]
+
+    def suits(table: Cells) -> bool:
+        return set(required) <= set(table.named)
+
+    with open_table(path, names, sheet, suits=suits) as table:
+        if missing := [names.labels[at] for at in required if at not in table.named]:
             raise FuzzyCreamError(f"the header lacks {listed(missing)}. Add the column.")
-        if not len(rows):
+        if not len(table):
             raise FuzzyCreamError("the table has a header, but no steps under it.")
-        for row, cells in enumerate(grid.head(header or 0)):
-            if any(_lists_failures(cell) for cell in cells):
-                raise FuzzyCreamError(
-                    f"{grid.line_name(row)} looks like a step, but comes before the header in "
-                    f"{grid.line_name(header or 0)}. Keep one header, above all the steps."
-                )
-        notes += [f"The steps table: {doubt}" for doubt in layout_doubts(layout)]
-        if others:
-            guesses = {title: names.closest(title) for title in others}
+        _check_above_header(table)
+        notes += [f"The steps table: {doubt}" for doubt in table.doubts()]
+        if table.others:
+            guesses = {title: names.closest(title) for title in table.others}
             shown = [
                 quoted(t) + (f" (is it {quoted(g)}?)" if g else "") for t, g in guesses.items()
             ]
             notes.append(f"These columns of the steps table play no part: {listed(shown)}.")
-        entries: list[tuple[Place, Any]] = []
-        for row in rows.tolist():
-            step: dict[str, Any] = {"context": {}}
-            for position, column in named.items():
-                key, text = names.labels[position], grid.columns[column][row].as_py().strip()
-                if fault := grid.faults.get(grid.original(row, column)):
-                    raise FuzzyCreamError(f"{grid.place(row, column)}: {fault}")
-                if not text:
-                    continue
-                if position >= len(_COLUMNS):
-                    if grid.original(row, column) in grid.percents:
-                        raise FuzzyCreamError(
-                            f"{grid.place(row, column)}: a score is not a percentage."
-                        )
-                    step["context"][key] = _number_or_text(text)
-                elif key in ("nominal", "error_factor"):
-                    step[key] = _number_or_text(text)
-                else:
-                    step[key] = _failures(text) if key == "failure" else text
-            label, key = f"{path}: {grid.line_name(row)}", f"steps.{len(entries) + 1}"
-            entries.append((Place(label, file=path, key=key), step))
-    return entries
+        steps = _steps(table)
+    return [
+        (Place(f"{path}: {table.place(row).label}", file=path, key=f"steps.{row + 1}"), step)
+        for row, step in enumerate(steps)
+    ]
+
+
+def _check_above_header(table: Cells) -> None:
+    header = table.layout.grid.row_place(table.layout.header or 0)
+    for place, cells in table.above():
+        if any(_lists_failures(cell) for cell in cells):
+            raise FuzzyCreamError(
+                f"{place.label} looks like a step, but comes before the header in "
+                f"{header.label}. Keep one header, above all the steps."
+            )
+
+
+def _steps(table: Cells) -> list[dict[str, Any]]:
+    steps: list[dict[str, Any]] = [{"context": {}} for _ in range(len(table))]
+    for position in table.named:
+        key, is_condition = table.names.labels[position], position >= len(_COLUMNS)
+        is_number = is_condition or key in ("nominal", "error_factor")
+        cells = table.entries(position, not is_condition) if is_number else table.texts(position)
+        for step, cell in zip(steps, cells, strict=True):
+            if cell != "":
+                value = _failures(str(cell)) if key == "failure" else cell
+                (step["context"] if is_condition else step)[key] = value
+    return steps

@@ -68,7 +68,9 @@ def check_values(
         elif np.isfinite(value) and not (holes and value == holes.nodata):
             cause = f"{text} is out of range. {fix}."
             if holes and looks_like_nodata(value):
-                cause += f" If it marks a missing value, pass --nodata {text} and {_MISSING_OPTION}."
+                cause += (
+                    f" If it marks a missing value, pass --nodata {text} and {_MISSING_OPTION}."
+                )
         else:
             is_nodata = bool(np.isfinite(value))
             what = f"{quoted(text)} is {'missing' if is_nodata else 'not a number'}"

@@ -4,13 +4,16 @@ import datetime
 import io
 import math
 import re
+import tempfile
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, BinaryIO
 
 import xlsxwriter
 
 from fuzzycream._core.results import Table, cell_text, display_width
 from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.formats.files import unfinished, write_fault
 
 MOST_ROWS, MOST_COLUMNS = 1_048_575, 16_384
 _CHUNK_ROWS = 10_000
@@ -45,7 +48,19 @@ def write_workbook(tables: Sequence[Table], formats: dict[str, str], stream: Bin
                 f"has {table.length:,} and {len(table.columns):,}. Write CSV instead."
             )
     packed = io.BytesIO()
-    book = xlsxwriter.Workbook(packed, {"constant_memory": True, "use_zip64": True})
+    with unfinished(Path(tempfile.mkdtemp(prefix="fuzzycream-"))) as folder:
+        options = {"constant_memory": True, "use_zip64": True, "tmpdir": str(folder)}
+        book = xlsxwriter.Workbook(packed, options)
+        try:
+            _fill(book, tables, formats)
+            book.close()
+        except (OSError, xlsxwriter.exceptions.FileCreateError) as error:
+            cause = error if isinstance(error, OSError) else error.args[0]
+            raise write_fault(f"the workbook's scratch files in {folder.parent}", cause) from None
+    stream.write(packed.getbuffer())
+
+
+def _fill(book: Any, tables: Sequence[Table], formats: dict[str, str]) -> None:
     bold = book.add_format({"bold": True, "bottom": 1})
     dates = [
         book.add_format({"num_format": form}) for form in ("yyyy-mm-dd", "yyyy-mm-dd hh:mm:ss")
@@ -66,5 +81,3 @@ def write_workbook(tables: Sequence[Table], formats: dict[str, str], stream: Bin
             for row, values in enumerate(table.part(start, start + _CHUNK_ROWS).rows(), start + 1):
                 for column, value in enumerate(values):
                     _write_cell(sheet, row, column, value, column_styles[column], dates)
-    book.close()
-    stream.write(packed.getbuffer())

@@ -76,7 +76,9 @@ class Archive:
 
     def __init__(self, data: bytes) -> None:
         self._zip = zipfile.ZipFile(io.BytesIO(data))
-        self.parts = {each.filename.replace("\\", "/").lower(): each for each in self._zip.infolist()}
+        self.parts = {
+            each.filename.replace("\\", "/").lower(): each for each in self._zip.infolist()
+        }
         unpacked = sum(member.file_size for member in self._zip.infolist())
         if unpacked > MOST_UNPACKED or unpacked > max(_SMALL, MOST_COMPRESSION * len(data)):
             raise FuzzyCreamError(

@@ -42,6 +42,7 @@ class _Scan:
         self.visible: list[str] = []
         self._hidden_styles: set[str] = set()
         self._style = self._title = ""
+        self._sheet = Sheet()
         self._error: list[tuple[int, int]] = []  # the cells whose text will name their error
         self._rows = range(0)
         self._column = self._height = self._width = self._filled = self._marks = 0

@@ -39,7 +39,9 @@ class Xlsx(Book):
             part = next((targets.get(v) for k, v in sheet.items() if k.endswith("}id")), None)
             if part and "chartsheets/" not in part:
                 self._parts[sheet.attrib["name"]] = part
-                self.visible += [sheet.attrib["name"]] * (sheet.get("state", "visible") == "visible")
+                self.visible += [sheet.attrib["name"]] * (
+                    sheet.get("state", "visible") == "visible"
+                )
         self.titles = list(self._parts)
         # A program that cannot calculate stores nothing for a formula, or stores 0 and says so.
         flags = [each.get("fullCalcOnLoad") for each in root.iterfind("{*}calcPr")]
@@ -65,9 +67,9 @@ class Xlsx(Book):
         zero = rb"|<v>0(?:\.0)?</v>" if self._uncalculated else b""
         bare = _FORMULA_END + rb"(?:<v\s*/>|<v></v>%b)?\s*</c>" % zero
         for found in re.finditer(bare, xml) if b"<f" in xml else ():
-            tag = _CELL.match(xml, xml.rfind(b'<c r="', 0, found.start()))
-            if tag and b't="str"' not in tag[3]:
-                sheet.add_bare_formula(_position(tag[1], tag[2]))
+            owner = _CELL.match(xml, xml.rfind(b'<c r="', 0, found.start()))
+            if owner and b't="str"' not in owner[3]:
+                sheet.add_bare_formula(_position(owner[1], owner[2]))
         _find_hidden(xml, sheet)
         for found in re.finditer(rb"""<mergeCell\s+ref=["']([^"':]+):([^"']+)""", xml):
             first, last = (_position(*_REFERENCE.findall(end)[0]) for end in found.groups())
