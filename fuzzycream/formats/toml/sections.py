@@ -11,8 +11,8 @@ FORMAT = 1
 MOST_BYTES = 16 << 20
 
 
-def read_toml(path: PathLike) -> dict[str, Any]:
-    text = "\n".join(split_lines(decode(read_bytes(path, MOST_BYTES), str(path))))
+def read_toml(path: PathLike, most_bytes: int = MOST_BYTES) -> dict[str, Any]:
+    text = "\n".join(split_lines(decode(read_bytes(path, most_bytes), str(path))))
     try:
         try:
             return tomllib.loads(text)
