@@ -1,11 +1,15 @@
-"""The cache of compiled kernels is never stale."""
+"""The cache of compiled kernels is never stale, and heals when it is damaged."""
 
+import errno
 import importlib
 import inspect
+import os
 import pkgutil
 import shutil
+import sys
 from pathlib import Path
 
+import numba
 import pytest
 
 import fuzzycream as fc
@@ -43,7 +47,7 @@ def test_a_change_to_any_compiled_file_changes_the_checksum(copy):
     checked = 0
     for found in pkgutil.walk_packages(kernels.__path__, f"{kernels.__name__}."):
         for function in vars(importlib.import_module(found.name)).values():
-            name = getattr(function, "__qualname__", "")
+            name = getattr(getattr(function, "py_func", function), "__qualname__", "")
             if "_checksum_" in name and function.__module__ == found.name:
                 own = copy(Path(inspect.getfile(getattr(function, "py_func", function))))
                 for file in map(copy, compiled_files(function, set())):
@@ -62,3 +66,48 @@ def test_a_missing_file_is_not_skipped(copy):
     copy(PACKAGE / "engine/kernels/lanes.py").unlink()
     with pytest.raises(FileNotFoundError):
         jit.source_checksum(copy(PACKAGE / "engine/kernels/diagram.py"))
+
+
+@pytest.fixture
+def fresh_kernel(tmp_path, monkeypatch):
+    """Load a small kernel as a new process would. Say whether it had to be compiled."""
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "tiny.py").write_text("def double(x):\n    return 2 * x\n")
+
+    def compiles():
+        sys.modules.pop("tiny", None)
+        double = jit.kernel(importlib.import_module("tiny").double)
+        assert double(21) == 42
+        return bool(double.stats.cache_misses)
+
+    return compiles
+
+
+def flip_a_bit(data):
+    middle = len(data) // 3
+    return data[:middle] + bytes([data[middle] ^ 1]) + data[middle + 1 :]
+
+
+@pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
+@pytest.mark.parametrize(
+    "damage", [lambda data: b"", lambda data: data[:40], lambda data: data[::-1], flip_a_bit]
+)
+def test_a_damaged_cache_heals(fresh_kernel, tmp_path, pattern, damage):
+    assert fresh_kernel()
+    [file] = tmp_path.rglob(pattern)
+    file.write_bytes(damage(file.read_bytes()))
+    assert fresh_kernel()
+    assert not fresh_kernel()
+
+
+def test_a_full_disk_costs_only_the_cache(fresh_kernel, tmp_path, monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "replace", full)
+        assert fresh_kernel()
+    assert not [file for file in (tmp_path / "cache").rglob("*") if file.is_file()]
+    assert fresh_kernel()
+    assert not fresh_kernel()

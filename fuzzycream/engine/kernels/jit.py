@@ -1,5 +1,6 @@
 """How kernels are compiled and cached."""
 
+import contextlib
 import functools
 import logging
 import os
@@ -10,8 +11,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
+
+from fuzzycream.engine.kernels.cache import HealingCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -21,6 +25,7 @@ _INNER_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "no_cfunc_wrapper": Tr
 _ROOT = Path(__file__).parents[3]
 _IMPORT = re.compile(r"^\s*from (fuzzycream\.(?!_core)[\w.]+) import (\([^)]*|.*)", re.MULTILINE)
 _MARK = "_checksum_"
+_ENTRY_POINTS: dict[Any, Any] = {}
 
 
 @functools.cache
@@ -51,11 +56,11 @@ def kernel(function: _Function) -> _Function:
     # numba watches only the kernel's own file. With the checksum in the cache file's name, a
     # change to an inlined helper cannot leave stale machine code in use.
     function.__qualname__ += _MARK
-    try:
+    compiled = numba.njit(**_OPTIONS)(function)
+    with contextlib.suppress(OSError, RuntimeError):  # no source to check, or no folder to use
         function.__qualname__ += source_checksum(Path(function.__code__.co_filename))
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except (OSError, RuntimeError):  # no source to check, or no folder to write to
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+        compiled._cache = HealingCache(function)
+    return cast(_Function, compiled)
 
 
 def entry_point(compiled: _Function, *examples: Any) -> _Function:
@@ -66,7 +71,17 @@ def entry_point(compiled: _Function, *examples: Any) -> _Function:
     """
     if numba.config.DISABLE_JIT:
         return compiled
-    return cast(_Function, cast(Any, compiled).compile(tuple(map(numba.typeof, examples))))
+    key = compiled, *map(_kind, examples)
+    if key not in _ENTRY_POINTS:
+        _ENTRY_POINTS[key] = cast(Any, compiled).compile(tuple(map(numba.typeof, examples)))
+    return cast(_Function, _ENTRY_POINTS[key])
+
+
+def _kind(value: Any) -> Any:
+    """Tell apart whatever `numba.typeof` does, in a fraction of its time."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.c_contiguous, value.flags.writeable
+    return (type(value), *map(_kind, value)) if isinstance(value, tuple) else type(value)
 
 
 def subroutine(function: _Function) -> _Function:
