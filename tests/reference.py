@@ -1,4 +1,4 @@
-"""A plain, slow Mamdani evaluation, written from the definitions. It imports nothing under test."""
+"""A plain, slow fuzzy evaluation, written from the definitions. It imports nothing under test."""
 
 import functools
 import itertools
@@ -61,7 +61,7 @@ OPERATORS = {
 
 def membership(term, x):
     kind, parameters = term
-    with np.errstate(over="ignore"):
+    with np.errstate(over="ignore", divide="ignore"):
         return SHAPES[kind](np.asarray(x, dtype=float), *parameters)
 
 
@@ -175,3 +175,31 @@ def ma_activations(scores):
 
 def ma_log10_hep(scores):
     return exact_centroid(MODES, ma_activations(scores)[0], -5.3, 0)
+
+
+def sugeno(terms, fired, x, defuzzifier="wtaver", **_):
+    """`terms` holds (kind, parameters), and `fired` each rule's (term number, strength)."""
+    total = moment = 0.0
+    for number, strength in fired:
+        if number:
+            *slopes, constant = terms[number - 1][1]
+            z = constant + sum(slope * value for slope, value in zip(slopes, x, strict=False))
+            total, moment = total + strength, moment + strength * z
+    if not total:
+        return math.nan
+    return moment / total if defuzzifier == "wtaver" else moment
+
+
+HEDGES = {"very": 2, "extremely": 3, "somewhat": 0.5}
+
+
+def truth(condition, inputs, x, **chosen):
+    """A condition is ("is", input, term, hedge or ""), ("not", c), ("and", *cs) or ("or", *cs)."""
+    word, *parts = condition
+    if word == "is":
+        at, term, hedge = parts
+        return float(membership(inputs[at][term], x[at])) ** HEDGES.get(hedge, 1)
+    grades = [truth(part, inputs, x, **chosen) for part in parts]
+    if word == "not":
+        return 1 - grades[0]
+    return float(functools.reduce(OPERATORS[chosen[f"{word}_method"]], grades))

@@ -90,3 +90,34 @@ def build(inputs, outputs, rules, **chosen):
         rules,
         **chosen,
     )
+
+
+def sugeno_terms(input_count):
+    number = st.integers(-40, 40).map(lambda quarters: quarters / 4)
+    constant = st.tuples(st.just("constant"), st.tuples(number))
+    linear = st.tuples(st.just("linear"), st.tuples(*[number] * (input_count + 1)))
+    return st.lists(constant | linear, min_size=1, max_size=4)
+
+
+def conditions(inputs):
+    """Nested conditions, in the form that `reference.truth` takes."""
+    hedge = st.sampled_from(["", "", "very", "somewhat", "extremely"])
+    leaf = st.one_of(
+        st.tuples(st.just("is"), st.just(at), st.integers(0, len(each) - 1), hedge)
+        for at, each in enumerate(inputs)
+    )
+    word = st.sampled_from(["and", "or"])
+    return st.recursive(
+        leaf,
+        lambda c: st.tuples(st.just("not"), c) | st.tuples(word, c, c) | st.tuples(word, c, c, c),
+        max_leaves=5,
+    )
+
+
+def condition_text(condition):
+    word, *parts = condition
+    if word == "is":
+        return f"x{parts[0]} is {parts[2]} t{parts[1] + 1}"
+    if word == "not":
+        return f"not ({condition_text(parts[0])})"
+    return f" {word} ".join(f"({condition_text(part)})" for part in parts)

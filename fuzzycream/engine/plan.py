@@ -29,13 +29,24 @@ class Inference(NamedTuple):
     missing: Array | None = None  # (rows,): True where an input is missing
 
 
+class Screening(NamedTuple):
+    """Which inputs to accept besides those in range."""
+
+    allows_missing: bool = False  # a row with NaN or `nodata` then gives NaN
+    nodata: float = np.nan
+    any_finite: bool = False
+
+
+_STRICT = Screening()
+
+
 class _Pass(NamedTuple):
     """A plan's steps, bound to arrays. A step returns False if it may have left a NaN."""
 
     rows: Rows
     activate: Callable[[], bool]  # this one returns False if an input is invalid
     steps: list[Callable[[], bool]]
-    outputs: Floats  # (rows, outputs)
+    outputs: Floats  # (outputs, rows)
     activations: Floats | None
 
 
@@ -54,7 +65,7 @@ class Plan:
     _stages: Mapping[str, Stage]  # by the name of the output
     _power_of_ten: bool
     _most_fired: int
-    _idle: list[_Pass] = field(default_factory=list)  # ready for one row; a thread takes its own
+    _idle: list[Any] = field(default_factory=list)  # ready for one row; a thread takes its own
 
     def __repr__(self) -> str:
         power = ", then 10 ** x" * self._power_of_ten
@@ -75,62 +86,69 @@ class Plan:
     @lazy
     def chunk_size(self) -> int:
         """The number of rows to pass to `infer` at a time."""
-        return chunk_size(self.nanoseconds, self._grader.width + self._height)
+        return chunk_size(self.nanoseconds, self._grader.width + 2 * self._height)
 
-    def infer(self, x: Floats) -> Inference:
+    def infer(self, x: Floats, screening: Screening = _STRICT) -> Inference:
         """Evaluate C-ordered float64 rows, of shape (rows, inputs), on this thread."""
-        bound = self._bind(x)
-        return Inference(bound.outputs, bound.activations, self._run(bound))
-
-    def infer_one(self, row: Floats) -> Floats | None:
-        """Do the same for one row, reusing the arrays. Return None if an output has no value."""
-        try:
-            bound = self._idle.pop()
-        except IndexError:
-            bound = self._bind(row.copy())
-        bound.rows.x[...] = row
-        complete = self._run(bound) or not np.isnan(bound.outputs).any()
-        outputs = bound.outputs.copy() if complete else None
-        self._idle.append(bound)
-        return outputs
-
-    def _run(self, bound: _Pass) -> bool:
-        if self._grader.given:
-            self._grader.fill_given(bound.rows)
+        bound = self._bind(x, screening)
         if not bound.activate():
             raise InvalidInput
-        complete = True
+        complete, missing = True, None
         for step in bound.steps:
             complete &= step()
-        return complete
+        outputs, activations = bound.outputs, bound.activations
+        if screening.allows_missing:
+            gaps = bound.rows.gaps[: len(x)]
+            missing = np.isnan(gaps)
+            outputs -= gaps  # which is NaN for a missing row, and otherwise 0
+            if activations is not None:
+                activations -= gaps
+        return Inference(outputs.T, activations, complete, missing)
 
-    def _bind(self, x: Floats) -> _Pass:
+    def infer_one(self, row: Floats) -> Floats | None:
+        """Return one row's outputs, or None if it is invalid or has none. The arrays are reused."""
+        try:
+            x, activate, steps, outputs = ready = self._idle.pop()
+        except IndexError:
+            bound = self._bind(row.copy(), _STRICT)
+            ready = bound.rows.x, bound.activate, bound.steps, bound.outputs[:, 0]
+            x, activate, steps, outputs = ready
+        x[...] = row
+        if valid := activate():
+            for step in steps:
+                if not step() and np.isnan(outputs).any():
+                    valid = False
+        result = outputs.copy() if valid else None
+        self._idle.append(ready)
+        return result
+
+    def _bind(self, x: Floats, screening: Screening) -> _Pass:
         count, padded, conclusions = len(x), whole_blocks(len(x)), self._conclusions
-        rows = Rows(x, np.zeros((len(self._grader.given), padded)))
+        given = np.zeros((self._grader.given_count, padded))
+        gaps = np.zeros(padded if screening.allows_missing else 0)
+        rows = Rows(x, given, gaps, float(screening.nodata), screening.any_finite)
         outputs, levels = np.zeros((len(self._stages), padded)), np.empty((self._height, padded))
         activate, steps = self._activator.bind(rows, levels), list[Callable[[], bool]]()
         firings: list[Any] = []
-        for at, (stage, part) in enumerate(
-            zip(self._stages.values(), conclusions.parts, strict=True)
-        ):
+        for at, stage in enumerate(self._stages.values()):
+            part, results = conclusions.parts[at], outputs[at]
             if conclusions.need != "each":
                 steps.append(
-                    partial(cast(SetStage, stage).from_activations, levels[part], x, outputs[at])
+                    partial(cast(SetStage, stage).from_activations, levels[part], x, results)
                 )
             elif isinstance(self._activator, TreeActivator):
                 activate = partial(_list_firings, self._activator, rows, firings)
-                steps.append(
-                    partial(
-                        _from_firings, stage, firings, conclusions.sets[:, at], count, outputs[at]
-                    )
-                )
+                sets = conclusions.sets[:, at]
+                steps.append(partial(_from_firings, stage, firings, sets, count, results))
             else:
-                arguments = levels[part], conclusions.set_of_target[part], count, outputs[at]
+                arguments = levels[part], conclusions.set_of_target[part], count, results
                 steps.append(partial(cast(RuleStage, stage).from_strengths, *arguments))
+        if len(given):
+            activate = partial(_grade_first, self._grader, rows, activate)
         if self._power_of_ten:
             steps.append(partial(self._raise_ten, outputs))
         kept = None if conclusions.need == "each" else levels[:, :count]
-        return _Pass(rows, activate, steps, outputs[:, :count].T, kept)
+        return _Pass(rows, activate, steps, outputs[:, :count], kept)
 
     @lazy
     def _height(self) -> int:
@@ -142,12 +160,20 @@ class Plan:
         return entry_point(raise_ten, np.empty((0, 0)))
 
 
+def _grade_first(grader: Grader, rows: Rows, activate: Callable[[], bool]) -> bool:
+    grader.fill_given(rows)
+    return activate()
+
+
 def _list_firings(activator: TreeActivator, rows: Rows, firings: list[Any]) -> bool:
     firings[:] = activator.firings(rows) or ()
     return bool(firings)
 
 
 def _from_firings(stage: Any, firings: list[Any], sets: Array, count: int, out: Floats) -> bool:
+    """Pass on one output's firings in the order of the dense arrays, so that sums round alike."""
     rows, rules, strengths = firings
-    named = sets[rules] >= 0
-    return bool(stage.from_firings(rows[named], sets[rules[named]], strengths[named], count, out))
+    keys = (rows * (sets.max() + 1) + sets[rules]) * len(sets) + rules
+    named = np.flatnonzero(sets[rules] >= 0)
+    order = named[np.argsort(keys[named], kind="stable")]
+    return bool(stage.from_firings(rows[order], sets[rules[order]], strengths[order], count, out))

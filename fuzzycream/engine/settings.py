@@ -9,6 +9,6 @@ class Settings(NamedTuple):
     method: str = "auto"
     threads: int | None = None
     resolution: int | None = None  # sample each output at this many points
-    out_of_range: str = "error"
+    out_of_range: str = "error"  # or "clip" to the range, or "allow"
     range_hint: str = ""  # added to the message for a value out of range
     power_of_ten: bool = False  # the outputs are logarithms, from −31 to 0: give 10 ** output

@@ -46,4 +46,4 @@ class RuleStage(Stage, Protocol):
     def from_firings(
         self, rows: Integers, sets: Integers, strengths: Floats, count: int, results: Floats
     ) -> bool:
-        """Take a list of only the rules that fired, in order of row."""
+        """Take a list of only the rules that fired, in order of row, then set, then rule."""

@@ -26,12 +26,7 @@ def test_rule_lists(spec, chosen, x):
     system, x = build(*spec, **chosen), x[: len(inputs)]
     strengths = reference.strengths(inputs, rules, x, **chosen)
     assume(not any(0 < strength < 1e-6 for strength in strengths))  # 1 − μ is all rounding there
-    has_diagram = chosen["aggregation"] == "max" and chosen["or_method"] == "max"
-    results = [
-        system.evaluate(x, method=m, no_rule=math.nan)
-        for m in METHODS
-        if has_diagram or m != "diagram"
-    ]
+    results = [system.evaluate(x, method=m, no_rule=math.nan) for m in METHODS]
     for other in results:
         assert np.array_equal(other, results[0], equal_nan=True)
     explained = system.explain(x)

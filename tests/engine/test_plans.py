@@ -12,7 +12,7 @@ from samples import tipper, triangles
 
 
 def test_auto_picks_by_structure(ma):
-    assert [evaluator_of(system_of(ma)).plan(n).method for n in (1, 1000)] == ["diagram"] * 2
+    assert [evaluator_of(system_of(ma)).plan(n).method for n in (1, 1000)] == ["sorting"] * 2
     rules = np.array([[*row, 0] for row in itertools.product(range(1, 7), repeat=6)])
     rules[:, -1] = np.random.default_rng(0).integers(1, 7, len(rules))
     system = fc.System([triangles(f"x{n}", 6) for n in range(6)], triangles("y", 6), rules)

@@ -13,7 +13,7 @@ from fuzzycream.engine.kernels.block import Layout
 from fuzzycream.engine.kernels.grading import Grading, Rows
 from fuzzycream.engine.kernels.jit import entry_point
 
-_NO_ROWS = Rows(np.empty((0, 0)), np.empty((0, 0)))
+_NO_ROWS = Rows(np.empty((0, 0)), np.empty((0, 0)), np.empty(0), np.nan, False)
 
 
 @dataclass(frozen=True)
@@ -56,8 +56,12 @@ class TreeActivator(Activator):
             return False
         fired, rules, strengths = firings
         height, width = activations.shape
+        if sums := self.arguments[1].sums:  # add in the other activators' order, to round alike
+            order = np.argsort(fired * len(self.weights) + rules, kind="stable")
+            rules, strengths = rules[order], strengths[order]
         joined = np.zeros((height + 1) * width)  # target −1 takes "no consequent"
+        join = np.add if sums else np.maximum
         for targets in self.targets.T:
-            np.maximum.at(joined, targets[rules] * width + fired, strengths)
+            join.at(joined, targets[rules] * width + fired, strengths)
         activations[:] = joined[:-width].reshape(height, width)
         return True

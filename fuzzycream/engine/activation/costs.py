@@ -1,4 +1,4 @@
-"""Choosing the faster activator for a rule base and a batch size.
+"""Choosing the fastest activator for a rule base and a batch size.
 
 The costs are rough nanoseconds. Only their ratios matter, and only to speed: all paths agree.
 """
@@ -10,24 +10,31 @@ import numpy as np
 
 from fuzzycream._core.basics import lazy
 from fuzzycream.engine.activation.rulebase import MOST_ENUMERATED, RuleBase
-from fuzzycream.engine.kernels.lanes import whole_blocks
+from fuzzycream.engine.kernels.lanes import LANES, whole_blocks
 from fuzzycream.fuzzy.rules import RuleTable
 from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.variable import Variable
 
-_NEAR_EDGE, _FAR_EDGE = 0.05, 0.1  # for each row; far once the slots outgrow the nearest cache
+# For each row; far once the slots outgrow the nearest cache. Shorter vectors take longer.
+_NEAR_EDGE, _FAR_EDGE = 1.6 / LANES, 3.2 / LANES
 _NEAR_EDGES = 4000
-_UNNOTICED = 600.0  # a gain too small to be worth compiling a second kernel for
-_TERM, _TABLE_RULE, _LIST_RULE = 2.0, 5.0, 25.0
-_TABLE_CELL = 2000.0  # what a batch must cost, for each cell of a large table, to repay reducing it
+_TERM, _TABLE_RULE, _LIST_RULE = 1.0, 3.0, 25.0
+_TABLE_CALL, _LIST_CALL = 600.0, 15_000.0  # what a call of a sparse activator adds
 
 
 def live_interval(shape: Shape) -> tuple[float, float]:
     """Return a closed interval outside which the kernels give the shape a grade of 0."""
-    if shape.corners is None:
-        return shape.interval
-    a, b, c, d = shape.corners
+    if (corners := shape.corners) is None:
+        return shape.interval if shape.gaussian else (-math.inf, math.inf)
+    a, b, c, d = corners
     return math.nextafter(a, b), math.nextafter(d, c)
+
+
+def _live_share(shape: Shape, low: float, high: float) -> float:
+    start, stop = live_interval(shape)
+    if math.isinf(stop - start):
+        return float((shape(np.linspace(low, high, 129)[1::2]) > 0).mean())
+    return max(min(stop, high) - max(start, low), 0) / (high - low)
 
 
 class Costs:
@@ -35,45 +42,57 @@ class Costs:
 
     def __init__(self, inputs: Sequence[Variable], base: RuleBase) -> None:
         self._inputs, self._base = inputs, base
+        self._spans = [[live_interval(shape) for shape in each.shapes] for each in inputs]
 
-    def faster_method(self, count: int) -> tuple[str, str]:
-        """Return the faster activator for a batch of `count` rows, and the reason."""
-        sparse_time, rules = count * self._sparse, self._base.rules
-        cells = len(rules.outcomes) if isinstance(rules, RuleTable) else 0
-        if cells > 10_000 and sparse_time < _TABLE_CELL * cells:
-            return "sparse", "so few rows would not repay building the diagram"
-        if whole_blocks(count) * self._diagram <= sparse_time + _UNNOTICED:
+    def fastest_method(self, count: int) -> tuple[str, str]:
+        """Return the fastest activator for a batch of `count` rows, and the reason."""
+        if self._can_sort:
+            return "sorting", "the outcome depends only on a sum, and only neighbours overlap"
+        is_table = isinstance(self._base.rules, RuleTable)
+        excess = whole_blocks(count) * self._diagram - (_TABLE_CALL if is_table else _LIST_CALL)
+        # The first test spares a small system the estimate, which would take longer than the rows.
+        if excess <= count * _TERM * self._base.literals.true or excess <= count * self._sparse:
             return "diagram", "it takes less work than listing the rules that fire"
         return "sparse", "few of the rules fire for each row"
 
     @lazy
     def most_fired(self) -> int:
-        """The most combinations of terms that can be live at once.
+        """The most combinations of terms that can be live at once, even outside the ranges.
 
         It sizes the sparse kernel's scratch, so it may only err upwards.
         """
-        most = 1
-        for variable in self._inputs:
-            spans = [live_interval(shape) for shape in variable.shapes]
-            most *= max(1, *(sum(low <= x <= high for low, high in spans) for x, _ in spans))
-        return most
+        return math.prod(
+            max(1, *(sum(low <= x <= high for low, high in spans) for x, _ in spans))
+            for spans in self._spans
+        )
+
+    @lazy
+    def _can_sort(self) -> bool:
+        """Whether the table is banded, and no levels but neighbouring ones are live together."""
+        table = self._base.banded
+        if table is None or self._base.edge_count < 4 * len(self._inputs) * len(table.outcomes):
+            return False
+        return all(
+            stop < start
+            for levels, spans in zip(table.levels, self._spans, strict=True)
+            for lower, (_, stop) in zip(levels, spans, strict=True)
+            for upper, (start, _) in zip(levels, spans, strict=True)
+            if upper > lower + 1
+        )
 
     @lazy
     def _sparse(self) -> float:
-        rules = self._base.rules
+        rules, literals = self._base.rules, self._base.literals
         if isinstance(rules, RuleTable) and self.most_fired > MOST_ENUMERATED:
             return 1e100
-        shares = [
-            (variable.memberships(np.linspace(*variable.range, 129)[1::2]) > 0).mean(axis=1)
-            for variable in self._inputs
-        ]
-        grading, literals = _TERM * sum(map(len, shares)), self._base.literals
+        shares = [[_live_share(s, *each.range) for s in each.shapes] for each in self._inputs]
         if isinstance(rules, RuleTable):
-            return grading + _TABLE_RULE * math.prod(float(live.sum()) for live in shares)
+            return _TERM * literals.true + _TABLE_RULE * math.prod(map(sum, shares))
         chances = np.concatenate([*shares, np.ones(literals.first_free - literals.true)])
-        return grading + _LIST_RULE * (1 + float(chances[literals.of_rules].prod(axis=1).sum()))
+        fired = float(chances[literals.of_rules].prod(axis=1).sum())
+        return _TERM * literals.true + _LIST_RULE * (1 + fired)
 
     @lazy
     def _diagram(self) -> float:
-        edges = self._base.edge_count if self._base.has_diagram else math.inf
+        edges = self._base.edge_count
         return edges * (_NEAR_EDGE if edges < _NEAR_EDGES else _FAR_EDGE)

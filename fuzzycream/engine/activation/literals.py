@@ -1,6 +1,7 @@
 """Writing every rule as an AND of grades, which is the only form that the activators know.
 
-A NOT or an OR becomes a *derived* grade, which is computed from other grades before the rules run.
+A NOT, an OR, a hedge or a bracket becomes a *derived* grade, which is computed from other grades
+before the rules run. Each rule so stays one rule, and is right under every operator.
 """
 
 from collections.abc import Sequence
@@ -10,19 +11,21 @@ import numpy as np
 from fuzzycream._core.basics import Array
 from fuzzycream.engine.kernels import block
 from fuzzycream.engine.kernels.lanes import LANES
+from fuzzycream.fuzzy.conditions import AllOf, AnyOf, Condition, Is, Not, Scaled
 from fuzzycream.fuzzy.operators import Operators
 from fuzzycream.fuzzy.rules import RuleList, RuleTable
+from fuzzycream.fuzzy.variable import Variable
 
-_OPERATIONS = {"max": block.MAX, "probor": block.PROBOR}
+_OPERATIONS = {"min": block.MIN, "prod": block.PRODUCT, "max": block.MAX, "probor": block.PROBOR}
 
 
 class Literals:
-    """The slots of the grades that some rules read. `sizes` counts each input's terms.
+    """The slots of the grades that some rules read.
 
     Attributes
     ----------
-    starts, stops : arrays of shape (inputs,)
-        The slots of each input's terms.
+    starts : array of shape (inputs,)
+        The slot of each input's first term.
     true, false, first_free : int
         The constant slots, and the first slot after the derived grades.
     of_rules : array of shape (rules, columns)
@@ -30,20 +33,22 @@ class Literals:
     """
 
     def __init__(
-        self, sizes: Sequence[int], rules: RuleList | RuleTable, operators: Operators
+        self, inputs: Sequence[Variable], rules: RuleList | RuleTable, operators: Operators
     ) -> None:
-        self.stops = np.cumsum(sizes)
-        self.starts = self.stops - sizes
+        sizes = [len(variable.terms) for variable in inputs]
+        self.starts = np.cumsum(sizes) - sizes
         self.true, self.false = sum(sizes), sum(sizes) + 1
-        self._operators, self._steps = operators, dict[tuple[int, int, int], int]()
+        self._operators, self._steps = operators, dict[tuple[int, int, int, float], int]()
         if isinstance(rules, RuleList):
             self.of_rules = self._conjunctions(rules)
         self.first_free = self.false + 1 + len(self._steps)
-        steps = [(operation, a * LANES, b * LANES) for operation, a, b in self._steps]
+        steps = [
+            (operation, a * LANES, b * LANES, factor) for operation, a, b, factor in self._steps
+        ]
         self.derived = np.array(steps, block.DERIVED)
 
-    def _derive(self, operation: int, a: int, b: int) -> int:
-        return self._steps.setdefault((operation, a, b), self.false + 1 + len(self._steps))
+    def _derive(self, operation: int, a: int, b: int, factor: float = 1.0) -> int:
+        return self._steps.setdefault((operation, a, b, factor), self.false + 1 + len(self._steps))
 
     def _join(self, method: str, slots: Sequence[int]) -> int:
         joined = slots[0]
@@ -51,9 +56,28 @@ class Literals:
             joined = self._derive(_OPERATIONS[method], joined, slot)
         return joined
 
+    def _slot(self, condition: Condition) -> int:
+        if isinstance(condition, Is):
+            return int(self.starts[condition.input]) + condition.term
+        if isinstance(condition, AllOf | AnyOf):
+            every = isinstance(condition, AllOf)
+            method = self._operators.and_method if every else self._operators.or_method
+            return self._join(method, [self._slot(operand) for operand in condition.operands])
+        slot = self._slot(condition.operand)
+        if isinstance(condition, Not):
+            return self._derive(block.NOT, slot, slot)
+        if isinstance(condition, Scaled):
+            return self._derive(block.SCALE, slot, slot, condition.weight)
+        if condition.exponent == 0.5:
+            return self._derive(block.ROOT, slot, slot)
+        return self._join("prod", [slot] * {2.0: 2, 3.0: 3}[condition.exponent])
+
     def _conjunctions(self, rules: RuleList) -> Array:
-        terms = rules.antecedents
-        slots = np.where(terms, self.starts[list(rules.columns)] + np.abs(terms) - 1, self.true)
+        # The compound conditions act as the terms of one more input.
+        terms, starts = rules.antecedents, np.append(self.starts, self.true)
+        slot_of_term = np.array([*range(self.true), *map(self._slot, rules.compounds)])
+        numbers = starts[list(rules.columns)] + np.abs(terms) - 1
+        slots = np.where(terms, slot_of_term[numbers], self.true)
         negated, which = np.unique(slots[terms < 0], return_inverse=True)
         slots[terms < 0] = np.array([self._derive(block.NOT, s, s) for s in negated.tolist()])[
             which

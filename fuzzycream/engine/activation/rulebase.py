@@ -1,32 +1,52 @@
-"""A system's rules, compiled for each activator when it is first asked for."""
+"""A system's rules, compiled for each activator when it is first asked for.
 
+The activators work over an *algebra*: one operation for AND (min or product), and one that joins
+the rules of a set (max or sum). Rules can share their work only where AND distributes over the
+join, as it does in max-min, max-product and sum-product. Under sum-min they share only prefixes.
+"""
+
+import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzycream._core.basics import Floats, Integers, lazy
 from fuzzycream.engine.activation.activators import Activator, TreeActivator
+from fuzzycream.engine.activation.bands import BandedTable, find_bands
 from fuzzycream.engine.activation.conclusions import Conclusions
 from fuzzycream.engine.activation.diagram import Diagram, reduce_table
 from fuzzycream.engine.activation.literals import Literals
 from fuzzycream.engine.activation.prefixes import pack_tree
-from fuzzycream.engine.activation.schedule import Schedule, schedule_list, schedule_table
-from fuzzycream.engine.kernels import block, diagram, naive, sparse, tree
+from fuzzycream.engine.activation.schedule import schedule_list, schedule_table
+from fuzzycream.engine.kernels import block, diagram, naive, sorting, sparse, tree
 from fuzzycream.engine.kernels.grading import Grading
 from fuzzycream.engine.kernels.lanes import LANES
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.operators import Operators
-from fuzzycream.fuzzy.rules import RuleList, RuleTable, table_from_list
+from fuzzycream.fuzzy.rules import MOST_LISTED_RULES, RuleList, RuleTable, table_from_list
 from fuzzycream.fuzzy.variable import Variable
 
 MOST_ENUMERATED = 1 << 24
 
 
+class _Packed(NamedTuple):
+    """The rules as one kernel takes them. It leaves the strength of `chosen[i]` in `sources[i]`."""
+
+    description: str
+    nanoseconds: float
+    kernel: Any
+    rules: Any
+    slots: int
+    sources: Integers
+    chosen: Integers  # rules of a list, or outcomes of a table
+
+
 class RuleBase:
     """The structure of the rules, in the form that suits what the output stages `need`.
 
-    It depends on the number of terms, but not on their shapes.
+    It depends on the number of terms, but not on their shapes. Unless `may_merge`, a list stays a
+    list, and does not depend on its weights either.
     """
 
     def __init__(
@@ -36,90 +56,127 @@ class RuleBase:
         rules: RuleList | RuleTable,
         operators: Operators,
         need: str,
+        may_merge: bool,
     ) -> None:
-        # Under max, only the strongest rule for each set matters, so rules can be merged.
-        if isinstance(rules, RuleList) and need == "max":
+        if isinstance(rules, RuleList) and need != "each" and may_merge:
             rules = table_from_list(rules, inputs) or rules
-        elif isinstance(rules, RuleTable) and need != "max":
+        elif isinstance(rules, RuleTable) and need == "each":
             rules = rules.as_list()
-        self.rules, self.multiplies = rules, operators.and_method == "prod"
-        self.literals = Literals([len(variable.terms) for variable in inputs], rules, operators)
+        self.rules, self.literals = rules, Literals(inputs, rules, operators)
         self.conclusions = Conclusions(outputs, rules.consequents, need)
-        self._algebra = f"over {need.replace('each', 'single rules')} and {operators.and_method}"
-        self._own_slots = self.literals.first_free + np.arange(len(rules.weights))
-        uses_or = isinstance(rules, RuleList) and rules.disjunctive.any()
-        self.has_diagram = need == "max" and not (uses_or and operators.or_method != "max")
+        self._multiplies, self._sums = operators.and_method == "prod", need == "sum"
+        # Such a table has no NOT, weight or sum between the grades and its outcomes' strengths.
+        self.only_compares = isinstance(rules, RuleTable) and not (self._multiplies or self._sums)
+        self._algebra = "rule by rule" if need == "each" else f"over {need}-{operators.and_method}"
+        self._outcomes = np.arange(len(rules.weights))
+        self._own_slots = self.literals.first_free + self._outcomes
 
     @lazy
     def diagram(self) -> Diagram | None:
         """The decision diagram, if the rules are a table."""
         return reduce_table(self.rules) if isinstance(self.rules, RuleTable) else None
 
+    @lazy
+    def banded(self) -> BandedTable | None:
+        """The table as bands of sums, if it is one and the algebra is max-min."""
+        return find_bands(self.diagram) if self.only_compares and self.diagram else None
+
     @property
     def edge_count(self) -> float:
-        """The size of the diagram, or an estimate of it for a list."""
-        return self.diagram.edge_count if self.diagram else 1.5 * self.literals.of_rules.size
+        """The work of the diagram's kernel, in edges."""
+        if self._merged:
+            steps = sum(len(layer) for layer in self._merged.children[1:]) + len(self._outcomes)
+            return max(self._merged.edge_count, 3 * steps)
+        if isinstance(self.rules, RuleList):  # each node of a prefix tree takes a whole step
+            return 3 * len(self._tree.rules.nodes)
+        return 4.5 * self.rules.count if self.rules.count <= MOST_LISTED_RULES else math.inf
 
     def activator(self, method: str, grading: Grading, weights: Floats, fired: int) -> Activator:
         """Return the named activator, for terms of which at most `fired` combinations are live."""
-        sources, chosen = self._own_slots, np.arange(len(weights))
-        slots, text = sources[-1] + 1, "only the rules that fire"
-        kernel: Any = sparse.activate
-        packed: Any
-        if method == "diagram":
-            (packed, sources, slots), kernel = self._schedule, diagram.activate
-            text, cost = f"a diagram of {len(packed.steps):,} steps", len(packed.steps) / 6
-            chosen = self.diagram.outcomes if self.diagram else chosen
-        elif method == "naive":
-            packed, kernel = self._listing, naive.activate
-            text, cost = f"each of {self.rules.count:,} rules in turn", packed.literals.size / 2
-        elif isinstance(self.rules, RuleList):
-            layout = self._layout(self.literals.first_free, sources[:0], chosen[:0], weights)
-            arguments, cost = (grading, layout, self._tree), 20.0 * self.rules.count
-            text, targets = f"{text}, {self._algebra}", self.conclusions.targets
-            return TreeActivator(text, cost, tree.fire, arguments, weights.copy(), targets)
-        elif fired > MOST_ENUMERATED:
+        if method == "sparse":
+            packed = (
+                self._tree if isinstance(self.rules, RuleList) else self._table(self.rules, fired)
+            )
+        elif method == "sorting" and self.banded:
+            packed = self._sorting(self.banded)
+        else:
+            packed = self._naive if method == "naive" else self._diagram
+        targets = self.conclusions.targets[packed.chosen]
+        at, outputs = np.nonzero(targets >= 0)
+        effects = np.empty(len(at), block.EFFECT)
+        effects["slot"], effects["weight"] = packed.sources[at] * LANES, weights[packed.chosen[at]]
+        effects["target"] = targets[at, outputs]
+        effects = effects[np.argsort(effects["target"], kind="stable")]
+        layout = block.Layout(
+            self.literals.derived, effects, int(packed.slots), self._multiplies, self._sums
+        )
+        text, arguments = f"{packed.description}, {self._algebra}", (grading, layout, packed.rules)
+        if packed.kernel is tree.fire:
+            return TreeActivator(
+                text,
+                packed.nanoseconds,
+                tree.fire,
+                arguments,
+                weights.copy(),
+                self.conclusions.targets,
+            )
+        return Activator(text, packed.nanoseconds, packed.kernel, arguments)
+
+    @property
+    def _merged(self) -> Diagram | None:
+        return self.diagram if self._multiplies or not self._sums else None
+
+    @lazy
+    def _conjunctions(self) -> tuple[Integers, Integers]:
+        """Every rule's grades, and its outcome."""
+        if isinstance(self.rules, RuleList):
+            return self.literals.of_rules, self._outcomes
+        terms, outcomes = self.rules.combinations()
+        return terms + self.literals.starts.astype(np.uint32), outcomes
+
+    @lazy
+    def _diagram(self) -> _Packed:
+        if self._merged:
+            schedule, chosen = schedule_table(self.literals, self._merged), self._merged.outcomes
+        else:
+            schedule, chosen = (
+                schedule_list(self.literals, self._conjunctions[0]),
+                self._conjunctions[1],
+            )
+        program, leaves, slots = schedule
+        text, cost = f"a diagram of {len(program.steps):,} steps", len(program.steps) / 6
+        return _Packed(text, cost, diagram.activate, program, slots, leaves, chosen)
+
+    @lazy
+    def _naive(self) -> _Packed:
+        literals, outcomes = self._conjunctions
+        rules = naive.Listing(literals, (self._own_slots[outcomes] * LANES).astype(np.uint32))
+        text = f"each of {self.rules.count:,} rules in turn"
+        return _Packed(text, literals.size / 2, naive.activate, rules, *self._slot_for_each)
+
+    @lazy
+    def _tree(self) -> _Packed:
+        text, rules = "only the rules that fire", pack_tree(self.literals.of_rules)
+        slots, none = self.literals.first_free, self._outcomes[:0]
+        return _Packed(text, 20.0 * self.rules.count, tree.fire, rules, slots, none, none)
+
+    def _table(self, table: RuleTable, fired: int) -> _Packed:
+        if fired > MOST_ENUMERATED:
             raise FuzzyCreamError(
                 f'method="sparse" would list up to {fired:,} fired rules for one row; the limit '
                 f'is {MOST_ENUMERATED:,}. Use method="diagram" or "auto".'
             )
-        else:
-            offsets = np.concatenate(self.rules.offsets).astype(np.uint64)
-            places = (sources[self.rules.outcomes] * LANES).astype(np.uint32)
-            packed, cost = sparse.Table(offsets, places, fired), self.literals.true + 2.0 * fired
-        layout = self._layout(slots, sources, chosen, weights)
-        return Activator(f"{text}, {self._algebra}", cost, kernel, (grading, layout, packed))
+        places = (self._own_slots[table.outcomes] * LANES).astype(np.uint32)
+        rules = sparse.Table(np.concatenate(table.offsets).astype(np.uint64), places, fired)
+        text, cost = "only the rules that fire", self.literals.true + 2.0 * fired
+        return _Packed(text, cost, sparse.activate, rules, *self._slot_for_each)
 
-    def _layout(
-        self, slots: int, sources: Integers, chosen: Integers, weights: Floats
-    ) -> block.Layout:
-        """Lay out a workspace in which slot `sources[i]` holds the strength of `chosen[i]`."""
-        targets = self.conclusions.targets[chosen]
-        at, outputs = np.nonzero(targets >= 0)
-        effects = np.empty(len(at), block.EFFECT)
-        effects["slot"], effects["weight"] = sources[at] * LANES, weights[chosen[at]]
-        effects["target"] = targets[at, outputs]
-        effects = effects[np.argsort(effects["target"], kind="stable")]
-        return block.Layout(self.literals.derived, effects, int(slots), self.multiplies)
+    def _sorting(self, table: BandedTable) -> _Packed:
+        keys, bands = len(table.levels), self.literals.first_free + np.arange(len(table.outcomes))
+        text, cost = f"a sort of {keys} keys into {len(bands)} bands", keys * (keys + 10) / 40
+        slots = bands[-1] + keys + 2
+        return _Packed(text, cost, sorting.activate, table.bands, slots, bands, table.outcomes)
 
-    @lazy
-    def _schedule(self) -> Schedule:
-        if not self.has_diagram:
-            raise FuzzyCreamError(
-                'method="diagram" needs max for aggregation and for OR. Use "auto" or "sparse".'
-            )
-        if self.diagram is None:
-            return schedule_list(self.literals, self.literals.of_rules)
-        return schedule_table(self.literals, self.diagram)
-
-    @lazy
-    def _tree(self) -> tree.Tree:
-        return pack_tree(self.literals.of_rules)
-
-    @lazy
-    def _listing(self) -> naive.Listing:
-        places = (self._own_slots * LANES).astype(np.uint32)
-        if isinstance(self.rules, RuleList):
-            return naive.Listing(self.literals.of_rules, places)
-        terms, outcomes = self.rules.combinations()
-        return naive.Listing(terms + self.literals.starts.astype(np.uint32), places[outcomes])
+    @property
+    def _slot_for_each(self) -> tuple[int, Integers, Integers]:
+        return self._own_slots[-1] + 1, self._own_slots, self._outcomes

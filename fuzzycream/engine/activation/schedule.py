@@ -1,8 +1,8 @@
 """Putting a decision diagram's edges in the order in which its kernel evaluates them.
 
-Each edge joins a parent node to a child, and carries a term's grade. A child's strength is the
-greatest, over the edges into it, of (parent AND grade). The kernel works through *rounds*, each of
-which loads three grades, and within a round through *steps*, each of which evaluates up to three
+Each edge joins a parent node to a child, and carries a term's grade. A child's strength is the max
+or the sum, over the edges into it, of (parent AND grade). The kernel works through *rounds*, each
+of which loads three grades, and within a round through *steps*, each of which evaluates up to three
 edges into one child. This module gives each node a slot, and groups the edges in that way.
 """
 

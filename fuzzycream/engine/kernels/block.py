@@ -14,11 +14,11 @@ import numpy as np
 from fuzzycream._core.basics import Array, Floats
 from fuzzycream.engine.kernels.grading import Grading, Rows, grade_block
 from fuzzycream.engine.kernels.jit import allocator, helper
-from fuzzycream.engine.kernels.lanes import LANES, greater, lesser, load, spread, store
+from fuzzycream.engine.kernels.lanes import LANES, greater, lesser, load, spread, square_root, store
 from fuzzycream.engine.kernels.vector_math import exp
 
-NOT, MAX, PROBOR = range(3)
-DERIVED = np.dtype([("operation", "i8"), ("a", "u8"), ("b", "u8")])
+NOT, MIN, PRODUCT, MAX, PROBOR, SCALE, ROOT = range(7)
+DERIVED = np.dtype([("operation", "i8"), ("a", "u8"), ("b", "u8"), ("factor", "f8")])
 EFFECT = np.dtype([("slot", "u8"), ("weight", "f8"), ("target", "i8")])
 
 
@@ -29,6 +29,7 @@ class Layout(NamedTuple):
     effects: Array  # EFFECT, in order of target
     slots: int
     multiplies: bool  # AND is the product, not the minimum
+    sums: bool  # strengths are joined by their sum, not their maximum
 
 
 @helper
@@ -77,6 +78,14 @@ def fuzzify(rows: Rows, first: int, grading: Grading, layout: Layout, work: Floa
         a, b = load(work, step["a"]), load(work, step["b"])
         if step["operation"] == NOT:
             grade = 1.0 - a
+        elif step["operation"] == MIN:
+            grade = lesser(a, b)
+        elif step["operation"] == PRODUCT:
+            grade = a * b
+        elif step["operation"] == SCALE:
+            grade = a * step["factor"]
+        elif step["operation"] == ROOT:
+            grade = square_root(a)
         elif step["operation"] == MAX:
             grade = greater(a, b)
         else:
@@ -87,7 +96,7 @@ def fuzzify(rows: Rows, first: int, grading: Grading, layout: Layout, work: Floa
 
 @helper
 def conclude(work: Floats, first: int, grading: Grading, layout: Layout, out: Floats) -> None:
-    """Write out[target] = the max, over the target's effects, of weight × strength."""
+    """Write out[target] = the max or the sum, over the target's effects, of weight × strength."""
     at, effects = 0, layout.effects
     for target in range(out.shape[0]):
         activation = spread(0.0)
@@ -95,6 +104,7 @@ def conclude(work: Floats, first: int, grading: Grading, layout: Layout, out: Fl
             strength = load(work, effects[at]["slot"])
             if grading.logarithmic:
                 strength = exp(strength)
-            activation = greater(strength * effects[at]["weight"], activation)
+            strength = strength * effects[at]["weight"]
+            activation = strength + activation if layout.sums else greater(strength, activation)
             at += 1
         store(out, target * out.shape[1] + first, activation)

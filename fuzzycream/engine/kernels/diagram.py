@@ -8,7 +8,7 @@ from fuzzycream._core.basics import Array, Floats
 from fuzzycream.engine.kernels.block import Layout, conclude, fuzzify, workspace
 from fuzzycream.engine.kernels.grading import Grading, Rows
 from fuzzycream.engine.kernels.jit import helper, kernel
-from fuzzycream.engine.kernels.lanes import LANES, Lanes, greater, lesser, load, store
+from fuzzycream.engine.kernels.lanes import LANES, Lanes, greater, lesser, load, multiply_add, store
 
 # A round holds three grades in registers. Each of its steps pairs them with three parents, which
 # takes half the loads of going edge by edge. An unused place reads the slot that is always false.
@@ -29,24 +29,32 @@ def _both(parent: Lanes, grade: Lanes, multiplies: bool) -> Lanes:
 
 
 @helper
-def _push(work: Floats, program: Program, multiplies: bool) -> None:
+def _join(so_far: Lanes, parent: Lanes, grade: Lanes, multiplies: bool, sums: bool) -> Lanes:
+    if sums:
+        return multiply_add(parent, grade, so_far)
+    return greater(so_far, _both(parent, grade, multiplies))
+
+
+@helper
+def _push(work: Floats, program: Program, multiplies: bool, sums: bool) -> None:
     at = np.uint64(0)
     for grades in program.rounds:
         a, b, c = load(work, grades["a"]), load(work, grades["b"]), load(work, grades["c"])
         while at < grades["stop"]:
             step = program.steps[at]
             best = _both(load(work, step["a"]), a, multiplies)
-            best = greater(best, _both(load(work, step["b"]), b, multiplies))
-            best = greater(best, _both(load(work, step["c"]), c, multiplies))
+            best = _join(best, load(work, step["b"]), b, multiplies, sums)
+            best = _join(best, load(work, step["c"]), c, multiplies, sums)
             if step["continues"]:
-                best = greater(best, load(work, step["target"]))
+                earlier = load(work, step["target"])
+                best = best + earlier if sums else greater(best, earlier)
             store(work, step["target"], best)
             at += np.uint64(1)
 
 
 @kernel
 def activate(rows: Rows, grading: Grading, layout: Layout, program: Program, out: Floats) -> bool:
-    """Give each node the max, over the edges into it, of (parent AND the edge's grade).
+    """Give each node the max or the sum, over the edges into it, of (parent AND the edge's grade).
 
     `rows.x` has shape (rows, inputs), and `out` has shape (targets, padded rows).
     """
@@ -54,9 +62,12 @@ def activate(rows: Rows, grading: Grading, layout: Layout, program: Program, out
     for first in range(0, len(rows.x), LANES):
         if not fuzzify(rows, first, grading, layout, work):
             return False
-        if layout.multiplies:  # a constant argument keeps the test out of the inner loop
-            _push(work, program, True)
+        # Constant arguments keep the tests out of the inner loop.
+        if not layout.multiplies:  # under sum-min, no two edges lead into one node
+            _push(work, program, False, False)
+        elif layout.sums:
+            _push(work, program, True, True)
         else:
-            _push(work, program, False)
+            _push(work, program, True, False)
         conclude(work, first, grading, layout, out)
     return True

@@ -27,6 +27,7 @@ from fuzzycream.engine.kernels.lanes import (
 from fuzzycream.engine.kernels.vector_math import exp
 
 GAUSSIAN, TRAPEZOID, GIVEN = range(3)
+_MOST = float(np.finfo(float).max)
 COLUMN = np.dtype([("low", "f8"), ("high", "f8"), ("stop", "u8")])
 TERM = np.dtype([("kind", "i8"), ("a", "f8"), ("b", "f8"), ("c", "f8"), ("d", "f8")])
 
@@ -36,6 +37,9 @@ class Rows(NamedTuple):
 
     x: Floats  # (rows, inputs)
     given: Floats  # (terms of kind GIVEN, padded rows): grades that were found beforehand
+    gaps: Floats  # (padded rows,) zeros, which become NaN for missing rows; empty to refuse those
+    nodata: float  # a value that counts as missing, as NaN does
+    any_finite: bool  # whether a value may lie outside its range
 
 
 class Grading(NamedTuple):
@@ -71,8 +75,15 @@ def grade_block(rows: Rows, first: int, grading: Grading, work: Floats) -> bool:
     start = np.uint64(0)
     for column in range(rows.x.shape[1]):
         value, limits = read_column(rows.x, first, column, work[-LANES:]), grading.columns[column]
-        if not everywhere((value >= limits["low"]) & (value <= limits["high"])):
-            return False
+        low, high = (-_MOST, _MOST) if rows.any_finite else (limits["low"], limits["high"])
+        valid = (value >= low) & (value <= high)
+        if not everywhere(valid) or (low <= rows.nodata <= high):
+            present = (value == value) & (value != rows.nodata)
+            if not everywhere(valid | ~present if len(rows.gaps) else valid & present):
+                return False
+            if len(rows.gaps):  # carry on with a stand-in, so that the block stays together
+                store(rows.gaps, first, load(rows.gaps, first) + where(present, 0.0, np.nan))
+                value = where(present, value, (limits["low"] + limits["high"]) / 2)
         for at in range(start, limits["stop"]):
             term = grading.terms[at]
             a, b, c, d = term["a"], term["b"], term["c"], term["d"]

@@ -11,13 +11,22 @@ from typing import Any, TypeVar
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen, config
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin, models, register_model
 
 from fuzzycream._core.basics import Array, Floats
 
-LANES = 32
+
+def _block_size() -> int:
+    """Four vectors a value: enough to hide their latency, and few enough to stay in registers."""
+    features = config.CPU_FEATURES
+    if features is None:
+        features = codegen.get_host_cpu_features()
+    return 32 if "+avx512f" in features and "-avx512f" not in features else 16
+
+
+LANES = _block_size()
 Lanes = Floats
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -26,6 +35,7 @@ _Build = Callable[..., Any]
 _I32, _I64 = ir.IntType(32), ir.IntType(64)
 _FLOATS = ir.VectorType(ir.DoubleType(), LANES)
 _WORDS = ir.VectorType(_I64, LANES)
+_BITS_OF_ONE = 0x3FF << 52
 _BITS = ir.VectorType(ir.IntType(1), LANES)
 
 
@@ -94,7 +104,10 @@ for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truedi
     _define(getattr(operator, _name), _lanes, _method(_instruction), *_PAIRS)
 for _name, _instruction in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
     _define(getattr(operator, _name), _mask, _method("fcmp_ordered", _instruction), *_PAIRS)
+_define(operator.ne, _mask, _method("fcmp_unordered", "!="), *_PAIRS)
 _define(operator.and_, _mask, _method("and_"), _PAIRS[0])
+_define(operator.or_, _mask, _method("or_"), _PAIRS[0])
+_define(operator.invert, _mask, _method("not_"), (_VectorType,))
 
 
 def _call(builder: Any, name: str, result: Any, *values: Any) -> Any:
@@ -144,6 +157,11 @@ def _exponent_of(builder: Any, value: Any) -> Any:
     biased = builder.lshr(builder.bitcast(value, _WORDS), _WORDS([52] * LANES))
     shifted = builder.or_(biased, builder.bitcast(_FLOATS([2.0**52] * LANES), _WORDS))
     return builder.fsub(builder.bitcast(shifted, _FLOATS), _FLOATS([2.0**52 + 1023] * LANES))
+
+
+def _reflect(builder: Any, value: Any) -> Any:
+    bits = builder.sub(_WORDS([2 * _BITS_OF_ONE] * LANES), builder.bitcast(value, _WORDS))
+    return builder.bitcast(bits, _FLOATS)
 
 
 @_compiled_as(_lanes, lambda builder, data, at: builder.load(_address(builder, data, at), align=8))
@@ -217,3 +235,9 @@ def power_of_two(exponent: Lanes) -> Lanes:
 def exponent_of(value: Lanes) -> Lanes:
     """floor(log2(value)), for positive normal floats."""
     return np.frexp(value)[1] - 1.0
+
+
+@_compiled_as(_lanes, _reflect)
+def reflect(value: Lanes) -> Lanes:
+    """The float that lies as many floats above 1 as `value` lies below, for values from 0 up."""
+    return (2 * _BITS_OF_ONE - value.view(np.int64)).view(np.float64)

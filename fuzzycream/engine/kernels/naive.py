@@ -42,7 +42,7 @@ def _strength(grades: Floats, literals: Array, rule: int, multiplies: bool) -> f
 def activate(
     rows: Rows, grading: Grading, layout: block.Layout, rules: Listing, out: Floats
 ) -> bool:
-    """Give each outcome the max, over its rules, of the AND of the rule's grades.
+    """Give each outcome the max or the sum, over its rules, of the AND of the rule's grades.
 
     `rows.x` has shape (rows, inputs), and `out` has shape (targets, padded rows).
     """
@@ -57,7 +57,9 @@ def activate(
             for rule in range(len(slots)):
                 strength = _strength(grades, literals, rule, layout.multiplies)
                 place = slots[rule] + np.uint64(lane)
-                if strength > work[place]:
+                if layout.sums:
+                    work[place] += strength
+                elif strength > work[place]:
                     work[place] = strength
         block.conclude(work, first, grading, layout, out)
     return True

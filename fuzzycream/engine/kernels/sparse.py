@@ -23,7 +23,7 @@ class Table(NamedTuple):
 
 @kernel
 def activate(rows: Rows, grading: Grading, layout: block.Layout, table: Table, out: Floats) -> bool:
-    """Give each outcome the max, over its fired rules, of the AND of the rule's grades.
+    """Give each outcome the max or sum, over its fired rules, of the AND of the rule's grades.
 
     The fired rules are the combinations of each input's live terms, which are those above 0.
     `rows.x` has shape (rows, inputs), and `out` has shape (targets, padded rows).
@@ -80,6 +80,7 @@ def activate(rows: Rows, grading: Grading, layout: block.Layout, table: Table, o
 
             for each in range(fired):
                 place = outcomes[indices[each]] + np.uint64(lane)
-                work[place] = max(work[place], strengths[each])
+                so_far, strength = work[place], strengths[each]
+                work[place] = so_far + strength if layout.sums else max(so_far, strength)
         block.conclude(work, first, grading, layout, out)
     return True

@@ -1,0 +1,108 @@
+"""The sorting activator, for a table whose outcome depends only on the sum of the terms' levels.
+
+Where each input is live on at most two neighbouring levels, a fired rule takes the lower or the
+upper of them for each input. The strongest rule takes each input's better grade, and has strength
+T. To reach a greater sum, a rule should first raise the inputs that lose least by it. So give each
+input a key that ranks how much it favours its upper level, and sort the keys. The strongest rule
+with at least m upper levels then has strength min(T, the m-th greatest key).
+
+An input that favours its lower level has its upper grade as its key. Any other has the `mirror` of
+its lower grade, which lies above every grade. The strongest rule with fewer than m upper levels
+therefore has strength min(T, the mirror of the m-th greatest key), and the strongest rule within a
+band of sums has the lesser of the strengths at the band's two ends.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzycream._core.basics import Floats, Integers
+from fuzzycream.engine.kernels import block
+from fuzzycream.engine.kernels.grading import Grading, Rows
+from fuzzycream.engine.kernels.jit import helper, kernel
+from fuzzycream.engine.kernels.lanes import (
+    LANES,
+    Lanes,
+    greater,
+    lesser,
+    load,
+    reflect,
+    spread,
+    store,
+    where,
+)
+
+
+class Bands(NamedTuple):
+    """The activator's own slots hold each band's strength, then the keys, then false."""
+
+    level_stops: Integers  # for the first term of each level, the term at which the level stops
+    starts: Floats  # (bands − 1,): the least sum of each band but the first
+
+
+@helper
+def _mirror(grade: Lanes, logarithmic: bool) -> Lanes:
+    """Reverse the order of grades exactly, leaving true where it is."""
+    return 0.0 - grade if logarithmic else reflect(grade)
+
+
+@helper
+def _level(work: Floats, term: int, bands: Bands) -> tuple[Lanes, int]:
+    """Return the grade of the level that starts at `term`, and the next level's first term."""
+    grade, stop = load(work, term * LANES), bands.level_stops[np.uint64(term)]
+    for other in range(term + 1, stop):
+        grade = greater(grade, load(work, other * LANES))
+    return grade, stop
+
+
+@helper
+def _sort_keys(work: Floats, keys: int, grading: Grading, bands: Bands) -> tuple[Lanes, Lanes]:
+    """Sort the keys into place, greatest first. Return T, and the sum of the lower levels."""
+    false, true = block.truth_values(grading)
+    strongest, least_sum, term = spread(true), spread(0.0), 0
+    last = keys + (len(grading.columns) - 1) * LANES
+    for column in range(len(grading.columns)):
+        stop = np.int64(grading.columns[column]["stop"])
+        lower, term = _level(work, term, bands)
+        upper, term = _level(work, term, bands)
+        previous, level, lower_level = upper, 0.0, spread(0.0)
+        while term < stop:
+            grade, term = _level(work, term, bands)
+            live, level = grade > false, level + 1.0
+            lower, upper = where(live, previous, lower), where(live, grade, upper)
+            previous, lower_level = grade, where(live, level, lower_level)
+        strongest, least_sum = lesser(strongest, greater(lower, upper)), least_sum + lower_level
+        key = where(upper > lower, _mirror(lower, grading.logarithmic), upper)
+        # The list grows leftwards. In place, LLVM would use masked stores, which can be very slow.
+        for place in range(last - column * LANES, last, LANES):
+            other = load(work, place + LANES)
+            store(work, place, greater(other, key))
+            key = lesser(other, key)
+        store(work, last, key)
+    return strongest, least_sum
+
+
+@kernel
+def activate(rows: Rows, grading: Grading, layout: block.Layout, bands: Bands, out: Floats) -> bool:
+    """Give each band of sums the max, over its rules, of the min of the rule's grades.
+
+    `rows.x` has shape (rows, inputs), and `out` has shape (targets, padded rows).
+    """
+    work, false = block.workspace(grading, layout), spread(block.truth_values(grading)[0])
+    own = block.grade_count(grading, layout) * LANES
+    keys, count = own + (len(bands.starts) + 1) * LANES, len(grading.columns)
+    store(work, keys + count * LANES, false)  # no rule has more upper levels than there are inputs
+    for first in range(0, len(rows.x), LANES):
+        if not block.fuzzify(rows, first, grading, layout, work):
+            return False
+        strongest, least_sum = _sort_keys(work, keys, grading, bands)
+        reaching = strongest
+        for band in range(len(bands.starts)):
+            needed, key = bands.starts[band] - least_sum, _mirror(false, grading.logarithmic)
+            for rank in range(count + 1):
+                key = where(needed > float(rank), load(work, keys + rank * LANES), key)
+            store(work, own + band * LANES, lesser(reaching, _mirror(key, grading.logarithmic)))
+            reaching = lesser(strongest, key)
+        store(work, keys - LANES, reaching)
+        block.conclude(work, first, grading, layout, out)
+    return True
