@@ -20,7 +20,7 @@ JOBS = {
     "demo": ("", ["fuzzycream assess 57 65 88 61 24 64 74 44 70 46"]),
     "test": ("dev", ["pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile"]),
     "lint": ("dev", ["ruff check .", "ruff format --check .", "mypy", "lint-imports"]),
-    "docs": ("dev", ["mkdocs build --strict"]),
+    "docs": ("docs", ["mkdocs build --strict"]),
     "bench": ("bench", ["pytest benchmarks", "python benchmarks/publish.py"]),
     "figures": ("", ["fuzzycream figures figures"]),
 }
@@ -49,6 +49,8 @@ def main(job: str = "", *arguments: str) -> None:
     install(extra)
     if job == "bench":
         shutil.rmtree(ROOT / ".benchmarks", ignore_errors=True)
+        # This peer pins an old NumPy, though it runs on ours, so no extra can list it.
+        run("python", "-m", "pip", "install", "--quiet", "--no-deps", "pyfuzzylite")
     for command in first:
         run(*command.split())
     run(*last.split(), *arguments)

@@ -1,5 +1,6 @@
 """The docs stay true: their numbers, code, links and lists."""
 
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -21,13 +22,13 @@ def blocks(page, language):
     return re.findall(f"```{language}\n(.*?)```", text(page), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "analysis.md", "python.md", "fuzzy-systems.md"])
-def test_python_examples_run(page):
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
+def test_python_examples_run(page, folder):
     scope = {"__name__": "docs"}
     for code in blocks(page, "python"):
         exec(code, scope)
     pyplot.close("all")
-    assert scope["fc"] is fc
+    assert fc in [value for value in scope.values() if inspect.ismodule(value)]
 
 
 def test_the_readmes_commands(cli):
