@@ -102,8 +102,6 @@ class Evaluator:
         self, batch: Batch, how: Settings = DEFAULT, activations: bool = False
     ) -> Inference:
         """Evaluate a batch in chunks, on several threads. Keep the activations if asked to."""
-        vars(batch).setdefault("allows_missing", False)  # until Batch has these
-        vars(batch).setdefault("nodata", np.nan)
         plan, sets = self.plan(batch.count, how), self._rule_base(how.resolution).conclusions
         outputs, incomplete = np.empty((batch.count, len(self._outputs))), []
         keeps = activations and sets.need != "each"
@@ -119,9 +117,8 @@ class Evaluator:
                 x = _clipped(rows, batch) if how.out_of_range == "clip" else rows
                 found = plan.infer(x, screening)
             except InvalidInput:
-                rows = _clipped(rows, batch) if how.out_of_range == "clip" else rows
-                any_finite = how.out_of_range == "allow"
-                raise batch.range_fault(rows, start, how.range_hint, *[True] * any_finite) from None
+                any_finite = how.out_of_range != "error"
+                raise batch.range_fault(rows, start, how.range_hint, any_finite) from None
             outputs[start:stop] = found.outputs
             if kept is not None:
                 kept[:, start:stop] = found.activations
