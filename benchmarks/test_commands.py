@@ -1,66 +1,121 @@
 """Whole commands: start-up, the first compile, large tables and large grids."""
 
+import os
 import sys
-import tempfile
 from functools import partial
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
+import xarray as xr
+import xlsxwriter
 
+import fuzzycream as fc
 from samples import CASE, IDS, uniform
 from workloads import FUZZYCREAM, peak_megabytes, run
 
 ASSESS = [*FUZZYCREAM, "assess", *CASE]
 
 
-def test_start_up(measure_in_turn):
+def publish_command(publish, what, seconds, megabytes="–"):
+    row = [what, publish.duration(seconds), megabytes]
+    publish.table("Whole commands", ["Command", "Time", "Peak MB"], [row])
+
+
+def sites(count):
+    frame = pd.DataFrame(uniform(count).round(1), columns=IDS)
+    frame.insert(0, "label", np.char.add("site ", np.arange(count).astype(str)))
+    return frame
+
+
+def test_first_run(measure, publish, tmp_path):
+    first = partial(run, ASSESS, NUMBA_CACHE_DIR=str(tmp_path))
+    seconds = measure("first run", first, rounds=1, warm=False)
+    publish_command(publish, "`assess`, the first run, which compiles", seconds)
+
+
+def test_start_up(measure_in_turn, publish):
     commands = {"import numba": [sys.executable, "-c", "import numba"], "assess": ASSESS}
-    measure_in_turn(
-        {key: (partial(run, command), 1) for key, command in commands.items()}, rounds=15
+    times = measure_in_turn({key: (partial(run, c), 1) for key, c in commands.items()}, rounds=9)
+    ratio = times["assess"] / times["import numba"]
+    publish.target('Time of `assess` over `python -c "import numba"`', ratio, "≤ 2.5")
+    publish_command(publish, "`assess`, later runs", times["assess"])
+
+
+def test_csv_to_csv(measure_in_turn, publish, tmp_path):
+    calls, megabytes = {}, {}
+    for power in (5, 6):
+        source, output = tmp_path / f"{power}.csv", tmp_path / "out.csv"
+        pl.from_pandas(sites(10**power)).write_csv(source)
+        command = [*FUZZYCREAM, "assess", source, "--output", output]
+        calls[f"csv {power}"], megabytes[power] = (
+            (partial(run, command), 1),
+            peak_megabytes(command),
+        )
+    assert pl.read_csv(output).height == 10**6
+    calls["pandas"] = lambda: pd.read_csv(output).to_csv(tmp_path / "copy.csv", index=False), 1
+    times = measure_in_turn(calls, rounds=2, warm=False)
+    publish.target(
+        "Time of 10⁶ rows, CSV to CSV, over pandas reading and writing the output",
+        times["csv 6"] / times["pandas"],
+        "≤ 3",
+    )
+    publish.target("Time of 10⁶ rows over 10⁵", times["csv 6"] / times["csv 5"], "≤ 10")
+    publish.target("Peak memory of 10⁶ rows over 10⁵", megabytes[6] / megabytes[5], "≤ 10")
+    publish_command(publish, "`assess`, 10⁶ rows, CSV to CSV", times["csv 6"], megabytes[6])
+
+
+def test_a_long_workbook(measure_in_turn, publish, tmp_path, ma):
+    frame = sites(100_000)
+    with xlsxwriter.Workbook(path := tmp_path / "in.xlsx") as book:
+        sheet = book.add_worksheet()
+        for row, cells in enumerate([frame.columns, *frame.itertuples(index=False)]):
+            sheet.write_row(row, 0, cells)
+    assert np.array_equal(fc.read_table(path, ma), frame[IDS])
+    calls = {
+        "workbook": (lambda: fc.read_table(path, ma), 1),
+        "read_excel": (lambda: pd.read_excel(path, engine="calamine"), 1),
+    }
+    times = measure_in_turn(calls, rounds=3, warm=False)
+    publish.target(
+        'Time to read a 100,000-row workbook, over `pandas.read_excel(engine="calamine")`',
+        times["workbook"] / times["read_excel"],
+        "≤ 1.5",
     )
 
 
-def test_first_run(measure, tmp_path):
-    measure(
-        "first run",
-        lambda: run(ASSESS, NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=tmp_path)),
-        rounds=2,
-        warm=False,
-    )
+def test_labels_and_holes(measure_in_turn, publish, ma):
+    scores = uniform(10**6)
+    holed = np.where(uniform(10**6, 1, seed=1) < 30, np.nan, scores)
+    filled = np.nan_to_num(holed, nan=-9999)
+    rasters = {
+        id: xr.DataArray(scores[:, at].reshape(1000, -1).copy(), dims=("y", "x"))
+        for at, id in enumerate(IDS)
+    }
+    ways = {
+        "A plain array": (scores, {}),
+        '30% of rows NaN, with `missing="nan"`': (holed, {"missing": "nan"}),
+        "30% of rows −9999, with `nodata=`": (filled, {"missing": "nan", "nodata": -9999}),
+        "A pandas DataFrame": (pd.DataFrame(scores, columns=IDS), {}),
+        "A polars DataFrame": (pl.from_numpy(scores, IDS), {}),
+        "xarray rasters, one of them transposed": (rasters | {"C6": rasters["C6"].T}, {}),
+    }
+    calls = {
+        way: (partial(ma.hep, given, threads=1, **options), len(scores))
+        for way, (given, options) in ways.items()
+    }
+    times = measure_in_turn(calls, rounds=9)
+    rows = [[way, publish.duration(t), t / times["A plain array"]] for way, t in times.items()]
+    header = ["Input to `hep`, 10⁶ rows, one thread", "Time a row", "Over a plain array"]
+    publish.table("Labels and holes", header, rows)
 
 
-@pytest.mark.parametrize("power", [5, 6])
-def test_csv_to_csv(measure, tmp_path, power):
-    frame = pd.DataFrame(uniform(10**power).round(1), columns=IDS)
-    frame.insert(0, "label", np.char.add("site ", np.arange(len(frame)).astype(str)))
-    frame.to_csv(tmp_path / "in.csv", index=False)
-    command = [*FUZZYCREAM, "assess", tmp_path / "in.csv", "--output", tmp_path / "out.csv"]
-    measure(f"csv {power}", lambda: run(command), rounds=3, megabytes=[peak_megabytes(command)])
-    assert len(pd.read_csv(tmp_path / "out.csv")) == len(frame)
-
-
-def test_pandas_on_the_same_output(measure, tmp_path, ma):
-    frame = ma.assess_all(uniform(10**6).round(1)).to_frame()
-    frame.insert(0, "label", np.char.add("site ", np.arange(len(frame)).astype(str)))
-    frame.to_csv(path := tmp_path / "out.csv", index=False)
-    measure(
-        "pandas",
-        lambda: pd.read_csv(path).to_csv(tmp_path / "copy.csv", index=False),
-        rounds=2,
-        warm=False,
-    )
-
-
-@pytest.mark.parametrize("kind", ["summary", "file"])
-def test_a_grid_of_a_hundred_million(measure, tmp_path, kind):
+@pytest.mark.parametrize("kind", ["a summary", "CSV"])
+def test_a_grid_of_a_hundred_million(measure, publish, kind):
     command = [*FUZZYCREAM, "sweep", *CASE, "--grid", "C1=1..100,C5=1..100,C6=1..100,C9=1..100"]
-    command += ["--format", "csv", "--output", "/dev/null"] * (kind == "file")
+    command += ["--format", "csv", "--output", os.devnull] * (kind == "CSV")
     peaks = []
-    measure(
-        f"grid {kind}",
-        lambda: peaks.append(peak_megabytes(command)),
-        rounds=1,
-        warm=False,
-        megabytes=peaks,
-    )
+    seconds = measure(kind, lambda: peaks.append(peak_megabytes(command)), rounds=1, warm=False)
+    publish.target(f"Peak MB of a 10⁸-point grid, to {kind}", peaks[0], "≤ 500")
+    publish_command(publish, f"`sweep`, 10⁸ points to {kind}", seconds, peaks[0])

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import orjson
 
 from fuzzycream._core.basics import Array, Floats, Integers
 from fuzzycream.formats.tables.column import Column
@@ -10,12 +11,11 @@ from fuzzycream.formats.tables.numbers import as_number
 
 _NEWLINE, _QUOTE, _SPACE = b'\n" '
 _LONGEST_NUMBER = 32  # a longer cell takes the slow way
-_CHUNK_ROWS = 1 << 16
 _CHUNK_BYTES = 1 << 22
 
 # Maps the bytes of a number to those that float() reads, and all others to "?".
-_AS_NUMBER = np.full(256, ord("?"), np.uint8)
-_AS_NUMBER[list(b"0123456789+-.eE ,")] = list(b"0123456789+-.eE .")
+_AS_NUMBER = bytes(byte if byte in b"0123456789+-.eE ," else ord("?") for byte in range(256))
+_AS_NUMBER = _AS_NUMBER.replace(b",", b".")
 
 
 class Fields:
@@ -26,7 +26,7 @@ class Fields:
     """
 
     def __init__(self, data: bytes, delimiter: int) -> None:
-        self.data = data + bytes(_LONGEST_NUMBER)
+        self.data = data + bytes(_LONGEST_NUMBER + 1)
         self.bytes = np.frombuffer(self.data, np.uint8)
         ends = _positions(self.bytes, (delimiter, _NEWLINE))
         quotes = _positions(self.bytes, (_QUOTE,)) if b'"' in data else ends[:0]
@@ -86,25 +86,32 @@ class FieldColumn(Column):
         return filled
 
     def numbers(self, rows: Integers) -> Floats:
-        chunks = (rows[start : start + _CHUNK_ROWS] for start in range(0, len(rows), _CHUNK_ROWS))
-        return np.concatenate([np.empty(0), *map(self._numbers, chunks)])
-
-    def _numbers(self, rows: Integers) -> Floats:
         starts, ends = self._fields.spans(rows, self._column)
         lengths, data = ends - starts, self._fields.data
-        width = int(np.clip(lengths.max(), 1, _LONGEST_NUMBER))
+        width = int(np.clip(lengths.max(initial=1), 1, _LONGEST_NUMBER)) + 1
         # A window of `width` bytes at every offset lets one lookup gather all the cells.
         windows = np.ndarray((len(data) - width + 1,), f"S{width}", data, strides=(1,))
-        cells = _AS_NUMBER.take(windows[starts].view(np.uint8).reshape(-1, width))
-        cells *= np.arange(width, dtype=lengths.dtype) < lengths[:, None]
-        plain = (lengths > 0) & (lengths <= width)
+        text = windows[starts].tobytes().translate(_AS_NUMBER)
+        inside = np.tri(width + 1, width, -1, bool).take(lengths, axis=0, mode="clip")
+        cells = np.where(inside, np.frombuffer(text, np.uint8).reshape(-1, width), _SPACE)
+        plain = (lengths > 0) & (lengths < width)
         plain[np.flatnonzero(cells == ord("?")) // width] = False
         numbers = np.full(len(rows), np.nan)
         try:
-            with np.errstate(over="ignore"):
-                numbers[plain] = cells.view(f"S{width}")[plain, 0].astype(float)
+            numbers[plain] = _parsed(cells if plain.all() else cells[plain])
         except ValueError:  # a cell such as "-" or "1.2.3"
             plain[:] = False
         others = ~plain & (lengths > 0)
         numbers[others] = [as_number(text) for text in self.values(rows[others])]
         return numbers
+
+
+def _parsed(cells: Array) -> Floats:
+    """Numbers from rows of bytes that end in a space. orjson is several times faster than NumPy."""
+    cells[:, -1] = ord(",")
+    try:
+        return np.fromiter(orjson.loads(b"[%b]" % cells.tobytes()[:-1]), float, len(cells))
+    except ValueError:  # JSON has no 007, .5 or +5
+        cells[:, -1] = _SPACE
+        with np.errstate(over="ignore"):
+            return cells.view(f"S{cells.shape[1]}")[:, 0].astype(float)

@@ -19,13 +19,16 @@ from fuzzycream.formats.tables.numbers import (
 )
 
 UNBOUNDED = np.finfo(np.float64).max
+_CHUNK_ROWS = 8192
 _MISSING_OPTION = '--missing nan (missing="nan" in Python)'
 
 
 def numbers_of(cells: Cells) -> Floats:
     values = np.empty((len(cells), len(cells.named)))
-    for at, position in enumerate(cells.named):
-        values[:, at] = cells.numbers(position)
+    for start in range(0, len(cells), _CHUNK_ROWS):  # a few rows at a time stay in the cache
+        part = slice(start, start + _CHUNK_ROWS)
+        for at, position in enumerate(cells.named):
+            values[part, at] = cells.numbers(position, part)
     return values
 
 

@@ -15,7 +15,7 @@ MOST_UNPACKED = 1 << 30
 MOST_COMPRESSION = 200  # real sheets pack 5 to 30 times
 MOST_ROWS = 1_048_576
 _SMALL = 16 << 20
-_SMALL_AREA = 30_000_000
+SMALL_AREA = 30_000_000
 _LEAST_DENSITY = 1 / 50
 
 NO_STORED_VALUE = "the formula has no stored value. Open the workbook in Excel and save it."
@@ -64,7 +64,7 @@ def check_extent(height: int, width: int, filled: int) -> None:
     if height > MOST_ROWS:
         raise FuzzyCreamError(f"it has more than the limit of {MOST_ROWS:,} rows.")
     check_size(height, width)
-    if height * width > _SMALL_AREA and filled < height * width * _LEAST_DENSITY:
+    if height * width > SMALL_AREA and filled < height * width * _LEAST_DENSITY:
         raise FuzzyCreamError(
             f"it has only {filled:,} values, but they reach row {height:,} and column "
             f"{column_letter(width - 1)}. Delete the stray ones."

@@ -109,8 +109,8 @@ def _grid(sheet: Sheet, title: str) -> Grid:
     grid.check_lengths(
         (row, column)
         for column, values in enumerate(columns)
-        for row, value in enumerate(values)
-        if type(value) is str and len(value) > MOST_CELL_LENGTH
+        if max(map(len, filter(str.__instancecheck__, values)), default=0) > MOST_CELL_LENGTH
+        for row in range(height)
     )
     return grid
 

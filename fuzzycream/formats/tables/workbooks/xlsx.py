@@ -14,6 +14,7 @@ from python_calamine import CalamineWorkbook
 
 from fuzzycream.formats.tables.grid import MOST_COLUMNS, Cell, Merge, column_letter
 from fuzzycream.formats.tables.workbooks.book import (
+    SMALL_AREA,
     Archive,
     Book,
     Sheet,
@@ -25,7 +26,9 @@ _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _ATTRIBUTE = re.compile(rb"""([\w:]+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
 _REFERENCE = re.compile(rb"\$?([A-Z]+)\$?(\d+)")
 _CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)>')
+_ROW = re.compile(rb'<row r="(\d+)"[^>]* (?:hidden="[1t]|ht="0[.0]*")')
 _WITH_CONTENT = rb'"[^>]*(?<!/)>\s*<(?!/c)'
+_BARE_ROW = rb'<row(?! r=")[\s/>]'
 _FORMULA_END = rb"<(?:/f|f(?:\s[^>]*)?/)>\s*"
 
 
@@ -56,8 +59,12 @@ class Xlsx(Book):
         return re.search(rb"<(\w+:)?(v|is)>", self._archive.head(self._parts[title])) is not None
 
     def sheet(self, title: str) -> Sheet:
-        xml, sheet = _in_usual_form(self._archive.xml(self._parts[title])), Sheet()
-        _check_extent(xml)
+        xml, sheet = self._archive.xml(self._parts[title]), Sheet()
+        if re.search(rb"<\w+:worksheet", xml[:2000]):
+            xml = re.sub(rb"(</?)\w+:", rb"\1", xml)
+        # One search shows that most sheets are written as usual, and are within every limit.
+        if re.search(rb'<c(?! r="[A-Z]\d{1,6}")[\s/>]', xml) or re.search(_BARE_ROW, xml):
+            _check_extent(xml := _with_addresses(xml))
         for cell, tag in _cells_with(xml, rb' t="e"'):
             error = re.compile(rb"<v>([^<]*)").search(xml, tag.end(), xml.find(b"</c>", tag.end()))
             sheet.add_error(cell, error[1].decode() if error else "#VALUE!")
@@ -113,11 +120,9 @@ def _attributes(tag: bytes) -> dict[bytes, bytes]:
     return {name: double or single for name, double, single in _ATTRIBUTE.findall(tag)}
 
 
-def _in_usual_form(xml: bytes) -> bytes:
-    """The XML as Excel writes it: with no prefixes, and each row's and cell's address first."""
-    if re.search(rb"<\w+:worksheet", xml[:2000]):
-        xml = re.sub(rb"(</?)\w+:", rb"\1", xml)
-    if not re.search(rb'<c(?! r="[A-Z])[\s/>]', xml) and not re.search(rb'<row(?! r=")[\s/>]', xml):
+def _with_addresses(xml: bytes) -> bytes:
+    """The XML as Excel writes it, with each row's and each cell's address first."""
+    if not re.search(rb'<c(?! r="[A-Z])[\s/>]', xml) and not re.search(_BARE_ROW, xml):
         return xml
     row = column = -1
 
@@ -138,10 +143,14 @@ def _in_usual_form(xml: bytes) -> bytes:
 
 
 def _check_extent(xml: bytes) -> None:
-    if re.search(rb'<c r="[A-Z](?:[A-Z]|\d{7})', xml):  # otherwise it is within every limit
+    """The search for each cell is slow, so it is made only if the farthest empty one is far."""
+    letters = set(re.findall(rb'<c r="([A-Z]{2,})', xml)) | {b"Z"}
+    widest = max(_position(each, b"1")[1] + 1 for each in letters)
+    digits = len(str(SMALL_AREA // widest))  # a row with fewer digits than this is near enough
+    if widest > MOST_COLUMNS or re.search(rb'<c r="[A-Z]+\d{%d}' % digits, xml):
         cells = re.findall(rb'<c r="([A-Z]+)(\d+)' + _WITH_CONTENT, xml)
-        height = max(map(int, {digits for _, digits in cells}), default=0)
-        ends = (_position(letters, b"1")[1] + 1 for letters in {letters for letters, _ in cells})
+        height = max(map(int, {row for _, row in cells}), default=0)
+        ends = (_position(each, b"1")[1] + 1 for each in {column for column, _ in cells})
         check_extent(height, max(ends, default=0), len(cells))
 
 
@@ -158,5 +167,6 @@ def _find_hidden(xml: bytes, sheet: Sheet) -> None:
         if found.get(b"hidden") in (b"1", b"true") or float(found.get(b"width", 1)) == 0:
             last = min(int(found[b"max"]), MOST_COLUMNS)
             sheet.marks.hidden_columns.update(range(int(found[b"min"]) - 1, last))
-    rows = re.findall(rb'<row r="(\d+)"[^>]*? (?:hidden="(?:1|true)"|ht="0(?:\.0*)?")', xml)
-    sheet.marks.hidden_rows.update(int(row) - 1 for row in rows)
+    for hidden in re.finditer(rb'h(?:idden="(?:1|true)|t="0(?:\.0*)?)"', xml):
+        if row := _ROW.match(xml, xml.rfind(b"<", 0, hidden.start())):
+            sheet.marks.hidden_rows.add(int(row[1]) - 1)
