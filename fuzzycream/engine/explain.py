@@ -5,10 +5,12 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from fuzzycream._core.basics import Floats, lazy
 from fuzzycream._core.freezing import freeze
-from fuzzycream._core.names import counted
+from fuzzycream._core.names import counted, unused_name
 from fuzzycream._core.results import Result, Table
 from fuzzycream.engine.trace import MOST_EXPLAINED, Trace
-from fuzzycream.fuzzy.rule_text import rule_as_text
+from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.fuzzy.operators import is_sugeno
+from fuzzycream.fuzzy.rule_text import rules_as_text
 from fuzzycream.fuzzy.rules import RuleList
 
 _System = TypeVar("_System")  # always System, whose module imports this one
@@ -36,8 +38,7 @@ class Explanation(Result, Generic[_System]):
 
     Examples
     --------
-    >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
-    >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+    >>> x, y = (fc.Variable.even(name, (0, 10), ["low", "high"]) for name in "xy")
     >>> explained = fc.System(x, y, [[1, 1], [2, 2]]).explain([2])
     >>> explained.memberships
     {'x': {'low': 0.8, 'high': 0.2}}
@@ -60,14 +61,40 @@ class Explanation(Result, Generic[_System]):
         """The fired rules, strongest first."""
         definition = self._trace.definition
         most = None if isinstance(definition.rules, RuleList) else MOST_EXPLAINED
+        fired = self._trace.strongest(most)
+        texts = rules_as_text(definition, [firing.number - 1 for firing in fired])
         return tuple(
-            RuleFiring(number, rule_as_text(definition, number - 1), strength, consequents)
-            for number, _, strength, consequents in self._trace.strongest(most)
+            RuleFiring(number, text, strength, consequents)
+            for (number, _, strength, consequents), text in zip(fired, texts, strict=True)
         )
+
+    @property
+    def fired_rules(self) -> int:
+        """How many rules fired."""
+        return self._trace.fired_count
+
+    @lazy
+    def rule_values(self) -> dict[str, tuple[float | None, ...]]:
+        """For each Sugeno output, the value that each of `rules` gives it, or else None.
+
+        A Mamdani system's rules give sets and not values, so there this is empty.
+        """
+        found = {}
+        for at, name in enumerate(self.outputs if self._is_sugeno else ()):
+            values = [None, *self._trace.term_values(at).tolist()]
+            found[name] = tuple(values[rule.consequents[at]] for rule in self.rules)
+        return freeze(found)
+
+    @property
+    def _is_sugeno(self) -> bool:
+        return is_sugeno(self._trace.definition.operators)
 
     @lazy
     def activations(self) -> dict[str, dict[str, float]]:
-        """For each output, the strength of the strongest rule that concludes each term."""
+        """For each output, the strength of the strongest rule that concludes each term.
+
+        In a Sugeno system it is the sum of the strengths of those rules.
+        """
         return freeze(self._trace.activations)
 
     def joined(self, output: str, x: Any) -> Floats:
@@ -88,15 +115,16 @@ class Explanation(Result, Generic[_System]):
         Raises
         ------
         FuzzyCreamError
-            If there is no such output.
+            If there is no such output, or the system is a Sugeno system.
 
         Examples
         --------
-        >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
-        >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+        >>> x, y = (fc.Variable.even(name, (0, 10), ["low", "high"]) for name in "xy")
         >>> fc.System(x, y, [[1, 1], [2, 2]]).explain([2]).joined("y", [0, 5, 10])
         array([0.8, 0.5, 0.2])
         """
+        if self._is_sugeno:
+            raise FuzzyCreamError("a Sugeno system joins no sets. See rule_values instead.")
         return self._trace.joined(self._trace.definition.output_names.index(output), x)
 
     def _summary(self) -> list[str]:
@@ -106,7 +134,10 @@ class Explanation(Result, Generic[_System]):
 
     def _tables(self) -> list[Table]:
         rows = [(rule.number, rule.strength, rule.text) for rule in self.rules]
-        return [Table.of_rows("Fired rules", ["rule", "strength", "text"], rows)]
+        table = Table.of_rows("Fired rules", ["rule", "strength", "text"], rows)
+        for name, values in self.rule_values.items():
+            table.columns[unused_name(name, table.columns)] = list(values)
+        return [table]
 
     def _as_dict(self) -> dict[str, Any]:
         return {

@@ -1,91 +1,71 @@
-"""A Mamdani fuzzy inference system."""
+"""A fuzzy inference system, as its users meet it."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from fuzzycream._core.basics import Floats, PicklesFields, as_float, is_real, lazy, whole_number
-from fuzzycream._core.inputs.batch import Batch, Schema, row_name
-from fuzzycream._core.names import choose, counted, listed, quoted
+from fuzzycream._core.basics import Floats, PicklesFields, lazy, whole_number
+from fuzzycream._core.inputs.batch import Batch, Schema
+from fuzzycream._core.names import choose, counted, listed
+from fuzzycream.engine import policies
 from fuzzycream.engine.check import Findings, check
 from fuzzycream.engine.explain import Explanation
 from fuzzycream.engine.output.stages import DEFUZZIFIERS
+from fuzzycream.engine.policies import ERROR, PLAIN, WARN, NoRule
 from fuzzycream.engine.settings import Settings
 from fuzzycream.engine.trace import Trace
-from fuzzycream.errors import FuzzyCreamError, warn
+from fuzzycream.errors import FuzzyCreamError, Place, warn
+from fuzzycream.fuzzy import parts
 from fuzzycream.fuzzy.definition import Definition
-from fuzzycream.fuzzy.operators import CHOICES, Operators
-from fuzzycream.fuzzy.rule_text import rules_from_text
-from fuzzycream.fuzzy.rules import RuleList, RuleTable, rules_from_array
+from fuzzycream.fuzzy.operators import CHOICES, Operators, is_sugeno
+from fuzzycream.fuzzy.rule_text import RuleTexts, rules_as_text
+from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.variable import Variable
 
 if TYPE_CHECKING:
     from fuzzycream.engine.evaluator import Evaluator
     from fuzzycream.engine.plan import Plan
 
-MOST_SAMPLES = 10_000_000
 OPERATORS: dict[str, Iterable[str]] = {**CHOICES, "defuzzifier": DEFUZZIFIERS}
 
 
-def _variables(noun: str, given: Variable | Iterable[Variable]) -> tuple[Variable, ...]:
-    variables = tuple(given) if isinstance(given, Iterable) else (given,)
-    if not variables or not all(isinstance(variable, Variable) for variable in variables):
-        raise FuzzyCreamError(f"the {noun}s must be one or more Variable objects.")
-    names = [variable.name for variable in variables]
-    for name in names:
-        if names.count(name) > 1:
-            raise FuzzyCreamError(f"two {noun}s are named {quoted(name)}. Rename one.")
-    return variables
-
-
-def _rules(
-    given: Any, inputs: tuple[Variable, ...], outputs: tuple[Variable, ...]
-) -> RuleList | RuleTable:
-    if isinstance(given, RuleList | RuleTable):
-        return given
-    if isinstance(given, str):
-        given = [line for line in map(str.strip, given.splitlines()) if line and line[0] != "#"]
-    if isinstance(given, Iterable) and not isinstance(given, np.ndarray | Mapping):
-        given = list(given)
-        if all(isinstance(rule, str) for rule in given):
-            return rules_from_text(given, inputs, outputs)
-    return rules_from_array(given, inputs, outputs)
-
-
-def _settings(method: str, threads: int | None, resolution: int | None, outside: str) -> Settings:
-    if resolution is not None:
-        resolution = whole_number("resolution", resolution, 2, MOST_SAMPLES)
-    outside = choose("out_of_range policy", outside, ("error", "clip"))
-    return Settings(method, threads, resolution, outside, ', or ask for out_of_range="clip"')
+def _operator(role: str, name: object, choices: Iterable[str]) -> str:
+    return name if type(name) is str and name in choices else choose(role, name, choices)
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class System(PicklesFields):
-    """A fuzzy inference system (Mamdani and Assilian 1975).
+    """A fuzzy inference system of Mamdani's kind or of Sugeno's.
 
-    It is immutable, picklable, and safe to share between threads.
+    The outputs' terms decide which: fuzzy sets (Mamdani and Assilian 1975), or `shapes.constant`
+    and `shapes.linear` (Takagi and Sugeno 1985). A system is immutable, picklable, and safe to
+    share between threads.
 
     Parameters
     ----------
     inputs, outputs : Variable or iterable of Variable
         The variables, in the order of the columns of data and of results.
-    rules : str, iterable of str, or array_like
-        Text, with a rule on each line: "if food is not fresh or service is poor then tip is low
-        with 0.5". Or MATLAB's rule array, with a row for each rule: a term number for each input
-        and then each output (from 1; 0 for none; negative for NOT), which a weight and 1 (AND) or
-        2 (OR) may follow.
+    rules : str, iterable of str, table or array_like
+        Text, with a rule on each line: "if food is not fresh or service is very poor then tip is
+        low with 0.5". Or a table with a column of terms for each variable, and optionally
+        "weight" and "connective". Or MATLAB's rule array, with a row for each rule: a term number
+        for each input and then each output (from 1; 0 for none; negative for NOT), which a weight
+        and 1 (AND) or 2 (OR) may follow.
     and_method : {"min", "prod"}
         How "and" joins two grades.
     or_method : {"max", "probor"}
         How "or" joins two grades. probor is a + b − ab.
     implication : {"min", "prod"}
-        Whether a rule's strength clips or scales the set that it concludes.
+        Whether a rule's strength clips or scales the set that it concludes. Sugeno rules scale.
     aggregation : {"max", "sum", "probor"}
-        How the concluded sets are joined.
-    defuzzifier : {"centroid", "bisector", "mom", "som", "lom"}
-        How the joined set becomes one number.
+        How the concluded sets are joined. Sugeno rules are summed.
+    defuzzifier : {"centroid", "bisector", "mom", "som", "lom", "wtaver", "wtsum"}
+        How the conclusions become one number. The last two are Sugeno's weighted average and
+        weighted sum; for Sugeno terms, "centroid" means the weighted average.
     name : str
         The name to show, and to write in files.
 
@@ -96,8 +76,7 @@ class System(PicklesFields):
 
     Examples
     --------
-    >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
-    >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+    >>> x, y = (fc.Variable.even(name, (0, 10), ["low", "high"]) for name in "xy")
     >>> fc.System(x, y, ["if x is low then y is high", "if x is high then y is low"])
     <System 'system': x -> y; 2 rules>
     """
@@ -121,12 +100,14 @@ class System(PicklesFields):
         defuzzifier: str = "centroid",
         name: str = "system",
     ) -> None:
-        inputs, outputs = _variables("input", inputs), _variables("output", outputs)
+        inputs = parts.checked_variables("input", inputs)
+        outputs = parts.checked_variables("output", outputs)
         chosen = and_method, or_method, implication, aggregation, defuzzifier
-        operators = Operators(*map(choose, OPERATORS, chosen, OPERATORS.values()))
-        whole = Definition(inputs, outputs, _rules(rules, inputs, outputs), operators, str(name))
-        vars(self).update(inputs=inputs, outputs=outputs, operators=operators, name=whole.name)
-        vars(self)["_definition"] = whole
+        operators = Operators(*map(_operator, OPERATORS, chosen, OPERATORS.values()))
+        rules = parts.checked_rules(rules, inputs, outputs)
+        whole = parts.define(inputs, outputs, rules, operators, name)
+        vars(self).update(inputs=inputs, outputs=outputs, operators=whole.operators)
+        vars(self).update(name=whole.name, _definition=whole)
 
     def __repr__(self) -> str:
         inputs, outputs = (listed(v.name for v in side) for side in (self.inputs, self.outputs))
@@ -137,6 +118,21 @@ class System(PicklesFields):
         """How many rules there are."""
         return self._definition.rules.count
 
+    @property
+    def kind(self) -> Literal["mamdani", "sugeno"]:
+        """Whether the rules conclude fuzzy sets ("mamdani") or values ("sugeno")."""
+        return "sugeno" if is_sugeno(self.operators) else "mamdani"
+
+    @lazy
+    def rules(self) -> tuple[str, ...]:
+        """The rules in words, with their exact weights. `System` and `replace` take them back."""
+        return RuleTexts(rules_as_text(self._definition))
+
+    @property
+    def weights(self) -> Floats:
+        """The weight of each rule, as a copy that can be changed and given to `replace`."""
+        return self._definition.rule_list.weights.copy()
+
     def evaluate(
         self,
         x: Any,
@@ -144,25 +140,38 @@ class System(PicklesFields):
         method: str = "auto",
         threads: int | None = None,
         resolution: int | None = None,
-        out_of_range: str = "error",
-        no_rule: str | float = "warn",
+        out_of_range: str = ERROR,
+        no_rule: NoRule = WARN,
+        missing: str = ERROR,
+        nodata: float | None = None,
+        like: str | None = None,
     ) -> Floats:
         """Compute the outputs for one row of inputs, or for many.
 
         Parameters
         ----------
-        x : array_like, mapping or DataFrame
-            An array of shape (..., inputs), or values under the inputs' names.
+        x : array_like, mapping or table
+            An array of shape (..., inputs), or values under the inputs' names. Labels decide
+            which values belong together.
         method : {"auto", "diagram", "sparse", "naive"}
             How to find the fired rules. The methods differ only in speed.
         threads : int, optional
             By default, every core that the process may use.
         resolution : int, optional
-            Sample each output at this many points, as MATLAB does (it uses 101).
-        out_of_range : {"error", "clip"}
-            What to do with a value outside its input's range.
-        no_rule : {"warn", "error"} or float
-            What to do where no rule fires: give NaN with one warning, stop, or give this number.
+            Sample each Mamdani output at this many points, as MATLAB does (it uses 101).
+        out_of_range : {"error", "clip", "allow"}
+            What to do with a value outside its input's range: stop, move it to the nearest end,
+            or use it as it is.
+        no_rule : {"warn", "error", "middle"}, float or mapping
+            What to do where no rule fires: give NaN with one warning, stop, give the middle of
+            the output's range, or give this number. A mapping chooses for each output by name.
+        missing : {"error", "nan"}
+            What to do with a row that has a NaN, masked or empty cell: stop, or give NaN.
+        nodata : float, optional
+            A number, such as −9999, that marks a missing value.
+        like : {"matlab"}, optional
+            Take MATLAB's defaults: ``resolution=101, out_of_range="allow", no_rule="middle"``.
+            Any of those that you give yourself stands.
 
         Returns
         -------
@@ -172,72 +181,198 @@ class System(PicklesFields):
         Raises
         ------
         FuzzyCreamError
-            If a value is not a finite number, or a policy says to stop.
+            If a value is not a finite number, labels cannot be aligned, or a policy says to stop.
 
         Examples
         --------
-        >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
-        >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
-        >>> fc.System(x, y, [[1, 1], [2, 2]]).evaluate([[0], [5]]).round(3).tolist()
-        [[3.333], [5.0]]
+        >>> x, y = (fc.Variable.even(name, (0, 10), ["low", "high"]) for name in "xy")
+        >>> system = fc.System(x, y, [[1, 1], [2, 2]])
+        >>> system.evaluate([[0], [5], [np.nan]], missing="nan").round(3).tolist()
+        [[3.333], [5.0], [nan]]
         """
-        how = _settings(method, threads, resolution, out_of_range)
-        if not is_real(no_rule) and str(no_rule) not in ("warn", "error"):
-            raise FuzzyCreamError(f'no_rule is "warn", "error" or a number, not {quoted(no_rule)}.')
-        batch = Batch(x, self._schema)
-        results, _, complete, _ = self._evaluator.evaluate(batch, how)
-        if not complete and is_real(no_rule):
-            results[np.isnan(results)] = as_float(no_rule)
-        elif not complete and (empty := np.isnan(results)).any():
-            row, output = np.argwhere(empty)[0].tolist()
-            sampled = " with a set that the samples hit" if resolution else ""
-            message = (
-                f"{row_name(batch.shape, row)}{self.outputs[output].name}: no rule fires{sampled} "
-                f"({int(empty.any(axis=1).sum()):,} of {counted(batch.count, 'row')})."
-                " check() shows what the rules leave uncovered; no_rule= sets a value to give."
-            )
-            if no_rule == "error":
-                raise FuzzyCreamError(message)
-            warn(f"{message} The result there is NaN.")
-        return results.reshape(*batch.shape, len(self.outputs))
+        # One row takes a few microseconds, so the defaults are recognised before any other work.
+        unset = threads is None and resolution is None and like is None
+        if unset and method == "auto" and out_of_range is ERROR:
+            how = PLAIN
+        else:
+            how = policies.settings(method, threads, resolution, out_of_range, like)
+        plain = (missing is ERROR or missing in ("error", "nan")) and nodata is None
+        if no_rule is not WARN:
+            policies.fallbacks(self._definition, no_rule, WARN)
+        if plain and (like is None or self._mirror is None):
+            results = self._evaluator.one_row(x, how)
+            if results is not None:
+                return results
+        batch = Batch(x, self._schema, missing, nodata)
+        return self._run(batch, how, no_rule, like).reshape(*batch.shape, len(self.outputs))
 
-    def explain(self, x: Any, *, resolution: int | None = None) -> Explanation["System"]:
+    def apply(
+        self,
+        table: Any,
+        *,
+        method: str = "auto",
+        threads: int | None = None,
+        resolution: int | None = None,
+        out_of_range: str = ERROR,
+        no_rule: NoRule = WARN,
+        missing: str = ERROR,
+        nodata: float | None = None,
+        like: str | None = None,
+    ) -> Any:
+        """Compute the outputs under their names, in the kind of container that was given.
+
+        Parameters
+        ----------
+        table : DataFrame, Dataset, Arrow table, mapping or records
+            Values under the inputs' names. It is not changed.
+        method, threads, resolution, out_of_range, no_rule, missing, nodata, like
+            As for `evaluate`.
+
+        Returns
+        -------
+        DataFrame, Dataset, Arrow table, dict or records
+            A column for each output, with the index or the coordinates of `table`.
+
+        Raises
+        ------
+        FuzzyCreamError
+            As for `evaluate`.
+
+        Examples
+        --------
+        >>> import pandas
+        >>> x, y = (fc.Variable.even(name, (0, 10), ["low", "high"]) for name in "xy")
+        >>> sites = pandas.DataFrame({"x": [0, 5]}, index=["dock", "yard"])
+        >>> sites.join(fc.System(x, y, [[1, 1], [2, 2]]).apply(sites))
+              x         y
+        dock  0  3.333333
+        yard  5  5.000000
+        """
+        batch = Batch(table, self._schema, missing, nodata)
+        how = policies.settings(method, threads, resolution, out_of_range, like)
+        columns = map(np.ascontiguousarray, self._run(batch, how, no_rule, like).T)
+        return batch.labels.wrap(
+            dict(zip(self._definition.output_names.labels, columns, strict=True))
+        )
+
+    def explain(
+        self,
+        x: Any,
+        *,
+        method: str = "auto",
+        threads: int | None = None,
+        resolution: int | None = None,
+        out_of_range: str = ERROR,
+        no_rule: NoRule = WARN,
+        missing: str = ERROR,
+        nodata: float | None = None,
+        like: str | None = None,
+    ) -> Explanation["System"]:
         """Show how one row leads to its outputs: its memberships, fired rules and output sets.
 
         Parameters
         ----------
         x : array_like or mapping
             One value for each input.
-        resolution : int, optional
-            As for `evaluate`.
+        method, threads, resolution, out_of_range, no_rule, missing, nodata, like
+            As for `evaluate`, except that by default no warning comes where no rule fires: the
+            explanation says so itself.
 
         Returns
         -------
         Explanation
-            Its outputs are NaN where no rule fires.
+            Its inputs are those that the rules read, so a clipped value shows as clipped.
 
         Raises
         ------
         FuzzyCreamError
-            If `x` is not one row of valid values.
+            If `x` is not one row, or as for `evaluate`.
 
         Examples
         --------
-        >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
-        >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+        >>> x, y = (fc.Variable.even(name, (0, 10), ["low", "high"]) for name in "xy")
         >>> fc.System(x, y, [[1, 1], [2, 2]]).explain({"x": 2}).activations
         {'y': {'low': 0.8, 'high': 0.2}}
         """
-        row = Batch(x, self._schema).only_row("Use evaluate() for several.")
-        results = self.evaluate(row, resolution=resolution, no_rule=np.nan)
+        batch = Batch(x, self._schema, missing, nodata)
+        if batch.count != 1:
+            batch.only_row("Use evaluate() for several.")
+        how = policies.settings(method, threads, resolution, out_of_range, like)
+        [results], [row] = self._run(batch, how, no_rule, like, math.nan), batch.rows(0, 1)
+        row = np.where(row == batch.nodata, np.nan, row)
+        if how.out_of_range == "clip":
+            row = row.clip(self._schema.low, self._schema.high)
         inputs, outputs = (
             {variable.name: float(value) for variable, value in zip(*side, strict=True)}
             for side in ((self.inputs, row), (self.outputs, results))
         )
         return Explanation(self, inputs, outputs, Trace(self._definition, row))
 
+    def replace(
+        self,
+        *,
+        terms: Mapping[str, Mapping[str, Shape]] | None = None,
+        weights: ArrayLike | None = None,
+        inputs: Variable | Iterable[Variable] | None = None,
+        outputs: Variable | Iterable[Variable] | None = None,
+        rules: Any = None,
+        and_method: str | None = None,
+        or_method: str | None = None,
+        implication: str | None = None,
+        aggregation: str | None = None,
+        defuzzifier: str | None = None,
+        name: str | None = None,
+    ) -> "System":
+        """Make a system like this one, with some parts changed.
+
+        What was prepared for the rules is reused, so this is quick enough for a tuning loop.
+
+        Parameters
+        ----------
+        terms : mapping, optional
+            New shapes, as ``{variable: {term: shape}}``. The other terms stay as they are.
+        weights : array_like, optional
+            A weight from 0 to 1 for each rule, in order.
+        inputs, outputs : Variable or iterable of Variable, optional
+            All the inputs, or all the outputs. The rules follow the names of variables and terms.
+        rules, and_method, or_method, implication, aggregation, defuzzifier, name
+            As for `System`.
+
+        Returns
+        -------
+        System
+            A new system. This one is not changed.
+
+        Raises
+        ------
+        FuzzyCreamError
+            If a name is unknown, or the new parts do not fit the others.
+
+        Examples
+        --------
+        >>> x, y = (fc.Variable.even(name, (0, 10), ["low", "high"]) for name in "xy")
+        >>> system = fc.System(x, y, [[1, 1], [2, 2]])
+        >>> tuned = system.replace(terms={"y": {"low": fc.shapes.trimf(0, 1, 2)}}, weights=[1, 0.5])
+        >>> tuned.evaluate([0]).round(3), tuned.rules[1]
+        (array([1.]), 'if x is high then y is high with 0.5')
+        """
+        given = and_method, or_method, implication, aggregation, defuzzifier
+        pairs = zip(OPERATORS, self.operators, given, strict=True)
+        inputs, outputs, rules = parts.changed(
+            self._definition, inputs, outputs, terms, rules, weights
+        )
+        system = System(
+            inputs,
+            outputs,
+            rules,
+            **{role: old if new is None else new for role, old, new in pairs},
+            name=self.name if name is None else name,
+        )
+        vars(system)["_origin"] = vars(self).get("_origin", self)
+        return system
+
     def check(self) -> Findings:
-        """Look for inputs that no rule covers, rules that conflict, and terms that no rule names.
+        """Look for inputs that no rule covers, rules that conflict, and parts with no effect.
 
         Returns
         -------
@@ -246,8 +381,7 @@ class System(PicklesFields):
 
         Examples
         --------
-        >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
-        >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+        >>> x, y = (fc.Variable.even(name, (0, 10), ["low", "high"]) for name in "xy")
         >>> fc.System(x, y, [[1, 1], [2, 2], [2, 1]]).check().conflicts
         ((2, 3),)
         """
@@ -270,13 +404,65 @@ class System(PicklesFields):
 
         Examples
         --------
-        >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
-        >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+        >>> x, y = (fc.Variable.even(name, (0, 10), ["low", "high"]) for name in "xy")
         >>> fc.System(x, y, [[1, 1], [2, 2]]).plan(1000, method="naive").method
         'naive'
         """
-        how = _settings(method, None, resolution, "error")
+        how = policies.settings(method, None, resolution, ERROR, None)
         return self._evaluator.plan(whole_number("rows", rows, 0), how)
+
+    def _run(
+        self,
+        batch: Batch,
+        how: Settings,
+        no_rule: NoRule,
+        like: str | None,
+        otherwise: str | float = WARN,
+    ) -> Floats:
+        """The outputs as (rows, outputs). `otherwise` is the policy where `no_rule` gives none."""
+        fallbacks = policies.fallbacks(self._definition, no_rule, "middle" if like else otherwise)
+        results, _, complete, missing = self._evaluator.evaluate(batch, how)
+        if like and self._mirror:
+            self._compare_with_old_matlab(batch, how, results)
+        if not complete and (unfired := policies.fill_unfired(results, missing, fallbacks)):
+            name = self.outputs[unfired.output].name
+            label = batch.labels.row_name(unfired.row) + name
+            sampled = (
+                " with a set that the samples hit"
+                if how.resolution and self.kind == "mamdani"
+                else ""
+            )
+            cause = (
+                f"no rule fires{sampled} ({unfired.tally}). check() shows what the rules leave "
+                "uncovered; no_rule= sets a value to give."
+            )
+            if unfired.policy == "error":
+                row = unfired.row if batch.shape else None
+                raise FuzzyCreamError(cause, Place(label, row=row, column=name))
+            warn(f"{label}: {cause} The result there is NaN.")
+        return results
+
+    @lazy
+    def _mirror(self) -> "System | None":
+        """For som, the system that gives lom, and the reverse; if an output can be below 0."""
+        other = {"som": "lom", "lom": "som"}.get(self.operators.defuzzifier)
+        signed = any(variable.range[0] < 0 for variable in self.outputs)
+        return self.replace(defuzzifier=other) if other and signed else None
+
+    def _compare_with_old_matlab(self, batch: Batch, how: Settings, results: Floats) -> None:
+        assert self._mirror is not None
+        name, others = (
+            self.operators.defuzzifier,
+            self._mirror._evaluator.evaluate(batch, how).outputs,
+        )
+        differs = policies.differs_by_magnitude(
+            name, np.minimum(results, others), np.maximum(results, others)
+        )
+        if rows := int(differs.any(axis=1).sum()):
+            warn(
+                f"{name} goes by value here, as in today's MATLAB. Older versions go by magnitude, "
+                f"and give another result for {rows:,} of {counted(batch.count, 'row')}."
+            )
 
     @lazy
     def _schema(self) -> Schema:
@@ -287,7 +473,9 @@ class System(PicklesFields):
     def _evaluator(self) -> "Evaluator":
         from fuzzycream.engine.evaluator import Evaluator
 
-        return Evaluator(self.inputs, self.outputs, self._definition.rules, self.operators)
+        origin = vars(self).pop("_origin", None)  # the system that `replace` made this one from
+        definition = self.inputs, self.outputs, self._definition.rules, self.operators
+        return Evaluator(*definition, previous=origin and origin._evaluator)
 
 
 # Other packages reach a system's insides through these. As methods they would be public for ever.

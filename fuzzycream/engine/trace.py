@@ -17,8 +17,9 @@ import numpy as np
 from fuzzycream._core.basics import Floats, lazy
 from fuzzycream.engine.output.cells import fine_edges
 from fuzzycream.fuzzy.definition import Definition
-from fuzzycream.fuzzy.operators import PAIRWISE
+from fuzzycream.fuzzy.operators import PAIRWISE, is_sugeno
 from fuzzycream.fuzzy.rules import RuleList, RuleTable
+from fuzzycream.fuzzy.sugeno import coefficients
 from fuzzycream.fuzzy.variable import Variable, term_labels
 
 MOST_EXPLAINED = 1024
@@ -57,19 +58,24 @@ class Trace:
     def strengths(self) -> Floats:
         """The weighted strength of each rule of a list, or of each outcome of a table.
 
-        An outcome joins the strengths of its rules as the system's aggregation does.
+        An outcome is as strong as its strongest rule, or in a Sugeno system as their sum.
         """
         rules, operators = self.definition.rules, self.definition.operators
+        if np.isnan(self.x).any():  # a missing value fires nothing
+            return np.zeros(len(rules.weights))
         if isinstance(rules, RuleList):
             return rules.strengths(self.grades, operators)
-        both, join = PAIRWISE[operators.and_method], PAIRWISE[operators.aggregation]
+        both, join = (
+            PAIRWISE[operators.and_method],
+            PAIRWISE["sum" if is_sugeno(operators) else "max"],
+        )
         return np.asarray(rules.weights * _by_outcome(rules, self.grades, both, join))
 
     @lazy
     def fired_count(self) -> int:
         """How many rules have a strength above 0."""
         rules = self.definition.rules
-        if isinstance(rules, RuleList):
+        if isinstance(rules, RuleList) or np.isnan(self.x).any():
             return int(np.count_nonzero(self.strengths))
         counts = _by_outcome(rules, [row > 0 for row in self.grades], operator.mul, operator.add)
         return sum(itertools.compress(counts, rules.weights))
@@ -78,6 +84,8 @@ class Trace:
         """The `most` strongest fired rules, strongest first. None asks for all."""
         rules = self.definition.rules
         if isinstance(rules, RuleTable):
+            if not self.fired_count:
+                return ()
             return tuple(itertools.islice(self._table_firings(rules), most))
         rows = np.argsort(-self.strengths, kind="stable")[: self.fired_count][:most]
         terms, ends = (map(tuple, a[rows].tolist()) for a in (rules.antecedents, rules.consequents))
@@ -93,7 +101,7 @@ class Trace:
                 ends = tuple(table.consequents[outcome].tolist())
                 yield Firing(number + 1, tuple(t + 1 for t in terms), strength * weight, ends)
 
-    def conclusions(self, output: int) -> list[tuple[int, float]]:
+    def _conclusions(self, output: int) -> list[tuple[int, float]]:
         """The signed term and the strength of everything that is concluded about an output."""
         numbers = self.definition.rules.consequents[:, output]
         fired = (numbers != 0) & (self.strengths > 0)
@@ -101,14 +109,22 @@ class Trace:
 
     @property
     def activations(self) -> dict[str, dict[str, float]]:
-        """For each output, the strength of the strongest rule that concludes each term."""
-        found = {}
+        """For each output, the strength of the strongest rule that concludes each term.
+
+        In a Sugeno system every rule counts, so it is the sum of their strengths.
+        """
+        found, join = {}, operator.add if is_sugeno(self.definition.operators) else max
         for at, variable in enumerate(self.definition.outputs):
             found[variable.name] = heights = dict.fromkeys(labels := term_labels(variable), 0.0)
-            for number, strength in self.conclusions(at):
+            for number, strength in self._conclusions(at):
                 term = "not " * (number < 0) + labels[abs(number) - 1]
-                heights[term] = max(heights.get(term, 0.0), strength)
+                heights[term] = join(heights.get(term, 0.0), strength)
         return found
+
+    def term_values(self, output: int) -> Floats:
+        """The value at this row of each term of a Sugeno output."""
+        table = coefficients(self.definition.outputs[output], len(self.x))
+        return np.asarray(table[:, :-1] @ self.x + table[:, -1])
 
     def joined(self, output: int, y: Any) -> Floats:
         """The set that the fired rules make of an output, at the points `y`."""
@@ -116,8 +132,10 @@ class Trace:
             self.definition.outputs[output].memberships(y),
             self.definition.operators,
         )
-        total = np.zeros(values.shape[1:])
-        for number, strength in self.conclusions(output):
+        total, conclusions = np.zeros(values.shape[1:]), self._conclusions(output)
+        if operators.aggregation != "max":  # then each rule counts, and not only the strongest
+            conclusions = [(f.consequents[output], f.strength) for f in self.strongest(None)]
+        for number, strength in filter(operator.itemgetter(0), conclusions):
             term = values[number - 1] if number > 0 else 1 - values[-number - 1]
             implied = PAIRWISE[operators.implication](strength, term)
             total = PAIRWISE[operators.aggregation](total, implied)

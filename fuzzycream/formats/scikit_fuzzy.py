@@ -1,29 +1,42 @@
 """Bringing over a scikit-fuzzy control system."""
 
-import itertools
-import operator
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from fuzzycream import shapes
-from fuzzycream._core.names import listed, quoted
+from fuzzycream._core.names import Names, listed, quoted
 from fuzzycream.engine.system import System
 from fuzzycream.errors import FuzzyCreamError, located
-from fuzzycream.fuzzy.rule_text import Clause, Statement, rules_from_statements
+from fuzzycream.fuzzy.conditions import (
+    AllOf,
+    AnyOf,
+    Condition,
+    Is,
+    Scaled,
+    joined,
+    negation,
+    separate_rules,
+)
+from fuzzycream.fuzzy.operators import CHOICES, PAIRWISE
 from fuzzycream.fuzzy.shapes.shape import Shape
+from fuzzycream.fuzzy.statements import Statement, rules_from_statements
 from fuzzycream.fuzzy.variable import Variable
 
-MOST_ALTERNATIVES = 10_000  # for one rule with nested AND and OR
 _PROBES = ((0.3, 0.96), (0.7, 0.2), (0.55, 0.5), (0.0, 0.4), (1.0, 0.8))
-_ANDS = {"min": min, "prod": operator.mul}
-_ORS = {"max": max, "probor": lambda a, b: a + b - a * b}
+_ADVICE = {
+    "and_func": "Give every rule the same.",
+    "or_func": "Give every rule the same. A term that several rules pass on needs max.",
+    "defuzzify_method": "Convert the outputs apart, naming each with outputs=.",
+}
 
 
-def _recognise(function: Any, known: dict[str, Any], role: str) -> str:
+def _recognise(function: Any, known: tuple[str, ...], role: str) -> str:
     """Users pass functions, not names, so go by what the function does."""
-    for name, reference in known.items():
-        if all(abs(function(*pair) - reference(*pair)) < 1e-12 for pair in _PROBES):
+    for name in known:
+        if all(abs(function(*pair) - PAIRWISE[name](*pair)) < 1e-12 for pair in _PROBES):
             return name
     label = getattr(function, "__name__", function)
     raise FuzzyCreamError(f"the {role} {quoted(label)} is not one of: {listed(known)}.")
@@ -31,7 +44,9 @@ def _recognise(function: Any, known: dict[str, Any], role: str) -> str:
 
 def _one(values: set[str], role: str, default: str) -> str:
     if len(values) > 1:
-        raise FuzzyCreamError(f"a system has one {role}, and this has {listed(sorted(values))}.")
+        raise FuzzyCreamError(
+            f"a system has one {role}, and this needs {listed(sorted(values))}. {_ADVICE[role]}"
+        )
     return values.pop() if values else default
 
 
@@ -60,69 +75,145 @@ def _variable(source: Any) -> Variable:
     return Variable(str(source.label), (source.universe[0], source.universe[-1]), terms)
 
 
-def _clause(term: Any, variables: list[Any]) -> Clause:
-    labels = [variable.label for variable in variables]
-    if term.parent.label not in labels:
-        raise FuzzyCreamError(
-            f"{quoted(term.parent.label)} is both an input and an output. Split the system in two."
-        )
-    position = labels.index(term.parent.label)
-    return position, list(variables[position].terms).index(term.label) + 1
+def _key(term: Any) -> tuple[Any, Any]:
+    return term.parent.label, term.label
 
 
-def _alternatives(
-    node: Any, inputs: list[Any], negated: bool, joints: set[str]
-) -> list[list[Clause]]:
-    """The condition as an OR of ANDs. `joints` collects which connectives it uses, and how."""
-    if not hasattr(node, "kind"):
-        position, number = _clause(node, inputs)
-        return [[(position, -number if negated else number)]]
-    if node.kind == "not":
-        return _alternatives(node.term1, inputs, not negated, joints)
-    joints.update([node.kind, "negated group"] if negated else [node.kind])
-    left, right = (
-        _alternatives(side, inputs, negated, joints) for side in (node.term1, node.term2)
-    )
-    if (node.kind == "or") != negated:
-        return left + right
-    if len(left) * len(right) > MOST_ALTERNATIVES:
-        raise FuzzyCreamError(f"it expands to more than {MOST_ALTERNATIVES:,} rules. Simplify it.")
-    return [a + b for a, b in itertools.product(left, right)]
+def _position(term: Any, variables: list[Any]) -> tuple[int, int] | None:
+    """The place of a term's variable, and the term's own place in it."""
+    for position, variable in enumerate(variables):
+        if variable.label == term.parent.label and isinstance(term.parent, type(variable)):
+            return position, list(variable.terms).index(term.label)
+    return None
+
+
+@dataclass
+class _Translation:
+    """Turns rules' antecedents into conditions, and notes which operators those rely on."""
+
+    inputs: list[Any]
+    concluding: dict[tuple[Any, Any], list[tuple[Any, float]]]  # each term's rules and weights
+    ands: set[str] = field(default_factory=set)
+    ors: set[str] = field(default_factory=set)
+
+    def condition(self, rule: Any) -> Condition:
+        both = _recognise(rule.and_func, CHOICES["and_method"], "and_func")
+        either = _recognise(rule.or_func, CHOICES["or_method"], "or_func")
+        return self._node(rule.antecedent, both, either, negated=False)
+
+    def _node(self, node: Any, both: str, either: str, negated: bool) -> Condition:
+        if not hasattr(node, "kind"):
+            position = _position(node, self.inputs)
+            term = Is(*position) if position else self._activation(node)
+            return negation(term) if negated else term
+        if node.kind == "not":
+            return self._node(node.term1, both, either, not negated)
+        if negated and (both == "min") != (either == "max"):  # De Morgan's laws need a dual pair
+            return negation(self._node(node, both, either, negated=False))
+        sides = [self._node(side, both, either, negated) for side in (node.term1, node.term2)]
+        if (node.kind == "or") != negated:
+            self.ors.add(either)
+            return joined(AnyOf, sides)
+        self.ands.add(both)
+        return joined(AllOf, sides)
+
+    def _activation(self, term: Any) -> Condition:
+        """A rule that reads an output's term gets the strongest of the rules that conclude it."""
+        found = [(self.condition(rule), weight) for rule, weight in self.concluding[_key(term)]]
+        self.ors.update(["max"] * (len(found) > 1))
+        return joined(AnyOf, [each if w == 1 else Scaled(each, w) for each, w in found])
+
+
+def _check_chains(source: Any, rules: list[Any], inputs: list[Any], concluding: Any) -> None:
+    """Refuse a chain in which scikit-fuzzy reads a term before all its rules have fired."""
+    fed = {
+        id(rule): [term for term in rule.antecedent_terms if not _position(term, inputs)]
+        for rule in rules
+    }
+    if not any(fed.values()):
+        return
+    try:
+        order = list(source.rules)  # slow, so it is asked for only here
+    except RuntimeError:
+        order = rules
+    fired = set[int]()
+    for rule in order:
+        for term in fed[id(rule)]:
+            sources = {id(each) for each, _ in concluding.get(_key(term), ())}
+            if not sources or not sources <= fired:
+                raise FuzzyCreamError(
+                    f"rule {rules.index(rule) + 1} reads {quoted(term.label)} of "
+                    f"{quoted(term.parent.label)} before every rule that concludes it has fired, "
+                    "so scikit-fuzzy's own answer is not settled. List the rules that conclude "
+                    "that term first; there must be some, and they must not depend on it."
+                )
+        fired.add(id(rule))
+
+
+def _chosen(noun: str, variables: list[Any], wanted: Iterable[Any] | None) -> list[Any]:
+    """The variables in the wanted order. Outputs may be left out, but inputs may not."""
+    if wanted is None:
+        return variables
+    names = Names(noun, [str(variable.label) for variable in variables])
+    given = [wanted] if isinstance(wanted, str) or not isinstance(wanted, Iterable) else wanted
+    if isinstance(given, set | frozenset):
+        raise FuzzyCreamError(f"a set has no order. Give the {noun}s as a list.")
+    positions = names.indices(str(getattr(each, "label", each)) for each in given)
+    if noun == "input":
+        names.require_all(positions)
+    return [variables[at] for at in positions]
 
 
 def _statements(
-    rule: Any, inputs: list[Any], outputs: list[Any], ands: set[str], ors: set[str]
-) -> list[Statement]:
-    joints: set[str] = set()
-    alternatives = _alternatives(rule.antecedent, inputs, False, joints)
-    both = _recognise(rule.and_func, _ANDS, "and_func")
-    either = _recognise(rule.or_func, _ORS, "or_func")
-    plain_or = all(len(clauses) == 1 for clauses in alternatives) and len(alternatives) > 1
-    # De Morgan's laws need a dual pair of operators, and expanding brackets needs max.
-    if ("negated group" in joints and (both == "min") != (either == "max")) or (
-        len(alternatives) > 1 and not plain_or and either != "max"
-    ):
-        raise FuzzyCreamError(
-            f"its nested conditions cannot be expanded under {both} and {either}."
-        )
-    ands.update([both] * any(len(clauses) > 1 for clauses in alternatives))
-    ors.update([either] * plain_or)
-    if plain_or:
-        alternatives = [[clauses[0] for clauses in alternatives]]
-    return [
-        Statement(clauses, plain_or, [_clause(each.term, outputs)], float(each.weight))
-        for clauses in alternatives
-        for each in rule.consequent
-    ]
+    source: Any, inputs: list[Any], outputs: list[Any]
+) -> tuple[list[Statement], str, str]:
+    """The rules, and the names of the AND and of the OR that they use."""
+    rules = [node for node in source.graph.nodes() if hasattr(node, "antecedent")]
+    concluding: dict[tuple[Any, Any], list[tuple[Any, float]]] = {}
+    for rule in rules:
+        for each in rule.consequent:
+            if not 0 <= each.weight <= 1:
+                raise FuzzyCreamError(f"rule {rules.index(rule) + 1}: the weight must lie in 0–1.")
+            concluding.setdefault(_key(each.term), []).append((rule, float(each.weight)))
+    _check_chains(source, rules, inputs, concluding)
+    translations, conditions = [_Translation(inputs, concluding) for _ in rules], []
+    for number, (rule, translation) in enumerate(zip(rules, translations, strict=True), start=1):
+        with located(f"rule {number}"):
+            conditions.append(translation.condition(rule))
+    uses_probor = any("probor" in translation.ors for translation in translations)
+    ands, ors, statements = set[str](), set[str](), []
+    for rule, translation, condition in zip(rules, translations, conditions, strict=True):
+        # Rules are accumulated by max, so separate rules can stand for an OR that is max.
+        apart = separate_rules(condition) if uses_probor and translation.ors == {"max"} else None
+        ands |= translation.ands
+        ors |= set() if apart else translation.ors
+        statements += [
+            Statement(part, [(position[0], position[1] + 1)], float(each.weight))
+            for part in apart or [condition]
+            for each in rule.consequent
+            if (position := _position(each.term, outputs))
+        ]
+    return statements, _one(ands, "and_func", "min"), _one(ors, "or_func", "max")
 
 
-def from_skfuzzy(control_system: Any) -> System:
+def from_skfuzzy(
+    control_system: Any,
+    *,
+    inputs: Iterable[Any] | None = None,
+    outputs: Iterable[Any] | None = None,
+) -> System:
     """Convert a control system of scikit-fuzzy, which the `skfuzzy` extra installs.
+
+    Where an output feeds another rule, that rule reads the term's activation, as it does there.
 
     Parameters
     ----------
     control_system : skfuzzy.control.ControlSystem or ControlSystemSimulation
         The system to convert.
+    inputs : list of str or of Antecedent, optional
+        Every input, in the order of your columns. By default, as the rules first name them.
+    outputs : list of str or of Consequent, optional
+        The outputs to keep, in the order of the results. By default, all.
 
     Returns
     -------
@@ -147,22 +238,18 @@ def from_skfuzzy(control_system: Any) -> System:
         raise FuzzyCreamError(
             f"expected a scikit-fuzzy ControlSystem, got {quoted(type(source).__name__)}."
         )
-    inputs, outputs = list(source.antecedents), list(source.consequents)
-    # Its own `rules` works out an order of firing, which is slow and not needed here.
-    rules = [node for node in source.graph.nodes() if hasattr(node, "antecedent")]
-    ands, ors, statements = set[str](), set[str](), []
-    for number, rule in enumerate(rules, start=1):
-        with located(f"rule {number}"):
-            statements += _statements(rule, inputs, outputs, ands, ors)
-    for output in outputs:
-        _recognise(output.accumulation_method, {"max": max}, "accumulation_method")
-    ours = [_variable(each) for each in inputs], [_variable(each) for each in outputs]
+    given = _chosen("input", list(source.antecedents), inputs)
+    wanted = _chosen("output", list(source.consequents), outputs)
+    for output in source.consequents:
+        _recognise(output.accumulation_method, ("max",), "accumulation_method")
+    statements, and_method, or_method = _statements(source, given, wanted)
+    ours = [_variable(each) for each in given], [_variable(each) for each in wanted]
     return System(
         *ours,
         rules_from_statements(statements, *ours),
-        and_method=_one(ands, "and_func", "min"),
-        or_method=_one(ors, "or_func", "max"),
+        and_method=and_method,
+        or_method=or_method,
         defuzzifier=_one(
-            {each.defuzzify_method for each in outputs}, "defuzzify_method", "centroid"
+            {each.defuzzify_method for each in wanted}, "defuzzify_method", "centroid"
         ),
     )

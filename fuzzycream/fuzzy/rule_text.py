@@ -1,141 +1,186 @@
-"""Rules in words: "if service is poor or food is not fresh then tip is low with 0.5"."""
+"""Rules in words: "if service is poor or food is not fresh then tip is low with 0.5".
 
+A condition follows this grammar, in which "and" binds more tightly than "or":
+
+    condition = part, or several joined by "and" and "or"
+    part      = INPUT is [MODIFIER ...] TERM  |  [MODIFIER ...] ( condition [with WEIGHT] )
+    MODIFIER  = not | very | somewhat | extremely
+"""
+
+import itertools
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
 
-import numpy as np
-
-from fuzzycream._core.names import Names, quoted
+from fuzzycream._core.basics import exact_text
+from fuzzycream._core.names import quoted
 from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.fuzzy.conditions import AllOf, AnyOf, Condition, Not, Power, Scaled, joined
 from fuzzycream.fuzzy.definition import Definition
-from fuzzycream.fuzzy.rules import AND, OR, RuleError, RuleList, RuleTable, rules_from_array
+from fuzzycream.fuzzy.rules import RuleError, RuleList, RuleTable
+from fuzzycream.fuzzy.statements import (
+    Statement,
+    literal,
+    literal_of,
+    rules_from_statements,
+    statements_of,
+)
 from fuzzycream.fuzzy.variable import Variable
+from fuzzycream.fuzzy.vocabulary import (
+    MODIFIERS,
+    MOST_DEPTH,
+    Vocabulary,
+    modified,
+    modifier_of,
+    words_of,
+)
 
-_WORD = re.compile(r'"[^"]*"|[()]|[^\s()]+')
-_KEYWORDS = {"if", "then", "and", "or", "is", "not", "with", "(", ")"}
 _FORM = 'Write "if INPUT is [not] TERM and ... then OUTPUT is TERM [with WEIGHT]".'
+_BRACKETS = 'Brackets go around whole conditions, as in "(a is low or a is high) and b is low".'
+_QUOTES = "Put a name that has brackets in double quotes."
+_STEPS = {"(": 1, ")": -1}
 
-Clause = tuple[int, int]  # a variable's position, and a term's signed number
-
-
-class Statement(NamedTuple):
-    """One rule, before it takes its row in a list."""
-
-    conditions: Sequence[Clause]
-    disjunctive: bool
-    conclusions: Sequence[Clause]
-    weight: float
+Words = list[str]
 
 
-class _Vocabulary:
-    def __init__(self, noun: str, variables: Sequence[Variable]) -> None:
-        self._variables = Names(noun, [variable.name for variable in variables])
-        self._terms = [Names(f"{variable.name} term", variable.terms) for variable in variables]
+class RuleTexts(tuple[str, ...]):
+    """Rules in words. It is a tuple that prints one rule on each line."""
 
-    def clause(self, words: list[str]) -> Clause:
-        parts = _split(words, "is")
-        if len(parts) != 2 or not all(parts):
-            raise FuzzyCreamError(f"cannot read {quoted(' '.join(words))}. {_FORM}")
-        name, term = parts
-        negated = len(term) > 1 and term[0].lower() == "not"
-        position = self._variables.index(" ".join(name).strip('"'))
-        text, terms = " ".join(term[negated:]).strip('"'), self._terms[position]
-        if text.startswith(("~", "!", "¬")) and terms.find(text) is None:
-            raise FuzzyCreamError(f'write "is not" in place of the {text[0]} of {quoted(text)}.')
-        number = terms.index(text) + 1
-        return position, -number if negated else number
+    def __repr__(self) -> str:
+        return "\n".join(self)
 
 
-def _split(words: list[str], keyword: str) -> list[list[str]]:
-    parts: list[list[str]] = [[]]
+def _split(words: Words, keyword: str) -> list[Words]:
+    """Split at each `keyword` that lies outside all brackets."""
+    parts, depth = [Words()], 0
     for word in words:
-        if word.lower() == keyword:
+        depth += _STEPS.get(word, 0)
+        if depth == 0 and word.lower() == keyword:
             parts.append([])
         else:
             parts[-1].append(word)
     return parts
 
 
-def _parse(text: str, inputs: _Vocabulary, outputs: _Vocabulary) -> Statement:
-    words = _WORD.findall(text)
+def _depths(words: Words) -> list[int]:
+    return list(itertools.accumulate(_STEPS.get(word, 0) for word in words))
+
+
+def _is_bracketed(words: Words) -> bool:
+    return words[:1] == ["("] and 0 not in _depths(words)[:-1]
+
+
+def _clause(words: Words, vocabulary: Vocabulary) -> Condition:
+    if "(" in words:
+        raise FuzzyCreamError(f"cannot read {quoted(' '.join(words))}. {_BRACKETS} {_QUOTES}")
+    parts = _split(words, "is")
+    if len(parts) != 2 or not all(parts) or len(parts[0]) > MOST_DEPTH:
+        raise FuzzyCreamError(f"cannot read {quoted(' '.join(words))}. {_FORM}")
+    return vocabulary.clause(*parts)
+
+
+def _condition(words: Words, inputs: Vocabulary, depth: int = 0) -> Condition:
+    if depth > MOST_DEPTH:
+        raise FuzzyCreamError(f"it nests more than {MOST_DEPTH} deep. Simplify it.")
+    for keyword, kind in (("or", AnyOf), ("and", AllOf)):
+        if len(parts := _split(words, keyword)) > 1:
+            return joined(kind, [_condition(part, inputs, depth + 1) for part in parts])
+    if words[-1:] == [")"] and words[0].lower() in MODIFIERS:
+        return modified(words[0], _condition(words[1:], inputs, depth + 1))
+    if not _is_bracketed(words):
+        return _clause(words, inputs)
+    inner = words[1:-1]
+    if len(inner) > 2 and inner[-2].lower() == "with" and re.fullmatch(r"[-+.\de]+", inner[-1]):
+        return Scaled(_condition(inner[:-2], inputs, depth + 1), _weight(inner[-1:]))
+    return _condition(inner, inputs, depth + 1)
+
+
+def _weight(words: Words) -> float:
+    try:
+        [weight] = map(float, words)
+    except ValueError:
+        raise FuzzyCreamError(f'"with" takes one number, the weight. {_FORM}') from None
+    if not 0 <= weight <= 1:
+        raise FuzzyCreamError("the weight must lie in 0–1.")
+    return weight
+
+
+def _statement(text: str, inputs: Vocabulary, outputs: Vocabulary) -> Statement:
+    words = words_of(text)
+    depths = _depths(words) or [0]
+    if min(depths) < 0 or depths[-1]:
+        raise FuzzyCreamError(f"its brackets do not pair up. {_QUOTES}")
+    # MATLAB shows a rule as "1. If (food is poor) then (tip is low) (0.5)".
+    if words and re.fullmatch(r"[0-9]+\.", words[0]):
+        words = words[1:]
+    if words[-4:-2] == [")", "("] and words[-1] == ")":
+        words = [*words[:-3], "with", words[-2]]
     halves = _split(words[1:], "then")
     if len(halves) != 2 or words[0].lower() != "if":
         raise FuzzyCreamError(f"cannot read {quoted(text)}. {_FORM}")
-    by_and, by_or = _split(halves[0], "and"), _split(halves[0], "or")
-    if "(" in words or ")" in words or (len(by_and) > 1 and len(by_or) > 1):
-        raise FuzzyCreamError(
-            'a rule joins its conditions all by "and" or all by "or", without brackets. Write one '
-            "rule for each alternative, and put a name that has brackets in double quotes."
-        )
     concluded, *weighting = _split(halves[1], "with")
-    try:
-        [[weight]] = weighting or [["1"]]
-        number = float(weight)
-    except ValueError:
-        raise FuzzyCreamError(f'"with" takes one number, the weight. {_FORM}') from None
-    conclusions = [outputs.clause(clause) for clause in _split(concluded, "and")]
+    clauses = [] if " ".join(concluded).lower() == "nothing" else _conclusions(concluded)
+    conclusions = [literal_of(_clause(clause, outputs)) for clause in clauses]
     if len(dict(conclusions)) < len(conclusions):
         raise FuzzyCreamError("it names one output twice. Write two rules.")
-    conditions = [inputs.clause(clause) for clause in max(by_and, by_or, key=len)]
-    return Statement(conditions, len(by_or) > 1, conclusions, number)
+    weight = _weight(halves[1][len(concluded) + 1 :]) if weighting else 1.0
+    return Statement(_condition(halves[0], inputs), conclusions, weight)
+
+
+def _conclusions(words: Words) -> list[Words]:
+    """Conclusions are joined by "and", or stand side by side in brackets as in MATLAB."""
+    clauses = []
+    for part in _split(words, "and"):
+        ends = [at + 1 for at, depth in enumerate(_depths(part)) if not depth]
+        groups = [part[start:end] for start, end in itertools.pairwise([0, *ends])]
+        if groups and all(map(_is_bracketed, groups)):
+            clauses += [clause for group in groups for clause in _split(group[1:-1], "and")]
+        else:
+            clauses.append(part)
+    return clauses
 
 
 def rules_from_text(
-    lines: Sequence[str], inputs: Sequence[Variable], outputs: Sequence[Variable]
+    lines: Iterable[str], inputs: Sequence[Variable], outputs: Sequence[Variable]
 ) -> RuleList:
-    vocabularies = _Vocabulary("input", inputs), _Vocabulary("output", outputs)
+    vocabularies = Vocabulary("input", inputs), Vocabulary("output", outputs)
     statements = []
     for position, line in enumerate(lines):
         try:
-            statements.append(_parse(line, *vocabularies))
+            statements.append(_statement(line, *vocabularies))
         except FuzzyCreamError as error:
             raise RuleError(position, error.cause) from None
     return rules_from_statements(statements, inputs, outputs)
 
 
-def rules_from_statements(
-    statements: Sequence[Statement], inputs: Sequence[Variable], outputs: Sequence[Variable]
-) -> RuleList:
-    # A column is (input, how often the rule has named that input before).
-    columns = {(position, 0): position for position in range(len(inputs))}
-    cells = []
-    for row, statement in enumerate(statements):
-        mentions = [0] * len(inputs)
-        for position, number in statement.conditions:
-            column = columns.setdefault((position, mentions[position]), len(columns))
-            mentions[position] += 1
-            cells.append((row, column, number))
-    array = np.zeros((len(statements), len(columns) + len(outputs) + 2))
-    for row, column, number in cells:
-        array[row, column] = number
-    for row, statement in enumerate(statements):
-        for position, number in statement.conclusions:
-            array[row, len(columns) + position] = number
-        array[row, -2:] = statement.weight, OR if statement.disjunctive else AND
-    return rules_from_array(array, inputs, outputs, [position for position, _ in columns])
+def _text(condition: Condition, inputs: Vocabulary) -> str:
+    match condition:
+        case AllOf(operands) | AnyOf(operands):
+            texts = [
+                f"({_text(each, inputs)})"
+                if isinstance(each, AllOf | AnyOf)
+                else _text(each, inputs)
+                for each in operands
+            ]
+            return (" and " if isinstance(condition, AllOf) else " or ").join(texts)
+        case Scaled(operand, weight):
+            return f"({_text(operand, inputs)} with {exact_text(weight)})"
+    if (clause := inputs.spell(condition)) is not None:
+        return clause
+    assert isinstance(condition, Not | Power)
+    return f"{modifier_of(condition)} ({_text(condition.operand, inputs)})"
 
 
-def _name(name: str) -> str:
-    plain = name and not _KEYWORDS.intersection(_WORD.findall(name.lower()))
-    return name if plain else f'"{name}"'
-
-
-def _clauses(variables: Sequence[Variable], numbers: Sequence[int]) -> list[str]:
-    return [
-        f"{_name(variable.name)} is {'not ' * (number < 0)}{_name(variable.terms[abs(number) - 1])}"
-        for variable, number in zip(variables, numbers, strict=True)
-        if number
-    ]
-
-
-def rule_as_text(definition: Definition, row: int) -> str:
-    rules, inputs, outputs = definition.rules, definition.inputs, definition.outputs
-    if isinstance(rules, RuleTable):
-        rules, row = rules.rule(row), 0
-    named = [inputs[column] for column in rules.columns]
-    joint = " or " if rules.disjunctive[row] else " and "
-    conditions = joint.join(_clauses(named, rules.antecedents[row].tolist()))
-    conclusions = " and ".join(_clauses(outputs, rules.consequents[row].tolist())) or "nothing"
-    weight = "" if rules.weights[row] == 1 else f" with {rules.weights[row]:g}"
-    return f"if {conditions} then {conclusions}{weight}"
+def rules_as_text(definition: Definition, rows: Iterable[int] | None = None) -> Iterator[str]:
+    """The rules at `rows`, or all of them, in words that read back as the same rules."""
+    inputs, outputs = (
+        Vocabulary("input", definition.inputs),
+        Vocabulary("output", definition.outputs),
+    )
+    if rows is not None and isinstance(definition.rules, RuleTable):
+        statements = itertools.chain(*(statements_of(definition.rules.rule(row)) for row in rows))
+    else:
+        statements = itertools.chain(statements_of(definition.rule_list, rows))
+    for condition, conclusions, weight in statements:
+        then = " and ".join(_text(literal(*each), outputs) for each in conclusions) or "nothing"
+        weighted = "" if weight == 1 else f" with {exact_text(weight)}"
+        yield f"if {_text(condition, inputs)} then {then}{weighted}"

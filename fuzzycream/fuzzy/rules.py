@@ -50,6 +50,11 @@ class RuleList:
     def input_count(self) -> int:
         return max(self.columns) + (not self.compounds)
 
+    @property
+    def is_compound(self) -> Array:
+        """Which rules have a bracket or a hedge."""
+        return np.asarray(self.antecedents[:, np.equal(self.columns, self.input_count)].any(axis=1))
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, RuleList) or self.compounds != other.compounds:
             return False

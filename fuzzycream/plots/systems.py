@@ -8,23 +8,33 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fuzzycream._core.basics import finite_number
 from fuzzycream.cream.assessment import Assessment, explanation_tables, system_of
 from fuzzycream.cream.conditions import Condition
 from fuzzycream.engine.explain import Explanation, trace_of
 from fuzzycream.engine.system import System, definition_of
 from fuzzycream.engine.trace import Trace, outline
 from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.fuzzy.operators import is_sugeno
+from fuzzycream.fuzzy.shapes.shape import SUGENO_TERMS
 from fuzzycream.fuzzy.variable import Variable, term_labels
 from fuzzycream.plots import style
 from fuzzycream.plots.style import GREY, INK, label, styled
 
 _MOST_RULES = 20
+_MOST_NAMED = 7  # terms in the legend of a Sugeno output
 
 
 Explained = Assessment | Explanation[System]
 
 
+def _wrong(given: object, wanted: str) -> FuzzyCreamError:
+    return FuzzyCreamError(f"this plot takes {wanted}, not {type(given).__name__}.")
+
+
 def _trace(result: Explained) -> Trace:
+    if not isinstance(result, Assessment | Explanation):
+        raise _wrong(result, "the result of model.assess(scores) or of system.explain(x)")
     if isinstance(result, Explanation):
         return trace_of(result)
     return Trace(definition_of(system_of(result.model)), np.array(list(result.scores.values())))
@@ -38,6 +48,26 @@ def _draw_sets(ax: Axes, variable: Variable, colours: Sequence[str], names: Sequ
         # A space in front, as matplotlib hides a label that starts with an underscore.
         ax.plot(x, np.where(near_live, y, np.nan), color=colour, label=" " + name, clip_on=False)
     ax.set(xlim=variable.range, ylim=(0, 1.05), yticks=[0, 0.25, 0.5, 0.75, 1])
+
+
+def _draw_formulas(ax: Axes, variable: Variable) -> Axes:
+    """A Sugeno output has no sets. Show each term's constant, beside any slopes that it has."""
+    shown = list(zip(variable.terms, variable.shapes, strict=True))[:_MOST_RULES]
+    names = [
+        label(term, 22)
+        + "".join(f" {p:+.3g} x{n}" for n, p in enumerate(shape.parameters[:-1], 1) if p)
+        for term, shape in shown
+    ]
+    ax.plot([shape.parameters[-1] for _, shape in shown], range(len(shown)), "o", color=style.BLUE)
+    ax.set_yticks(range(len(shown)), [label(name, 60) for name in names], fontsize=8)
+    ax.grid(axis="y", color="#E4E4E4")
+    some = f" (the first {len(shown)} terms)" if len(shown) < len(variable.terms) else ""
+    ax.set(
+        title=label(variable.name) + some,
+        xlabel="The term's constant",
+        ylim=(len(shown) - 0.5, -0.5),
+    )
+    return ax
 
 
 @styled
@@ -63,6 +93,13 @@ def sets(
     --------
     >>> ax = fc.plots.sets(fc.load_model("ma2016").conditions[0], 57)
     """
+    if not isinstance(variable, Variable | Condition):
+        raise _wrong(variable, "a variable or a condition, such as system.inputs[0]")
+    if isinstance(variable, Variable) and variable.shapes[0].kind in SUGENO_TERMS:
+        return _draw_formulas(
+            style.axes(ax, 5.6, 1 + 0.25 * min(len(variable.terms), _MOST_RULES)), variable
+        )
+    value = None if value is None else finite_number("the value to mark", value)
     ax = style.axes(ax, 5.6, 3.0)
     if isinstance(variable, Condition):
         title, variable = variable.label, variable.variable
@@ -81,6 +118,8 @@ def sets(
                 ax.plot(value, grade, "o", color=colours[at], mec=INK, zorder=5, clip_on=False)
     _draw_sets(ax, variable, colours, names)
     ax.set(title=label(title, 60), ylabel="Membership")
+    if value is not None:  # it may lie outside the range
+        ax.set_xlim(min(value, variable.range[0]), max(value, variable.range[1]))
     across = len(names) if sum(map(len, names)) + 6 * len(names) < 82 else 2
     style.legend_below(ax, columns=across)
     return ax
@@ -113,8 +152,28 @@ def memberships(result: Explained, figure: Figure | None = None) -> Figure:
     figure, grid = style.panels(figure, len(pairs), 1.95)
     with matplotlib.rc_context({"legend.fontsize": 7.5}):
         for ax, (variable, value) in zip(grid, pairs, strict=True):
-            sets(variable, value, ax).set_yticks([0, 0.5, 1])
+            sets(variable, value if np.isfinite(value) else None, ax).set_yticks([0, 0.5, 1])
     return figure
+
+
+def _draw_values(ax: Axes, trace: Trace, at: int, value: float) -> None:
+    """A Sugeno output: a stem at each concluded term's value, as high as its rules' strengths."""
+    variable = trace.definition.outputs[at]
+    names, heights = zip(*trace.activations[variable.name].items(), strict=True)
+    live = [n for n in np.argsort(np.negative(heights), kind="stable").tolist() if heights[n]]
+    places = trace.term_values(at)
+    colours = style.colours(len(names)) if len(names) <= _MOST_NAMED else None
+    for rank, n in enumerate(live):
+        named = rank < _MOST_NAMED
+        colour = colours[n] if colours else style.colours(_MOST_NAMED)[rank] if named else GREY
+        legend = f" {label(names[n], 22)} {heights[n]:.3g}" if named else None
+        ax.vlines(places[n], 0, heights[n], colors=colour)
+        ax.plot(places[n], heights[n], "o", color=colour, label=legend, clip_on=False)
+    if np.isfinite(value):
+        joined = "average" if trace.definition.operators.defuzzifier == "wtaver" else "sum"
+        ax.axvline(value, color=INK, linewidth=1, linestyle="--", label=f" weighted {joined}")
+        style.legend_below(ax, columns=4)
+    ax.set(xlabel=label(variable.name), ylabel="Strength", ylim=(0, 1.05 * max(1, *heights)))
 
 
 def _draw_output(ax: Axes, trace: Trace, at: int, value: float) -> None:
@@ -142,6 +201,8 @@ def _draw_output(ax: Axes, trace: Trace, at: int, value: float) -> None:
 def output(result: Explained, name: str | None = None, ax: Axes | None = None) -> Axes:
     """Draw the joined set of an output, shaded, with its crisp value.
 
+    A Sugeno output is drawn as a stem at the value of each term that a fired rule concludes.
+
     Parameters
     ----------
     result : Assessment or Explanation
@@ -161,15 +222,17 @@ def output(result: Explained, name: str | None = None, ax: Axes | None = None) -
     >>> ax = fc.plots.output(result)
     """
     trace = _trace(result)
+    weighted = is_sugeno(trace.definition.operators)
     if isinstance(result, Assessment):
         at, value = 0, float(np.log10(result.hep))
-        title = f"The centroid is {value:.4g}, so the HEP is {result.hep:.4g}"
+        mean = "weighted average" if weighted else "centroid"
+        title = f"The {mean} is {value:.4g}, so the HEP is {result.hep:.4g}"
     else:
         at = 0 if name is None else trace.definition.output_names.index(name)
         name, value = list(result.outputs.items())[at]
         title = f"{label(name)} = {value:.5g}" if np.isfinite(value) else "No rule fires"
     ax = style.axes(ax)
-    _draw_output(ax, trace, at, value)
+    (_draw_values if weighted else _draw_output)(ax, trace, at, value)
     ax.set_title(title)
     return ax
 
@@ -240,10 +303,11 @@ def response_surface(
 
     Examples
     --------
-    >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
-    >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+    >>> x, y = (fc.Variable.even(name, (0, 10), ["low", "high"]) for name in "xy")
     >>> ax = fc.plots.response_surface(fc.System(x, y, [[1, 1], [2, 2]]))
     """
+    if not isinstance(system, System):
+        raise _wrong(system, "a System")
     names = definition_of(system).input_names
     varied = names.indices([inputs] if isinstance(inputs, str) else inputs or names.labels[:2])
     if len(varied) > 2:

@@ -1,0 +1,117 @@
+"""The search for rules that contradict, or repeat, one another."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+
+import numpy as np
+
+from fuzzycream._core.basics import Floats, Integers
+from fuzzycream.fuzzy.conditions import (
+    Condition,
+    Is,
+    Not,
+    Power,
+    Scaled,
+    TooManyAlternatives,
+    alternatives,
+)
+from fuzzycream.fuzzy.definition import Definition
+from fuzzycream.fuzzy.rules import RuleList
+from fuzzycream.fuzzy.statements import literal_of, statements_of
+from fuzzycream.fuzzy.variable import Variable
+
+_DIGITS = 12
+
+Alternative = frozenset[Hashable]
+
+
+def _meanings(variable: Variable, points: Floats, first: int) -> Integers:
+    """A number for each signed term, shared by those that are the same set under another name."""
+    grades = variable.memberships(np.union1d(points, np.linspace(*variable.range, 64)))
+    curves = np.vstack([grades, 1 - grades[::-1]]).round(_DIGITS)
+    seen: dict[bytes, int] = {}
+    return np.array([0, *(seen.setdefault(curve.tobytes(), first + len(seen)) for curve in curves)])
+
+
+class Conditions:
+    """Each rule's condition as a set of alternatives, however it was ordered or bracketed."""
+
+    def __init__(self, system: Definition, rules: RuleList, points: Sequence[Floats]) -> None:
+        self._rules, self.complete = rules, True
+        firsts = itertools.accumulate((2 * len(v.terms) for v in system.inputs), initial=1)
+        self._meanings = list(map(_meanings, system.inputs, points, firsts))
+        real = np.less(rules.columns, len(system.inputs))
+        columns = itertools.compress(zip(rules.columns, rules.antecedents.T, strict=True), real)
+        numbered = np.column_stack([self._meanings[at][terms] for at, terms in columns])
+        compound = rules.is_compound
+        self._rows: dict[Alternative, list[int]] = defaultdict(list)
+        for row, numbers in enumerate(numbered.tolist()):
+            if compound[row]:
+                found = self._alternatives(next(statements_of(rules, [row])).condition)
+            elif rules.disjunctive[row]:
+                found = frozenset(frozenset([number]) for number in numbers if number)
+            else:
+                found = frozenset([frozenset(filter(None, numbers))])
+            for alternative in found:
+                self._rows[alternative].append(row)
+
+    def _alternatives(self, condition: Condition) -> frozenset[Alternative]:
+        try:
+            return frozenset(frozenset(map(self._part, each)) for each in alternatives(condition))
+        except TooManyAlternatives:
+            self.complete = False
+            return frozenset()
+
+    def _part(self, part: Condition) -> Hashable:
+        match part:
+            case Is() | Not(Is()):
+                position, number = literal_of(part)
+                return int(self._meanings[position][number])
+            case Not(operand):
+                return "not", self._part(operand)
+            case Power(Power(operand, inner), outer):
+                return self._part(Power(operand, inner * outer))
+            case Power(operand, number) | Scaled(operand, number):
+                inside = self._alternatives(operand)
+                if number == 1 and len(inside) == len(only := next(iter(inside), ())) == 1:
+                    return next(iter(only))
+                return type(part).__name__, number, inside
+        return part
+
+    def _disagree(self, rows: Sequence[int]) -> bool:
+        concluded = self._rules.consequents[list(rows)].T.tolist()
+        return any(len(set(terms) - {0}) > 1 for terms in concluded)
+
+    def _sharing(self) -> list[tuple[int, ...]]:
+        return sorted({tuple(rows) for rows in self._rows.values() if len(rows) > 1})
+
+    def conflicts(self) -> list[tuple[int, ...]]:
+        """Groups of rules that share a condition, or one side of an "or", and disagree."""
+        return [rows for rows in self._sharing() if self._disagree(rows)]
+
+    def repeats(self) -> list[tuple[int, ...]]:
+        """Groups of rules that share a condition, and say the same of some output."""
+        return [
+            rows
+            for rows in self._sharing()
+            if not self._disagree(rows)
+            and np.count_nonzero(self._rules.consequents[list(rows)], axis=0).max() > 1
+        ]
+
+    def exceptions(self) -> Iterator[tuple[int, int]]:
+        """A rule, and one that adds conditions to it and concludes otherwise."""
+        longest = max(map(len, self._rows), default=0)
+        general = [alternative for alternative in self._rows if len(alternative) < longest]
+        holding: dict[Hashable, set[Alternative]] = defaultdict(set)
+        for alternative in self._rows if general else ():
+            for part in alternative:
+                holding[part].add(alternative)
+        seen = set()
+        for wide in general:
+            narrower = set.intersection(*(holding[part] for part in wide)) - {wide}
+            rows = sorted(row for each in narrower for row in self._rows[each])
+            for pair in itertools.product(self._rows[wide], rows):
+                if pair not in seen and self._disagree(pair):
+                    seen.add(pair)
+                    yield pair

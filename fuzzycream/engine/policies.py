@@ -1,0 +1,113 @@
+"""The options of `System.evaluate`: what to do out of range, and where no rule fires."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fuzzycream._core.basics import Array, Floats, as_float, is_real, whole_number
+from fuzzycream._core.names import choose, counted, quoted
+from fuzzycream.engine.settings import Settings
+from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.fuzzy.definition import Definition
+
+MOST_SAMPLES = 10_000_000
+MATLAB_SAMPLES = 101
+OUT_OF_RANGE = ("error", "clip", "allow")
+
+
+class _Default(str):
+    """A default that can be told from the same word given on purpose, which `like` must respect."""
+
+
+ERROR: str = _Default("error")
+WARN: str = _Default("warn")
+PLAIN = Settings(range_hint=', or ask for out_of_range="clip" or "allow"')
+
+NoRule = str | float | Mapping[str, str | float]
+
+
+def is_matlab(like: object) -> bool:
+    return like is not None and bool(choose("like", like, ["matlab"]))
+
+
+def settings(
+    method: str, threads: int | None, resolution: int | None, out_of_range: str, like: str | None
+) -> Settings:
+    """Validate the options. The same ones give the same object, by which a plan is remembered."""
+    try:
+        return _settings(method, threads, resolution, out_of_range, like)
+    except TypeError:  # an option that cannot be hashed, and is about to be refused
+        return _settings.__wrapped__(method, threads, resolution, out_of_range, like)
+
+
+@functools.lru_cache(maxsize=64, typed=True)
+def _settings(
+    method: str, threads: int | None, resolution: int | None, out_of_range: str, like: str | None
+) -> Settings:
+    if is_matlab(like):
+        resolution = MATLAB_SAMPLES if resolution is None else resolution
+        out_of_range = "allow" if out_of_range is ERROR else out_of_range
+    if resolution is not None:
+        resolution = whole_number("resolution", resolution, 2, MOST_SAMPLES)
+    out_of_range = choose("out_of_range policy", out_of_range, OUT_OF_RANGE)
+    return Settings(method, threads, resolution, out_of_range, PLAIN.range_hint)
+
+
+def fallbacks(definition: Definition, no_rule: Any, default: str | float) -> list[str | float]:
+    """For each output, what to do where no rule fires: "warn", "error", or a number to give."""
+    chosen = [default if no_rule is WARN else no_rule] * len(definition.outputs)
+    if hasattr(no_rule, "keys"):
+        given = dict(
+            zip(definition.output_names.indices(no_rule.keys()), no_rule.keys(), strict=True)
+        )
+        chosen = [no_rule[given[at]] if at in given else default for at in range(len(chosen))]
+    for at, policy in enumerate(chosen):
+        if not isinstance(policy, str) and is_real(policy):
+            chosen[at] = as_float(policy)
+        elif not isinstance(policy, str) or policy not in ("warn", "error", "middle"):
+            raise FuzzyCreamError(
+                'no_rule is "warn", "error", "middle", a number, or a mapping from outputs to '
+                f"those, not {quoted(policy)}."
+            )
+        elif policy == "middle":
+            chosen[at] = sum(definition.outputs[at].range) / 2
+    return chosen
+
+
+class Unfired(NamedTuple):
+    """The first place at which no rule fires, among the outputs that have some policy."""
+
+    policy: str
+    row: int
+    output: int
+    tally: str  # how many rows are like it, in words
+
+
+def fill_unfired(
+    results: Floats, missing: Array | None, policies: list[str | float]
+) -> Unfired | None:
+    """Give each output its number where no rule fired, and say what is left, an error first.
+
+    A row whose inputs are `missing` stays NaN, and is not counted.
+    """
+    empty = np.isnan(results)
+    if missing is not None:
+        empty[missing] = False
+    for at, policy in enumerate(policies):
+        if not isinstance(policy, str):
+            results[empty[:, at], at] = policy
+    for word in ("error", "warn"):
+        if word in policies and (left := empty & [each == word for each in policies]).any():
+            row, output = divmod(int(left.argmax()), len(policies))
+            tally = f"{int(left.any(axis=1).sum()):,} of {counted(len(results), 'row')}"
+            return Unfired(word, row, output, tally)
+    return None
+
+
+def differs_by_magnitude(defuzzifier: str, smallest: Floats, largest: Floats) -> Array:
+    """Where som or lom, taken by distance from 0 as older MATLAB does, is another point."""
+    if defuzzifier == "som":
+        return (smallest < 0) & (smallest < largest)
+    return -smallest > np.abs(largest)
