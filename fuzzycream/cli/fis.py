@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from fuzzycream._core.names import counted, quoted
 from fuzzycream.cli import options
@@ -14,24 +15,38 @@ if TYPE_CHECKING:
     from fuzzycream.engine.system import System
     from fuzzycream.formats.tables.reader import InputTable
 
+_WORDS = ("warn", "error", "middle")
 
-@click.command(cls=options.ScoresCommand, short_help="Run a MATLAB .fis system on a table.")
+
+@click.command(cls=options.ScoresCommand, short_help="Run or check a fuzzy system (.fis or .toml).")
 @click.argument("system")
 @click.argument("table", required=False)
+@click.option(
+    "--like",
+    type=click.Choice(["matlab"], case_sensitive=False),
+    help="Take MATLAB's defaults: --resolution 101 --out-of-range allow --no-rule middle.",
+)
 @click.option(
     "--resolution",
     type=int,
     metavar="POINTS",
     help="Sample the outputs as MATLAB does (it uses 101).",
 )
-@click.option("--clip", is_flag=True, help="Clip inputs to their ranges, and do not refuse them.")
+@click.option(
+    "--out-of-range",
+    type=click.Choice(["error", "clip", "allow"]),
+    help="Refuse such an input (the default), move it to the nearest end, or use it as it is.",
+)
+@click.option("--clip", is_flag=True, help="The same as --out-of-range clip.")
 @click.option(
     "--no-rule",
     default="warn",
     show_default=True,
-    metavar="warn|error|NUMBER",
-    help="Where no rule fires: leave it empty, stop, or give NUMBER.",
+    metavar="warn|error|middle|NUMBER",
+    help="Where no rule fires: leave it empty, stop, give the middle of the range, or give NUMBER. "
+    "To choose for each output, write OUTPUT=CHOICE,OUTPUT=CHOICE.",
 )
+@options.missing_options
 @options.output_options()
 @options.plot_option
 @options.sheet_option
@@ -48,74 +63,103 @@ def fis(
     plot: str | None,
     sheet: str | None,
     encoding: str | None,
+    nodata: float | None,
     **settings: Any,
 ) -> None:
-    """Evaluate a Mamdani SYSTEM (a .fis file) for each row of TABLE (CSV, TSV, .xlsx or -).
+    """Evaluate a Mamdani or Sugeno SYSTEM for each row of TABLE (CSV, TSV, a workbook, or -).
 
-    With no TABLE, check the system for uncovered inputs, conflicts and unused terms.
+    SYSTEM is a MATLAB .fis file, or a .toml file that save_system wrote. With no TABLE, check it
+    for uncovered inputs, conflicts, and parts that have no effect.
     --plot draws the response surface of the first output over the first two inputs.
 
     \b
     Examples:
       fuzzycream fis risk.fis
-      fuzzycream fis risk.fis inputs.csv --resolution 101 --output results.xlsx
+      fuzzycream fis risk.fis inputs.csv --like matlab --output results.xlsx
     """
     from fuzzycream._core.results import Table
     from fuzzycream.cli.beside import free_names
     from fuzzycream.cli.output import Destination
-    from fuzzycream.formats.fis.reader import read_fis
+    from fuzzycream.formats.systems import load_system
 
-    policy = options.number_or_text(no_rule)
-    if isinstance(policy, str) and policy not in ("warn", "error"):
-        raise FuzzyCreamError(f"--no-rule is warn, error or a number, not {quoted(no_rule)}.")
+    if clip and settings["out_of_range"] not in (None, "clip"):
+        raise FuzzyCreamError("--clip and --out-of-range disagree. Give one of them.")
+    default = "clip" if clip else "allow" if settings["like"] else "error"
+    settings["out_of_range"] = settings["out_of_range"] or default
     destination = Destination(format, output, [system, table or system], plot=plot)
-    loaded = read_fis(system)
-    if table is None:
-        destination.plot(lambda plots: plots.response_surface(loaded))
-        destination.send(loaded.check())
-        return
-    from fuzzycream.formats.tables.reader import others_of, read_table
+    loaded = load_system(system)
+    fallbacks = _fallbacks(loaded, no_rule, "middle" if settings["like"] else "warn")
+    whole = None
+    if table is not None:
+        from fuzzycream.formats.tables.reader import others_of, read_table
 
-    given = read_table(table, loaded, sheet=sheet, encoding=encoding, check_range=not clip)
-    results = _evaluate(loaded, given, clip, policy, settings)
-    outputs = dict(zip([variable.name for variable in loaded.outputs], results.T, strict=True))
-    others = others_of(given, typed=destination.format == "xlsx")
-    names = free_names([*others, *(variable.name for variable in loaded.inputs)], outputs)
-    whole = Table(
-        "Results", dict(zip(names, [*others.values(), *given.values.T], strict=True)) | outputs
-    )
+        given = read_table(
+            table,
+            loaded,
+            sheet=sheet,
+            encoding=encoding,
+            check_range=settings["out_of_range"] == "error",
+            missing=settings["missing"],
+            nodata=nodata,
+        )
+        results = _evaluate(loaded, given, fallbacks, settings)
+        outputs = dict(zip([variable.name for variable in loaded.outputs], results.T, strict=True))
+        others = others_of(given, typed=destination.format == "xlsx")
+        names = free_names([*others, *(variable.name for variable in loaded.inputs)], outputs)
+        columns = dict(zip(names, [*others.values(), *given.values.T], strict=True))
+        whole = Table("Results", columns | outputs)
     destination.plot(lambda plots: plots.response_surface(loaded))
-    destination.send_table(whole, [f"System {system}."], outputs)
+    if whole is None:
+        destination.send(loaded.check())
+    else:
+        destination.send_table(whole, [f"System {system}."], outputs)
+
+
+def _fallbacks(system: "System", no_rule: str, default: str) -> list[str | float]:
+    """Read --no-rule into a choice for each output."""
+    from fuzzycream.engine import policies
+    from fuzzycream.engine.system import definition_of
+
+    given: Any = options.number_or_text(no_rule)
+    if click.get_current_context().get_parameter_source("no_rule") is ParameterSource.DEFAULT:
+        given = default
+    if "=" in no_rule:
+        given = options.pairs(options.split_list([no_rule]), "risk=middle")
+    for choice in given.values() if isinstance(given, dict) else [given]:
+        if isinstance(choice, str) and choice not in _WORDS:
+            raise FuzzyCreamError(
+                f"--no-rule is warn, error, middle or a number, not {quoted(choice)}."
+            )
+    return policies.fallbacks(definition_of(system), given, default)
 
 
 def _evaluate(
-    system: "System", table: "InputTable", clip: bool, policy: float | str, settings: dict[str, Any]
+    system: "System", table: "InputTable", fallbacks: list[str | float], settings: dict[str, Any]
 ) -> "Floats":
     """Apply the policies here, where a row can be named as the file numbers it."""
     import numpy as np
 
+    from fuzzycream.engine.policies import fill_unfired
     from fuzzycream.formats.tables.reader import place_of
 
     low, high = np.array([variable.range for variable in system.inputs]).T
     if outside := int(((table.values < low) | (table.values > high)).sum()):
-        options.note(
-            f"{counted(outside, 'value')} lay out of range, and --clip moved them to the nearest "
-            "end."
-        )
-    results = system.evaluate(
-        table.values, out_of_range="clip" if clip else "error", no_rule=math.nan, **settings
-    )
-    if (missing := np.isnan(results)).any():
-        row, output = np.argwhere(missing)[0].tolist()
-        place = place_of(table, row)
-        cause = (
-            f"no rule fires for {system.outputs[output].name} "
-            f"({int(missing.any(axis=1).sum()):,} of {counted(len(table), 'row')}). "
-            "Run fis with no table to see what the rules leave uncovered."
-        )
-        if policy == "error":
-            raise FuzzyCreamError(cause, place)
-        if not isinstance(policy, str):
-            results[missing] = policy
-        options.note(f"{place.label}: {cause}", "Warning")
+        clipped = settings["out_of_range"] == "clip"
+        done = "--clip moved them to the nearest end" if clipped else "they were used as they are"
+        options.note(f"{counted(outside, 'value')} lay out of range, and {done}.")
+    results = system.evaluate(table.values, no_rule=math.nan, **settings)
+    missing = np.asarray(np.isnan(table.values).any(axis=1))
+    stops = ["error" if choice == "error" else math.nan for choice in fallbacks]
+    # Whatever stands in for a result, the user hears that no rule fired.
+    for choices in (stops, ["warn"] * len(stops)):
+        if unfired := fill_unfired(results, missing, list(choices)):
+            place = place_of(table, unfired.row)
+            cause = (
+                f"no rule fires for {system.outputs[unfired.output].name} ({unfired.tally}). "
+                "Run fis with no table to see what the rules leave uncovered."
+            )
+            if unfired.policy == "error":
+                raise FuzzyCreamError(cause, place)
+            options.note(f"{place.label}: {cause}", "Warning")
+            fill_unfired(results, missing, fallbacks)
     return results

@@ -72,7 +72,7 @@ def test_doubts_are_warned_of(read, old, new, message):
         ("0 0 1, 1 1", "0 0, 1 1 1", "line 60: cannot read the rule"),
         ("0 0 1, 1 1", "0 0 1-, 1 1", "line 60: cannot read the rule"),
         ("(0.2)", "(2)", "line 60: .*weight"),
-        ("'mamdani'", "'sugeno'", "Sugeno"),
+        ("'mamdani'", "'tsukamoto'", "'tsukamoto' system"),
         ("Version=2.0", "TypeReductionMethod='karnikmendel'", "type-2"),
         ("'gaussmf'", "'mymf'", "line 42: unknown shape 'mymf'"),
         ("[1.2 5]", "[__import__('os').getpid() 5]", "line 42: expected plain numbers"),
@@ -93,6 +93,7 @@ def test_refusals(read, old, new, message):
         read(QUIRKS.replace(old, new))
 
 
+@pytest.mark.filterwarnings("ignore:.*zero width")
 @given(rule_lists(FIS_SHAPES), operators)
 def test_round_trip(folder, spec, chosen):
     system = build(*spec, **chosen)

@@ -21,7 +21,7 @@ def variables(defuzzifier="centroid"):
     return a, b, y, z
 
 
-def assert_same(rules, tolerance):
+def assert_same(rules, tolerance=1e-4):
     theirs = control.ControlSystem(rules)
     ours = fc.from_skfuzzy(theirs)
     for x in np.random.default_rng(0).uniform(0, 10, (12, 2)):
@@ -61,6 +61,51 @@ def test_products_and_triangles_that_can_be_saved(folder):
     assert fc.read_fis("s.fis") == system
 
 
+@pytest.mark.parametrize("both", [np.fmin, np.multiply])
+@pytest.mark.parametrize("either", [np.fmax, lambda a, b: a + b - a * b])
+def test_nested_conditions_under_every_operator(folder, both, either):
+    a, b, y, _ = variables()
+    conditions = [~(a["low"] & b["low"]), (a["low"] | b["high"]) & ~(a["mid"] | b["low"])]
+    pairs = zip(conditions, (y["low"], y["high"]), strict=True)
+    system = assert_same([control.Rule(*pair, and_func=both, or_func=either) for pair in pairs])
+    fc.save_system(system, "s.toml")
+    assert fc.load_system("s.toml") == system
+
+
+def test_an_or_of_each_kind():
+    a, b, y, _ = variables()
+    either = control.Rule(a["low"] | b["low"], y["low"], or_func=lambda a, b: a + b - a * b)
+    assert_same([either, control.Rule((a["mid"] | a["high"]) & b["high"], y["high"])])
+
+
+def test_an_output_that_feeds_a_rule(folder):
+    a, b, y, z = variables()
+    system = assert_same(
+        [
+            control.Rule(a["low"] & b["low"], y["low"] % 0.6),
+            control.Rule(a["mid"], y["low"]),
+            control.Rule(b["high"], y["high"] % 0.8),
+            control.Rule(y["low"] & ~y["high"], z["low"]),
+            control.Rule(y["high"] | a["high"], z["high"]),
+        ]
+    )
+    fc.save_system(system, "s.toml")
+    assert fc.load_system("s.toml") == system
+
+
+def test_the_order_of_the_columns():
+    a, b, y, z = variables()
+    theirs = control.ControlSystem([control.Rule(a["low"] & b["high"], [y["low"], z["high"]])])
+    plain, turned = (
+        fc.from_skfuzzy(theirs),
+        fc.from_skfuzzy(theirs, inputs=[b, "a"], outputs=["z", "y"]),
+    )
+    assert turned.evaluate([7, 1])[::-1] == pytest.approx(plain.evaluate({"a": 1, "b": 7}))
+    assert [v.name for v in fc.from_skfuzzy(theirs, outputs="z").outputs] == ["z"]
+    with pytest.raises(fc.FuzzyCreamError, match="missing input b"):
+        fc.from_skfuzzy(theirs, inputs=["a"])
+
+
 def test_refusals():
     a, b, y, z = variables()
     both = a["low"] & b["low"]
@@ -70,11 +115,12 @@ def test_refusals():
             control.Rule(both, y["low"]),
             control.Rule(a["mid"] & b["low"], y["mid"], and_func=np.multiply),
         ],
-        "cannot be expanded": [control.Rule(~both, y["low"], and_func=np.multiply)],
-        "both an input and an output": [
+        "before every rule that concludes it": [
             control.Rule(both, y["low"]),
             control.Rule(y["low"], z["low"]),
+            control.Rule(a["high"], y["low"]),
         ],
+        "must not depend on it": [control.Rule(both & y["low"], y["low"])],
     }.items():
         with pytest.raises(fc.FuzzyCreamError, match=message):
             fc.from_skfuzzy(control.ControlSystem(rules))

@@ -1,244 +1,200 @@
-"""Reading MATLAB .fis files. Everything is matched as text; nothing is evaluated."""
+"""Reading MATLAB .fis files."""
 
 import re
-from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from collections import Counter
 
 import numpy as np
 
 from fuzzycream._core.names import Names, choose, counted, quoted
-from fuzzycream.engine.system import OPERATORS, System
-from fuzzycream.errors import FuzzyCreamError, Place, located, warn
-from fuzzycream.formats.text import PathLike, decode, read_bytes, split_lines
+from fuzzycream.engine.checks.terms import weightless_terms
+from fuzzycream.engine.system import OPERATORS, System, definition_of
+from fuzzycream.errors import FuzzyCreamError, located, warn
+from fuzzycream.formats.fis.rule_rows import rule_array
+from fuzzycream.formats.fis.sections import (
+    COMMENT,
+    Section,
+    at_line,
+    fault,
+    numbers,
+    split_sections,
+)
+from fuzzycream.formats.text import PathLike, decode, read_bytes
+from fuzzycream.fuzzy.operators import SUGENO_DEFUZZIFIERS
 from fuzzycream.fuzzy.rules import RuleError
-from fuzzycream.fuzzy.shapes.shape import FAMILIES, LARGEST, Shape
+from fuzzycream.fuzzy.shapes.shape import FAMILIES, LARGEST, SUGENO_TERMS, Shape
 from fuzzycream.fuzzy.variable import Variable
 
 MOST_BYTES = 256 << 20
-MOST_VARIABLES = 500
-MOST_LINE_LENGTH = 10_000
 
 _OPERATOR_KEYS = "AndMethod", "OrMethod", "ImpMethod", "AggMethod", "DefuzzMethod"
 OPERATOR_KEYS = dict(zip(OPERATORS, _OPERATOR_KEYS, strict=True))
 _OCTAVE_NAMES = {"algebraic_product": "prod", "algebraic_sum": "probor"}
 _SYSTEM_KEYS = ["Name", "Type", "Version", "NumInputs", "NumOutputs", "NumRules", *_OPERATOR_KEYS]
-
-_COMMENT = r"\s*+;?\s*+(?:[%#].*)?"
-_HEADING = re.compile(r"\[\s*+([a-z]++)\s*+([0-9]{0,6})\s*+\]" + _COMMENT, re.IGNORECASE)
-_QUOTED = re.compile(r"""(['"])(.*?)\1""" + _COMMENT)
+# MATLAB's default comes first. A Sugeno file's ImpMethod and AggMethod play no part.
+_SUGENO_OPERATORS = {
+    "and_method": ("prod", "min"),
+    "or_method": ("probor", "max"),
+    "defuzzifier": SUGENO_DEFUZZIFIERS,
+}
 _TERM = re.compile(r"""['"](.*?)['"]\s*+:\s*+['"]\s*+(\w++)\s*+['"]\s*+,?\s*+(\[[^\]]*+\])(.*)""")
-_DECIMAL = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?|[-+]?inf", re.I)
-_TOKEN = r"[-+.0-9eE]++"
 
 
-def _at(line: int) -> AbstractContextManager[None]:
-    return located(f"line {line}", line=line)
-
-
-def _fault(line: int, cause: str) -> FuzzyCreamError:
-    return FuzzyCreamError(cause, Place(f"line {line}", line=line))
-
-
-@dataclass
-class _Section:
-    title: str
-    line: int
-    entries: dict[str, tuple[int, str]] = field(default_factory=dict)  # by lower-case key
-
-    def at(self, key: str) -> AbstractContextManager[None]:
-        if key.lower() not in self.entries:
-            raise _fault(self.line, f"[{self.title}] has no {key}. Add it.")
-        return _at(self.entries[key.lower()][0])
-
-    def text(self, key: str, default: str = "") -> str:
-        value = self.entries.get(key.lower(), (0, default))[1]
-        match = _QUOTED.fullmatch(value)
-        return match.group(2) if match else re.split("[%#;]", value)[0].strip()
-
-    def declared(self, key: str, found: int) -> str | None:
-        """What is wrong, if the declared count is not the one found. It is only ever compared."""
-        text = self.text(key, str(found))
-        if _DECIMAL.fullmatch(text) and float(text) == found:
-            return None
-        return f"{key} is {text[:30]}, but there are {found:,}"
-
-
-def _numbers(text: str) -> tuple[float, ...]:
-    if re.search(r"[0-9],[0-9]", text) and re.search(r"[0-9]\s+[-+.0-9]", text):
-        raise FuzzyCreamError(f"{quoted(text)} seems to have decimal commas. Use decimal points.")
-    words = re.split(r"[\s,;]+", text[1:-1].strip())
-    if text[:1] + text[-1:] != "[]" or not all(map(_DECIMAL.fullmatch, words)):
-        raise FuzzyCreamError(f"expected plain numbers in square brackets, got {quoted(text)}.")
-    return tuple(map(float, words))
+def _crossed_trapezoid(a: float, b: float, c: float, d: float) -> Shape:
+    """The lesser of the rise from a to b and the fall from c to d, which meet below 1."""
+    height = (d - a) / ((b - a) + (d - c))
+    peak = min(a + height * (b - a), d)
+    return Shape("piecewise_linear", (a, 0, peak, height, d, 0))
 
 
 class _Reader:
     def __init__(self, text: str) -> None:
         self.doubts: list[str] = []
-        self.sections: dict[tuple[str, int], _Section] = {}
-        self.rule_lines: list[str] = []
-        self.rule_numbers: list[int] = []
-        section = None
-        for number, line in enumerate(map(str.strip, split_lines(text)), start=1):
-            if not line or line[0] in "%#":
-                continue
-            if len(line) > MOST_LINE_LENGTH:
-                raise _fault(number, f"it passes the limit of {MOST_LINE_LENGTH:,} characters.")
-            if line[0] == "[":
-                with _at(number):
-                    section = self._start(line, number)
-            elif section is None:
-                raise _fault(number, f"a .fis file starts with [System], not {quoted(line)}.")
-            elif section.title == "Rules":
-                self.rule_lines.append(line)
-                self.rule_numbers.append(number)
-            else:
-                key, equals, value = (part.strip() for part in line.partition("="))
-                if not equals or key.lower() in section.entries:
-                    cause = "repeats a key" if equals else "is not of the form Key=value"
-                    raise _fault(number, f"{quoted(line)} {cause}. Mend or remove it.")
-                section.entries[key.lower()] = number, value
-
-    def _start(self, line: str, number: int) -> _Section:
-        if not (match := _HEADING.fullmatch(line)):
-            raise FuzzyCreamError(f"{quoted(line)} is not a heading such as [Input1].")
-        kind = choose("section", match.group(1), ("System", "Input", "Output", "Rules"))
-        index = int(match.group(2) or 0) if kind in ("Input", "Output") else 0
-        if (kind, index) in self.sections:
-            raise FuzzyCreamError(f"the section {line[:20]} is repeated. Keep one.")
-        if len(self.sections) > MOST_VARIABLES + 1:
-            raise FuzzyCreamError(f"there are more than the limit of {MOST_VARIABLES} variables.")
-        self.sections[kind, index] = _Section(f"{kind}{index or ''}", number)
-        return self.sections[kind, index]
-
-    def _doubt(self, section: _Section, key: str, doubt: str) -> None:
-        self.doubts.append(f"line {section.entries[key.lower()][0]}: {doubt}")
-
-    def _note_unknown(self, section: _Section, keys: list[str]) -> None:
-        for key in section.entries.keys() - set(map(str.lower, keys)):
-            with section.at(key):
-                # A mistyped operator would otherwise fall back to its default.
-                if (
-                    guess := Names("key", keys).closest(key)
-                ) and guess.lower() not in section.entries:
-                    raise FuzzyCreamError(f"unknown key {quoted(key)}. Did you mean {guess}?")
-            self._doubt(section, key, f"the key {quoted(key)} is ignored")
-
-    def system(self) -> System:
-        if not (head := self.sections.get(("System", 0))):
+        self._sections = split_sections(text)
+        if not (head := self._sections.get(("System", 0))):
             raise FuzzyCreamError("it has no [System] section, so it is not a .fis file.")
         kind = head.text("Type", "mamdani").lower()
+        self._head, self._is_sugeno = head, bool(re.search("sugeno|tsk", kind))
         type_2 = "2" in kind or any(key.startswith("typereduction") for key in head.entries)
-        if type_2 or kind != "mamdani":
-            what = (
-                "type-2" if type_2 else "Sugeno" if re.search("sugeno|tsk", kind) else quoted(kind)
+        if type_2 or not (self._is_sugeno or kind == "mamdani"):
+            raise FuzzyCreamError(
+                f"it is a {'type-2' if type_2 else quoted(kind)} system. Only type-1 Mamdani and "
+                "Sugeno systems can be run."
             )
-            raise FuzzyCreamError(f"it is a {what} system. Only type-1 Mamdani systems can be run.")
+
+    def _doubt(self, line: int, doubt: str) -> None:
+        self.doubts.append(f"line {line}: {doubt}")
+
+    def _note_unknown(self, section: Section, keys: list[str]) -> None:
+        for key, (line, _) in section.entries.items():
+            if key not in map(str.lower, keys):
+                # A mistyped operator would otherwise fall back to its default.
+                guess = Names("key", keys).closest(key)
+                if guess and guess.lower() not in section.entries:
+                    raise fault(line, f"unknown key {quoted(key)}. Did you mean {guess}?")
+                self._doubt(line, f"the key {quoted(key)} is ignored")
+
+    def system(self) -> System:
+        head = self._head
         self._note_unknown(head, _SYSTEM_KEYS)
-        operators = {}
-        for argument, key in OPERATOR_KEYS.items():
-            if name := head.text(key):
-                with head.at(key):
-                    operators[argument] = choose(
-                        key, _OCTAVE_NAMES.get(name, name), OPERATORS[argument]
-                    )
-            else:
-                default, *_ = OPERATORS[argument]
-                self.doubts.append(f"{key} is not given, and is taken to be {default}")
-        inputs, outputs = self._variables(head, "Input"), self._variables(head, "Output")
-        rules = self._rules(len(inputs), len(outputs))
-        if wrong := head.declared("NumRules", len(rules)):
-            self._doubt(head, "NumRules", f"{wrong} rules; those {len(rules):,} are used")
+        operators = self._operators()
+        inputs = self._variables("Input", None)
+        outputs = self._variables("Output", len(inputs) if self._is_sugeno else None)
+        if not (lines := self._sections.get(("Rules", 0), head).rules):
+            raise FuzzyCreamError("it has no rules. Add a [Rules] section with at least one.")
+        rules = rule_array(lines, len(inputs), len(outputs), self.doubts)
+        if wrong := head.miscount("NumRules", len(rules)):
+            self._doubt(head.line_of("NumRules"), f"{wrong} rules; those {len(rules):,} are used")
         try:
             return System(inputs, outputs, rules, name=head.text("Name"), **operators)
         except RuleError as error:
-            with _at(self.rule_numbers[error.position]):
+            with at_line(list(lines)[error.position]):
                 raise
 
-    def _variables(self, head: _Section, kind: str) -> list[Variable]:
-        count = sum(each == kind for each, _ in self.sections)
-        for index in range(1, max(count, 1) + 1):
-            if (kind, index) not in self.sections:
-                raise FuzzyCreamError(f"the section [{kind}{index}] is missing. Add it.")
-        if wrong := head.declared(f"Num{kind}s", count):
-            with head.at(f"Num{kind}s"):
-                raise FuzzyCreamError(f"{wrong} [{kind}] sections. Correct the count, or add one.")
-        return [self._variable(self.sections[kind, index]) for index in range(1, count + 1)]
+    def _operators(self) -> dict[str, str]:
+        mamdani = {
+            role: tuple(name for name in names if name not in SUGENO_DEFUZZIFIERS)
+            for role, names in OPERATORS.items()
+        }
+        operators = {}
+        for role, choices in (_SUGENO_OPERATORS if self._is_sugeno else mamdani).items():
+            if name := self._head.text(key := OPERATOR_KEYS[role]):
+                with self._head.at(key):
+                    operators[role] = choose(key, _OCTAVE_NAMES.get(name, name), choices)
+            else:
+                operators[role] = choices[0]
+                self.doubts.append(f"{key} is not given, and is taken to be {choices[0]}")
+        return operators
 
-    def _variable(self, section: _Section) -> Variable:
+    def _variables(self, kind: str, slopes: int | None) -> list[Variable]:
+        """`slopes` is the number of inputs if the terms are Sugeno's, and None for fuzzy sets."""
+        count = sum(each == kind for each, _ in self._sections)
+        for index in range(1, max(count, 1) + 1):
+            if (kind, index) not in self._sections:
+                raise FuzzyCreamError(f"the section [{kind}{index}] is missing. Add it.")
+        if wrong := self._head.miscount(key := f"Num{kind}s", count):
+            cause = f"{wrong} [{kind}] sections. Correct the count, or add the section."
+            raise fault(self._head.line_of(key), cause)
+        return [self._variable(self._sections[kind, n], slopes) for n in range(1, count + 1)]
+
+    def _variable(self, section: Section, slopes: int | None) -> Variable:
         if any(re.fullmatch("mf[0-9]+[ul]", key) for key in section.entries):
-            raise _fault(section.line, "it has type-2 terms. Only type-1 can be run.")
-        count = sum(bool(re.fullmatch("mf[0-9]+", key)) for key in section.entries)
-        keys = [f"MF{number}" for number in range(1, count + 1)]
+            raise fault(section.line, "it has type-2 terms. Only type-1 can be run.")
         terms = []
-        for key in keys:
-            with section.at(key):
-                terms.append(self._term(*section.entries[key.lower()]))
-        self._note_unknown(section, ["Name", "Range", "NumMFs", *keys])
-        if wrong := section.declared("NumMFs", count):
-            self._doubt(section, "NumMFs", f"{wrong} terms; those {count:,} are used")
+        for line, _, text in self._in_order(section):
+            with at_line(line):
+                terms.append(self._term(line, text, slopes))
+        self._note_unknown(section, ["Name", "Range", "NumMFs"])
+        if wrong := section.miscount("NumMFs", len(terms)):
+            self._doubt(section.line_of("NumMFs"), f"{wrong} terms; those {len(terms):,} are used")
         with section.at("Range"):
-            span = _numbers(section.entries["range"][1].partition("]")[0] + "]")
+            span = numbers(section.entries["range"][1].partition("]")[0] + "]")
             if len(span) != 2:
                 raise FuzzyCreamError("Range takes two numbers, [low high].")
-            return Variable(
-                section.text("Name") or section.title.lower(), (span[0], span[1]), terms
-            )
+            name = section.text("Name") or section.title.lower()
+            return Variable(name, (span[0], span[1]), terms)
 
-    def _term(self, line: int, text: str) -> tuple[str, Shape]:
+    def _in_order(self, section: Section) -> list[tuple[int, str, str]]:
+        """The terms by their labels; or by their lines, if one was copied and not renumbered."""
+        by_label = {term[1]: term for term in section.terms}
+        wanted = [f"MF{number}" for number in range(1, len(section.terms) + 1)]
+        if len(by_label) == len(wanted):
+            for label in wanted:
+                if label not in by_label:
+                    raise fault(section.line, f"[{section.title}] has no {label}. Add it.")
+            return [by_label[label] for label in wanted]
+        uses = Counter(label for _, label, _ in section.terms)
+        strays = [t for t, label in zip(section.terms, wanted, strict=True) if t[1] != label]
+        line, label, _ = next(term for term in strays if uses[term[1]] > 1)
+        counted_right = "nummfs" in section.entries and not section.miscount("NumMFs", len(wanted))
+        if not counted_right or any(uses[stray] == 1 for _, stray, _ in strays):
+            raise fault(line, f"the label {label} is repeated. Number the terms from 1, once each.")
+        self._doubt(line, f"the label {label} is repeated; the terms are numbered in their order")
+        return section.terms
+
+    def _term(self, line: int, text: str, slopes: int | None) -> tuple[str, Shape]:
         if not (match := _TERM.fullmatch(text)):
             raise FuzzyCreamError(f"expected 'name':'shape',[numbers], got {quoted(text)}.")
         name, kind, listing, rest = match.groups()
-        if not re.fullmatch(_COMMENT, rest):
+        if not re.fullmatch(COMMENT, rest):
             raise FuzzyCreamError(f"{quoted(rest)} follows the term; type-2 terms cannot be run.")
-        if kind.lower() in ("constant", "linear"):
-            raise FuzzyCreamError(f"{kind} is a Sugeno term. Only Mamdani systems can be run.")
-        kinds = {family.fis_name: kind for kind, family in FAMILIES.items() if family.fis_name}
-        kind = kinds[choose("shape", kind, kinds)]
-        parameters, needed = _numbers(listing), len(FAMILIES[kind].parameters or ())
-        if any(parameters[needed:]):  # old versions of MATLAB pad with zeros
-            self.doubts.append(
-                f"line {line}: {kind} takes {needed} parameters; the rest are ignored"
+        if slopes is not None:
+            kind = choose("Sugeno output term", kind, SUGENO_TERMS)
+            needed = slopes + 1 if kind == "linear" else 1
+        elif kind.lower() in SUGENO_TERMS:
+            raise FuzzyCreamError(f"{kind} belongs only in the outputs of Type='sugeno'.")
+        else:
+            kinds = {family.fis_name: kind for kind, family in FAMILIES.items() if family.fis_name}
+            kind = kinds[choose("shape", kind, kinds)]
+            needed = len(FAMILIES[kind].parameters or ())
+        parameters = numbers(listing)
+        if kind == "linear" and len(parameters) < needed:
+            raise FuzzyCreamError(
+                f"linear takes {needed} parameters here: a slope for each input, and a constant."
             )
+        # Old versions of MATLAB pad a set with zeros. In a Sugeno term a 0 may be its constant.
+        if any(parameters[needed:]) or (kind == "linear" and parameters[needed:]):
+            self._doubt(line, f"{kind} takes {counted(needed, 'parameter')}; the rest are ignored")
+        return name, self._shape(line, kind, parameters[:needed])
+
+    def _shape(self, line: int, kind: str, parameters: tuple[float, ...]) -> Shape:
         if kind in ("trimf", "trapmf"):  # a shoulder that never ends
             parameters = tuple(np.clip(parameters, -LARGEST, LARGEST).tolist())
-        return name, Shape(kind, parameters[:needed])
-
-    def _rules(self, inputs: int, outputs: int) -> np.ndarray:
-        if not self.rule_lines:
-            raise FuzzyCreamError("it has no rules. Add a [Rules] section with at least one.")
-        ins, outs = (rf"{_TOKEN}(?:\s++{_TOKEN}){{{count - 1}}}" for count in (inputs, outputs))
-        form = re.compile(
-            rf"{ins}\s*+,?\s*+{outs}\s*+\(\s*+{_TOKEN}\s*+\)\s*+:\s*+{_TOKEN}{_COMMENT}"
-        )
-        if all(map(form.fullmatch, self.rule_lines)):
-            try:
-                return np.loadtxt(_bare("\n".join(self.rule_lines)).split("\n"), ndmin=2)
-            except ValueError:
-                pass
-        number, line = next(
-            (number, line)
-            for number, line in zip(self.rule_numbers, self.rule_lines, strict=True)
-            if not form.fullmatch(line) or not all(map(_DECIMAL.fullmatch, _bare(line).split()))
-        )
-        raise _fault(
-            number,
-            f"cannot read the rule {quoted(line)}. It needs {counted(inputs, 'input term')}, "
-            f"a comma, {counted(outputs, 'output term')}, (weight), a colon, and 1 for AND or 2 "
-            "for OR.",
-        )
-
-
-def _bare(rules: str) -> str:
-    """Just the numbers of some rules."""
-    text = re.sub("[%#].*", "", rules) if "%" in rules or "#" in rules else rules
-    if not text.isascii():
-        text = re.sub(r"[^\S\n]", " ", text)
-    return text.translate(str.maketrans(",():;\x0b\x0c\x1c\x1d\x1e\x1f", " " * 11))
+        if kind == "trapmf" and len(parameters) == 4:
+            a, b, c, d = parameters
+            if a <= b > c <= d and a < d:
+                shape = _crossed_trapezoid(a, b, c, d)
+                peak, height = shape.parameters[2:4]
+                self._doubt(
+                    line,
+                    f"trapmf has b > c, so it has no top. As in older MATLAB, its sides meet at "
+                    f"{peak:g}, at a height of {height:.3g}",
+                )
+                return shape
+        return Shape(kind, parameters)
 
 
 def read_fis(path: PathLike, *, encoding: str | None = None) -> System:
-    """Read a type-1 Mamdani system from a MATLAB .fis file.
+    """Read a type-1 Mamdani or Sugeno system from a MATLAB .fis file.
 
     Parameters
     ----------
@@ -258,15 +214,22 @@ def read_fis(path: PathLike, *, encoding: str | None = None) -> System:
 
     Examples
     --------
-    >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
-    >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+    >>> x, y = (fc.Variable.even(name, (0, 10), ["low", "high"]) for name in "xy")
     >>> fc.write_fis(fc.System(x, y, [[1, 1], [2, 2]], name="example"), "example.fis")
     >>> fc.read_fis("example.fis")
     <System 'example': x -> y; 2 rules>
     """
     with located(str(path), file=str(path)):
-        reader = _Reader(decode(read_bytes(path, MOST_BYTES), str(path), encoding))
+        data = read_bytes(path, MOST_BYTES)
+        if re.match(
+            rb"MATLAB [0-9.]+ MAT-file|Octave-1-[LB]|# Created by Octave.*\s+# name:", data
+        ):
+            raise FuzzyCreamError(
+                "it is a MAT-file, a workspace that MATLAB or Octave saved, and not .fis text. "
+                "Load it there, and write the system out with writeFIS."
+            )
+        reader = _Reader(decode(data, str(path), encoding))
         system = reader.system()
-    for doubt in reader.doubts:
+    for doubt in (*reader.doubts, *weightless_terms(definition_of(system))):
         warn(f"{path}: {doubt}.")
     return system

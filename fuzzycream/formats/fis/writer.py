@@ -8,18 +8,24 @@ from fuzzycream._core.names import quoted
 from fuzzycream.engine.system import System, definition_of
 from fuzzycream.errors import FuzzyCreamError, located
 from fuzzycream.formats.files import replacing
-from fuzzycream.formats.fis.reader import MOST_LINE_LENGTH, OPERATOR_KEYS
+from fuzzycream.formats.fis.reader import OPERATOR_KEYS
+from fuzzycream.formats.fis.sections import MOST_LINE_LENGTH, MOST_VARIABLES
 from fuzzycream.formats.text import PathLike
-from fuzzycream.fuzzy.shapes.shape import FAMILIES
+from fuzzycream.fuzzy.conditions import leaves, separate_rules
+from fuzzycream.fuzzy.definition import Definition
+from fuzzycream.fuzzy.rules import RuleList
+from fuzzycream.fuzzy.shapes.shape import FAMILIES, SUGENO_TERMS
+from fuzzycream.fuzzy.statements import rules_from_statements, statements_of
 from fuzzycream.fuzzy.variable import Variable
 
 # A line end, or a quote that would read as the end of the name.
 _BREAKS_ITS_LINE = re.compile(r"""[\r\n\0]|['"]\s*:|'[\s;]*[%#]""")
+_INSTEAD = "or save the system as .toml with save_system"
 
 
 def _name(name: str) -> str:
     if len(name) > MOST_LINE_LENGTH // 2 or _BREAKS_ITS_LINE.search(name):
-        raise FuzzyCreamError(f".fis cannot hold the name {quoted(name)}. Rename it.")
+        raise FuzzyCreamError(f".fis cannot hold the name {quoted(name)}. Rename it, {_INSTEAD}.")
     return f"'{name}'"
 
 
@@ -33,30 +39,57 @@ def _variable(title: str, variable: Variable) -> Iterator[str]:
     yield from ["", f"[{title}]", f"Name={_name(variable.name)}"]
     yield from [f"Range=[{_numbers(variable.range)}]", f"NumMFs={len(variable.terms)}"]
     for number, (term, shape) in enumerate(zip(variable.terms, variable.shapes, strict=True), 1):
-        if not (kind := FAMILIES[shape.kind].fis_name):
+        if not (kind := (FAMILIES | SUGENO_TERMS)[shape.kind].fis_name):
             raise FuzzyCreamError(
                 f".fis has no {shape.kind} shape, which {quoted(term)} of {quoted(variable.name)} "
-                "uses. Give the term one of MATLAB's shapes."
+                f"uses. Give the term one of MATLAB's shapes, {_INSTEAD}."
             )
         yield f"MF{number}={_name(term)}:'{kind}',[{_numbers(shape.parameters)}]"
 
 
+def _plain_rules(system: Definition) -> RuleList:
+    """The rules as .fis can hold them. Brackets become several rules, if that is exact."""
+    rules, operators = system.rule_list, system.operators
+    if len(rules.columns) == len(system.inputs):
+        return rules
+    exact = operators.or_method == operators.aggregation == "max"
+    compound = rules.is_compound
+    statements = []
+    for row, statement in enumerate(statements_of(rules)):
+        conditions = [statement.condition]
+        if compound[row]:
+            conditions = (exact and separate_rules(statement.condition)) or []
+        if not conditions:
+            raise FuzzyCreamError(
+                f"rule {row + 1} has a hedge or brackets that .fis cannot express. Simplify it, "
+                f"{_INSTEAD}."
+            )
+        for condition in conditions:
+            named = [leaf.input for leaf in leaves(condition)]
+            if twice := [system.inputs[at].name for at in named if named.count(at) > 1]:
+                raise FuzzyCreamError(
+                    f"rule {row + 1} names {quoted(twice[0])} twice, which .fis cannot express. "
+                    f"Give the input one term for that condition, {_INSTEAD}."
+                )
+            statements.append(statement._replace(condition=condition))
+    return rules_from_statements(statements, system.inputs, system.outputs)
+
+
 def _lines(system: System) -> Iterator[str]:
-    yield from ["[System]", f"Name={_name(system.name)}", "Type='mamdani'", "Version=2.0"]
-    yield from [f"NumInputs={len(system.inputs)}", f"NumOutputs={len(system.outputs)}"]
-    yield f"NumRules={system.rule_count}"
+    rules, width = _plain_rules(definition_of(system)), len(system.inputs)
+    if width + len(system.outputs) > MOST_VARIABLES:
+        raise FuzzyCreamError(f"the limit is {MOST_VARIABLES} variables. Use fewer, {_INSTEAD}.")
+    yield from ["[System]", f"Name={_name(system.name)}", f"Type='{system.kind}'", "Version=2.0"]
+    yield from [
+        f"NumInputs={width}",
+        f"NumOutputs={len(system.outputs)}",
+        f"NumRules={rules.count}",
+    ]
     for argument, key in OPERATOR_KEYS.items():
         yield f"{key}='{getattr(system.operators, argument)}'"
     for kind, variables in (("Input", system.inputs), ("Output", system.outputs)):
         for number, variable in enumerate(variables, start=1):
             yield from _variable(f"{kind}{number}", variable)
-    rules, width = definition_of(system).rule_list, len(system.inputs)
-    if len(rules.columns) > width:
-        raise FuzzyCreamError(
-            f"rule {rules.antecedents[:, width].nonzero()[0][0] + 1} names "
-            f"{quoted(system.inputs[rules.columns[width]].name)} twice, which .fis cannot express. "
-            "Write one rule for each term."
-        )
     yield from ["", "[Rules]"]
     for *terms, weight, connective in rules.as_array().tolist():
         sides = f"{_numbers(terms[:width])}, {_numbers(terms[width:])}"
@@ -65,6 +98,9 @@ def _lines(system: System) -> Iterator[str]:
 
 def write_fis(system: System, path: PathLike) -> None:
     """Write a system as a MATLAB .fis file, in UTF-8, so that `read_fis` gives it back exactly.
+
+    The format has no brackets. Under max for both OR and aggregation, a rule that has them is
+    written as several rules that give the same results. `save_system` can write any system.
 
     Parameters
     ----------
@@ -80,8 +116,7 @@ def write_fis(system: System, path: PathLike) -> None:
 
     Examples
     --------
-    >>> terms = {"low": fc.shapes.trimf(0, 0, 10), "high": fc.shapes.trimf(0, 10, 10)}
-    >>> x, y = (fc.Variable(name, (0, 10), terms) for name in "xy")
+    >>> x, y = (fc.Variable.even(name, (0, 10), ["low", "high"]) for name in "xy")
     >>> fc.write_fis(fc.System(x, y, [[1, 1], [2, 2]]), "example.fis")
     """
     if not isinstance(system, System):
