@@ -33,6 +33,8 @@ from .errors import FuzzyCreamWarning as FuzzyCreamWarning
 from .formats.fis.reader import read_fis as read_fis
 from .formats.fis.writer import write_fis as write_fis
 from .formats.scikit_fuzzy import from_skfuzzy as from_skfuzzy
+from .formats.systems import load_system as load_system
+from .formats.systems import save_system as save_system
 from .formats.tables.reader import InputTable as InputTable
 from .formats.tables.reader import read_table as read_table
 from .formats.toml.model_file import load_model as load_model

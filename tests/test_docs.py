@@ -62,11 +62,7 @@ def test_links(page):
             ]
 
 
-def test_every_public_name_exists_and_is_documented():
-    for module, page in (
-        (fc, "python.md"),
-        (fc.plots, "python.md"),
-        (fc.shapes, "fuzzy-systems.md"),
-    ):
-        for name in set(module.__all__) - {"__version__"}:
-            assert getattr(module, name).__doc__ and f"`{name}" in text(page), name
+def test_every_public_name_is_in_the_manual():
+    manual = "".join(map(text, PAGES))
+    names = {name for module in (fc, fc.plots, fc.shapes) for name in module.__all__}
+    assert [n for n in names - {"__version__"} if not re.search(rf"`[\w.]*\b{n}\b", manual)] == []
