@@ -1,6 +1,11 @@
-"""The centroid: the balance point of the joined set."""
+"""The centroid: the balance point of the joined set.
 
-from typing import Any, cast
+Under most operators the area and the moment are sums of simple functions of the activations, and
+the joined set need never be built. Those stages leave to `ByArea` the rows that they cannot do,
+such as one whose only active terms have no width.
+"""
+
+from typing import Any
 
 import numpy as np
 
@@ -14,17 +19,13 @@ from fuzzycream.fuzzy.variable import Variable
 
 
 def stage(variable: Variable, operators: Operators, negates: bool, resolution: int | None) -> Stage:
-    """Choose the closed form where it is sound, and otherwise integrate the joined set."""
+    """Choose the fastest stage that is sound for this output."""
     max_min = (operators.implication, operators.aggregation) == ("min", "max")
     if max_min and not (negates or resolution) and (strips := plan_strips(variable)):
         return ClosedForm(variable, operators, strips)
-    return cast(Stage, _joined(variable, operators, negates, resolution))
+    from fuzzycream.engine.output import sums  # most runs need none of its kernels
 
-
-def _joined(*output: Any) -> Any:
-    from fuzzycream.engine.output.joined import JoinedSet  # most runs never need its kernels
-
-    return JoinedSet(*output)
+    return sums.stage(variable, operators, negates, resolution)
 
 
 class ClosedForm:
@@ -42,11 +43,8 @@ class ClosedForm:
         if self._centroids(activations, len(x), self._strips, results):
             return True
         # An active set with no area, such as a singleton, has no closed form.
-        rows = np.flatnonzero((np.isnan(results) & activations.any(axis=0))[: len(x)])
-        if len(rows):
-            found = np.empty(len(rows))
-            self._fallback.from_activations(activations[:, rows], x[rows], found)
-            results[rows] = found
+        if (np.isnan(results) & activations.any(axis=0))[: len(x)].any():
+            self._general.fill_in(activations, np.arange(len(activations)), results[: len(x)])
         return False
 
     @lazy
@@ -54,5 +52,7 @@ class ClosedForm:
         return entry_point(centroids, np.empty((0, 0)), 0, self._strips, np.empty(0))
 
     @lazy
-    def _fallback(self) -> Any:
-        return _joined(self._variable, self._operators, False, None)
+    def _general(self) -> Any:
+        from fuzzycream.engine.output.bisector import ByArea
+
+        return ByArea(self._variable, self._operators, False)

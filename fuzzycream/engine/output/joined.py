@@ -1,41 +1,56 @@
-"""The stage for any shapes and operators. It builds each row's joined set, and measures that."""
+"""The stages for any shapes and operators. They build each row's joined set, and measure that."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats, Integers, lazy
-from fuzzycream.engine.kernels.output import defuzzify
-from fuzzycream.engine.kernels.output.formulas import address_of
-from fuzzycream.engine.kernels.output.quadrature import AGGREGATIONS, LINE, PIECE, Sets
-from fuzzycream.engine.output.cells import cut_at, fine_edges
+from fuzzycream._core.basics import Array, Floats, Integers, lazy
+from fuzzycream.engine.kernels.jit import entry_point
+from fuzzycream.engine.kernels.output.joined import AGGREGATIONS, FIRED, Joining, list_firings
+from fuzzycream.engine.output.pieces import pieces_of
 from fuzzycream.fuzzy.operators import Operators
 from fuzzycream.fuzzy.variable import Variable
 
 
+def need_of(operators: Operators) -> str:
+    """What the joined set depends on. Scaled copies of a set add up to one scaled copy."""
+    if operators.aggregation == "max":
+        return "max"
+    return "sum" if (operators.implication, operators.aggregation) == ("prod", "sum") else "each"
+
+
+def joining_of(operators: Operators) -> Joining:
+    return Joining(operators.implication == "prod", AGGREGATIONS.index(operators.aggregation))
+
+
 @dataclass(frozen=True)
-class JoinedSet:
-    """It integrates between the kinks, or sums over `resolution` points as MATLAB does."""
+class JoinedSetStage:
+    """It lists what each row fires, and passes that to a kernel, which gives shares of the range.
+
+    A subclass names the kernel, and the defuzzifiers in the order in which the kernel numbers them.
+    """
 
     variable: Variable
     operators: Operators
     negates: bool
-    resolution: int | None
+
+    kernel: ClassVar[Callable[..., None]]
+    measures: ClassVar[tuple[str, ...]]
 
     @property
     def need(self) -> str:
-        return "max" if self.operators.aggregation == "max" else "each"
+        return need_of(self.operators)
 
     @property
     def description(self) -> str:
-        way = f"over {self.resolution:,} samples" if self.resolution else "between the kinks"
-        return f"{self.operators.defuzzifier} {way}"
+        return f"{self.operators.defuzzifier} of the joined set, piece by piece"
 
     def nanoseconds(self, fired: float) -> float:
-        sets = len(self.variable.terms) if self.need == "max" else fired
-        if self.resolution:
-            return self.resolution * (2 + sets / 2)
-        return 100 * (len(self._sets.edges) + 2 * sets) * sets
+        if self.need != "each":
+            return 10.0 * self._sets.size
+        return 10 * (len(self._sets) + 2 * fired) * (1 + fired)
 
     def from_activations(self, activations: Floats, x: Floats, results: Floats) -> bool:
         return self.from_strengths(activations, np.arange(len(activations)), len(x), results)
@@ -43,60 +58,44 @@ class JoinedSet:
     def from_strengths(
         self, strengths: Floats, sets: Integers, count: int, results: Floats
     ) -> bool:
-        rows, rules = np.nonzero(strengths[:, :count].T)
-        return self.from_firings(rows, sets[rules], strengths[rules, rows], count, results)
+        return self._measure(*self._list(strengths, sets, count), results[:count])
 
     def from_firings(
         self, rows: Integers, sets: Integers, strengths: Floats, count: int, results: Floats
     ) -> bool:
-        order = np.lexsort((strengths, sets, rows))  # sums then do not depend on the activator
-        starts = np.searchsorted(rows, np.arange(count + 1))
-        fired = defuzzify.Consequents(starts, sets[order], strengths[order])
-        operators = defuzzify.Operators(
-            self.operators.implication == "prod",
-            AGGREGATIONS.index(self.operators.aggregation),
-            defuzzify.MEASURES.index(self.operators.defuzzifier),
-        )
-        results = results[:count]
-        if self.resolution:
-            x = np.linspace(*self.variable.range, self.resolution)
-            defuzzify.defuzzify_samples(x, self._values(x), fired, operators, results)
-        else:
-            defuzzify.defuzzify(self._sets, fired, operators, results)
-        return not np.isnan(results.clip(*self.variable.range, out=results)).any()
+        fired = np.empty(len(rows), FIRED)
+        fired["set"], fired["height"] = sets, strengths
+        return self._measure(np.searchsorted(rows, np.arange(count + 1)), fired, results[:count])
 
-    def _values(self, x: Floats) -> Floats:
-        values = self.variable.memberships(x)
-        return np.vstack([values, 1 - values]) if self.negates else values
+    def fill_in(self, strengths: Floats, sets: Integers, results: Floats) -> bool:
+        """Work out the results that a faster stage left as NaN, in rows where something fires."""
+        rows = np.flatnonzero(np.isnan(results) & strengths[:, : len(results)].any(axis=0))
+        if len(rows):
+            found = np.empty(len(rows))
+            self._measure(*self._list(strengths.take(rows, axis=1), sets, len(rows)), found)
+            results[rows] = found
+        return False
+
+    def _measure(self, starts: Integers, fired: Array, results: Floats) -> bool:
+        kernel, how, measure = self._compiled
+        kernel(self._sets, starts, fired, how, measure, results)
+        self._to_range(results)
+        return bool((total := results.sum()) == total)
+
+    def _to_range(self, results: Floats) -> None:
+        low, high = self.variable.range
+        np.maximum(np.minimum(results * (high - low) + low, high), low, out=results)
 
     @lazy
-    def _sets(self) -> Sets:
-        variable, copies = self.variable, 1 + self.negates
-        shapes, (low, high) = variable.shapes, variable.range
-        edges = fine_edges(variable)
-        # Edges that scaling would merge must not leave a cell of zero width.
-        scaled, distinct = np.unique((edges - low) / (high - low), return_index=True)
-        cells, kept = cut_at(variable, edges), distinct[1:] - 1
-        formula = [address_of(shape.formula) if shape.formula else LINE for shape in shapes]
-        pieces = np.empty((len(kept), len(shapes) * copies), PIECE)
-        pieces["formula"] = np.tile(np.where(cells.curved[kept], formula, LINE), copies)
-        for end, values in (("left", cells.left[kept]), ("right", cells.right[kept])):
-            pieces[end] = np.hstack([values, 1 - values][:copies])
-        summits = np.full(pieces.shape[1], np.nan)
-        summits[: len(shapes)] = [(shape.summit - low) / (high - low) for shape in shapes]
-        return Sets(
-            scaled,
-            pieces,
-            np.ascontiguousarray(np.maximum.reduceat(self._values(edges).T, distinct)),
-            np.concatenate([shape.parameters for shape in shapes]),
-            np.tile(np.cumsum([0] + [len(shape.parameters) for shape in shapes[:-1]]), copies),
-            np.array([shape.gaussian or (0.0, 0.0) for shape in shapes] * copies),
-            np.arange(pieces.shape[1]) >= len(shapes),
-            np.diff(scaled) @ (pieces["left"] + pieces["right"]) / 4,
-            np.where((summits >= 0) & (summits <= 1), summits, np.nan),
-            low,
-            high - low,
-        )
+    def _sets(self) -> Array:
+        return pieces_of(self.variable, self.negates)
 
+    @lazy
+    def _list(self) -> Any:
+        return entry_point(list_firings, np.empty((0, 0)), np.empty(0, np.int64), 0)
 
-stage = JoinedSet
+    @lazy
+    def _compiled(self) -> tuple[Callable[..., None], Joining, int]:
+        how, measure = joining_of(self.operators), self.measures.index(self.operators.defuzzifier)
+        examples = self._sets, np.empty(0, np.int64), np.empty(0, FIRED), how, measure, np.empty(0)
+        return entry_point(type(self).kernel, *examples), how, measure

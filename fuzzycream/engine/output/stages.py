@@ -10,10 +10,10 @@ from fuzzycream.fuzzy.variable import Variable
 # that a system can be built and checked without loading numba.
 DEFUZZIFIERS = {
     "centroid": "fuzzycream.engine.output.centroid:stage",
-    "bisector": "fuzzycream.engine.output.joined:stage",
-    "mom": "fuzzycream.engine.output.joined:stage",
-    "som": "fuzzycream.engine.output.joined:stage",
-    "lom": "fuzzycream.engine.output.joined:stage",
+    "bisector": "fuzzycream.engine.output.bisector:stage",
+    "mom": "fuzzycream.engine.output.maxima:stage",
+    "som": "fuzzycream.engine.output.maxima:stage",
+    "lom": "fuzzycream.engine.output.maxima:stage",
     "wtaver": "fuzzycream.engine.output.weighted:stage",
     "wtsum": "fuzzycream.engine.output.weighted:stage",
 }

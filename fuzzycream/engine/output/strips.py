@@ -7,13 +7,14 @@ area and the moment are fixed linear sums of five rising functions of the activa
 below a constant. This module works out the constants; `kernels/output/centroid.py` adds up.
 """
 
+import functools
 import math
-from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
+from fuzzycream._core.basics import Array, Integers
 from fuzzycream.engine.kernels.lanes import LANES
 from fuzzycream.engine.kernels.output import centroid
 from fuzzycream.engine.kernels.output.centroid import (
@@ -24,53 +25,15 @@ from fuzzycream.engine.kernels.output.centroid import (
     REACH_SQUARED,
     SQUARE,
 )
-from fuzzycream.engine.output.cells import cut_at, ordered_edges
+from fuzzycream.engine.output.runs import Group, Run, borders, own_runs
 from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.variable import Variable
 
 # Rounding grows with the square of this; at the limit it is about 1e-10 of the range.
 _WORST_CONDITIONING = 700.0
 
-Group = tuple[int, ...]
-
-
-@dataclass
-class _Run:
-    """A stretch of one monotone piece of a set, on an axis scaled to −1…1."""
-
-    start: float
-    stop: float
-    left: float
-    right: float
-    gaussian: tuple[float, float] | None  # centre and σ
-
-
-def _runs(variable: Variable, origin: float, scale: float) -> Iterator[tuple[Group, int, _Run]]:
-    """Each strip's upper (+1) and lower (−1) border, with the sets whose activation caps it."""
-    edges, left, right, curved = cut_at(variable, ordered_edges(variable))
-    middles = (edges[:-1] + edges[1:]) / 2
-    values = np.where(curved, variable.memberships(middles).T, (left + right) / 2)
-    pieces = [
-        np.searchsorted(sorted(shape.knots()), edges[:-1], "right") for shape in variable.shapes
-    ]
-    u = ((edges - origin) / scale).tolist()
-    runs: dict[tuple[Group, int, int, int], list[_Run]] = defaultdict(list)
-    for cell in range(len(middles)):
-        order = [int(term) for term in np.argsort(-values[cell]) if values[cell, term] > 0]
-        for rank, term in enumerate(order):
-            gaussian = None
-            if curved[cell, term] and (bell := variable.shapes[term].gaussian):
-                gaussian = (bell[1] - origin) / scale, bell[0] / scale
-            ends = float(left[cell, term]), float(right[cell, term])
-            for sign, above in ((1, order[: rank + 1]), (-1, order[:rank]))[: 1 + bool(rank)]:
-                found = runs[tuple(sorted(above)), sign, term, int(pieces[term][cell])]
-                if found and found[-1].stop == u[cell] and found[-1].gaussian == gaussian:
-                    found[-1].stop, found[-1].right = u[cell + 1], ends[1]
-                else:
-                    found.append(_Run(u[cell], u[cell + 1], *ends, gaussian))
-    for (group, sign, _, _), found in runs.items():
-        for run in found:
-            yield group, sign, run
+# (group of sets, basis, capping height) -> [area, moment]
+_Sums = dict[tuple[Group, int, float], list[float]]
 
 
 def _basis_at(basis: int, height: float) -> float:
@@ -81,25 +44,31 @@ def _basis_at(basis: int, height: float) -> float:
     return height * z + tail if basis == REACH else height * (z * z + 2)
 
 
-def _summands(run: _Run) -> tuple[list[tuple[int, float, float, float]], float]:
-    """The run's (basis, capping height, area, moment) terms, and how much they cancel."""
+def _summands(
+    run: Run, origin: float, scale: float
+) -> tuple[list[tuple[int, float, float, float]], float]:
+    """The run's (basis, capping height, area, moment) terms, and how much they cancel.
+
+    They are measured on an axis on which the range runs from −1 to 1.
+    """
     low, high = sorted((run.left, run.right))
-    width = run.stop - run.start
-    terms = [(HEIGHT, low, width, width * (run.start + run.stop) / 2)]
+    start, stop = (run.start - origin) / scale, (run.stop - origin) / scale
+    width = stop - start
+    terms = [(HEIGHT, low, width, width * (start + stop) / 2)]
     if high - low <= 1e-13 * high or width < 1e-15:
         return terms, 0.0
     # Between those heights the slice runs from `anchor` to p + q·w, where w is h or z.
-    side, anchor = (1, run.stop) if run.left < run.right else (-1, run.start)
+    side, anchor = (1, stop) if run.left < run.right else (-1, start)
     if run.gaussian:
-        p, q = run.gaussian[0], -side * run.gaussian[1]
+        p, q = (run.gaussian[1] - origin) / scale, -side * run.gaussian[0] / scale
         (first, once), (second, twice) = (REACH, 1.0), (REACH_SQUARED, 1.0)
         conditioning = abs(p) + abs(q)
     else:
         q = width / (run.right - run.left)
-        p = run.start - q * run.left
+        p = start - q * run.left
         (first, once), (second, twice) = (SQUARE, 1 / 2), (CUBE, 1 / 3)
         conditioning = abs(q) * high if high > 1e-90 else math.inf  # h³ would underflow
-    for height, sign in ((high, side), (low, -side)):
+    for height, sign in ((high, side), (low, -side))[: 1 + (low > 0)]:
         terms += [
             (HEIGHT, height, sign * (anchor - p), sign * (anchor - p) * (anchor + p) / 2),
             (first, height, -sign * q * once, -sign * p * q * once),
@@ -123,29 +92,53 @@ def symmetry_axis(shape: Shape, low: float, high: float) -> float:
     return axis if abs((start + stop) / 2 - axis) <= 1e-14 * (high - low) else math.nan
 
 
-def plan_strips(variable: Variable) -> centroid.Strips | None:
-    """Work out the constants for an output. None means that it has no sound closed form."""
-    if any(shape.formula and not shape.gaussian for shape in variable.shapes):
-        return None
-    low, high = variable.range
-    origin, scale = (low + high) / 2, (high - low) / 2
-    sums: dict[tuple[Group, int, float], list[float]] = defaultdict(lambda: [0.0, 0.0])
+def _added(strips: Iterable[tuple[Group, int, Run]], low: float, high: float) -> _Sums | None:
+    """Add up the strips' summands. None means that they would cancel too much."""
+    sums: _Sums = {}
+    rounded: dict[float, float] = {}
     conditioning = 0.0
-    for group, sign, run in _runs(variable, origin, scale):
-        terms, cancellation = _summands(run)
+    for group, sign, run in strips:
+        terms, cancellation = _summands(run, (low + high) / 2, (high - low) / 2)
         conditioning = math.hypot(conditioning, cancellation)
         for basis, height, area, moment in terms:
             if height > 0:
-                # Heights that differ only by rounding share a summand.
-                total = sums[group, basis, float(f"{height:.13e}")]
+                if height not in rounded:  # heights that differ only by rounding share a summand
+                    rounded[height] = float(f"{height:.13e}")
+                total = sums.setdefault((group, basis, rounded[height]), [0.0, 0.0])
                 total[0] += sign * area
                 total[1] += sign * moment
-    if not conditioning < _WORST_CONDITIONING:
-        return None
+    return sums if conditioning < _WORST_CONDITIONING else None
 
-    count = len(variable.terms)
+
+def _flags(sums: _Sums) -> int:
+    bases = {basis for _, basis, _ in sums}
+    return centroid.SLOPED * (SQUARE in bases) + centroid.CURVED * (REACH in bases)
+
+
+def _has_closed_form(variable: Variable) -> bool:
+    return all(shape.formula is None or shape.gaussian for shape in variable.shapes)
+
+
+@functools.lru_cache(64)
+def plan_strips(variable: Variable) -> centroid.Strips | None:
+    """Work out the constants for max aggregation. None means that there is no sound closed form."""
+    if not _has_closed_form(variable):
+        return None
+    shapes, (low, high) = variable.shapes, variable.range
+    strips = list(borders(shapes, low, high))
+    # Where only pairs overlap, it takes fewer summands to add whole sets and subtract the overlaps.
+    # An overlap is the lower set of a pair, clipped at the lesser activation.
+    if overlaps := all(len(group) <= 2 for group, _, _ in strips):
+        strips = [(group, -1, run) for group, _, run in strips if len(group) == 2]
+        strips += [
+            ((t,), 1, run) for t, each in enumerate(shapes) for run in own_runs(each, low, high)
+        ]
+    if (sums := _added(strips, low, high)) is None:
+        return None
     slots: dict[tuple[Group, int], int] = {
-        ((t,), basis): (t * BASES + basis) * LANES for t in range(count) for basis in range(BASES)
+        ((term,), basis): (term * BASES + basis) * LANES
+        for term in range(len(shapes) + 1)
+        for basis in range(BASES)
     }
     merges = []
 
@@ -164,10 +157,32 @@ def plan_strips(variable: Variable) -> centroid.Strips | None:
         if area or moment
     ]
     return centroid.Strips(
-        np.array([symmetry_axis(shape, low, high) for shape in variable.shapes]),
+        np.array([symmetry_axis(shape, low, high) for shape in shapes]),
         np.array(merges, centroid.MERGE),
         np.array(summands, centroid.SUMMAND),
-        origin,
-        scale,
-        any(basis == REACH for _, basis, _ in sums),
+        (low + high) / 2,
+        (high - low) / 2,
+        _flags(sums) + centroid.OVERLAPS * overlaps,
     )
+
+
+class Apart(NamedTuple):
+    """The summands of each set on its own, as `centroid.add_rules` takes them."""
+
+    summands: Array
+    starts: Integers
+    flags: int
+
+
+def plan_apart(variable: Variable) -> Apart | None:
+    """Work out the constants for sum aggregation. None means that there is no sound closed form."""
+    if not _has_closed_form(variable):
+        return None
+    shapes, span = variable.shapes, variable.range
+    strips = [((t,), 1, run) for t, shape in enumerate(shapes) for run in own_runs(shape, *span)]
+    if (sums := _added(strips, *span)) is None:
+        return None
+    kept = {key: parts for key, parts in sums.items() if any(parts)}
+    summands = [(basis, _basis_at(basis, h), *parts) for (_, basis, h), parts in kept.items()]
+    starts = np.searchsorted([group[0] for group, _, _ in kept], np.arange(len(shapes) + 1))
+    return Apart(np.array(summands, centroid.SUMMAND), starts, _flags(sums))

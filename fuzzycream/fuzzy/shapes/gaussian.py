@@ -117,7 +117,7 @@ def _two_gaussians(x: Any, p: Any) -> Any:
     divisors=("sigma1", "sigma2"),
     formula=_two_gaussians,
     knots=lambda s1, c1, s2, c2: [c1, c2],
-    turns=True,
+    turns=lambda s1, c1, s2, c2: c1 > c2,
     bends=lambda s1, c1, s2, c2: [(c1, abs(s1)), (c2, abs(s2))],
     summit=lambda s1, c1, s2, c2: c1 if c1 == c2 else None,
 )

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 
 import numpy as np
 
@@ -14,14 +15,15 @@ _ROUNDING = 1e-12  # relative; the kernels and NumPy differ by less
 
 
 def landmarks(shape: Shape) -> Floats:
-    """The shape's knots, and points on both sides of each bend, in order."""
+    """The shape's knots, its summit, and points on both sides of each bend, in order."""
     bends = [centre + side * width * _STEPS for centre, width in shape.scales() for side in (-1, 1)]
-    return np.unique(np.concatenate([shape.knots(), *bends]))
+    summit = [] if math.isnan(shape.summit) else [shape.summit]
+    return np.unique(np.concatenate([shape.knots(), summit, *bends]))
 
 
 def turning_points(shape: Shape, edges: Floats) -> list[float]:
     """The peaks and troughs that are not knots, searched for between `edges`."""
-    if not FAMILIES[shape.kind].turns or len(edges) < 2:
+    if not FAMILIES[shape.kind].turns(*shape.parameters) or len(edges) < 2:
         return []
     x = np.unique(np.linspace(edges[:-1], edges[1:], 16))
     rises = np.diff(values := shape(x))

@@ -15,6 +15,7 @@ from fuzzycream._core.names import counted, listed, quoted
 from fuzzycream.errors import FuzzyCreamError
 
 LARGEST = 1e100  # keeps squares and differences of parameters finite
+MOST_CURVE_PARAMETERS = 6  # the room that the kernels leave for them
 
 _Maker = TypeVar("_Maker", bound=Callable[..., "Shape"])
 Pair = tuple[float, float]
@@ -44,7 +45,7 @@ class Family:
     formula
         ``formula(x, p)`` is the membership. It runs on NumPy arrays and is also compiled for
         single floats, so it may use only NumPy's elementwise functions, ``p[i]``, and other such
-        functions in its own file.
+        functions in its own file. There may be up to `MOST_CURVE_PARAMETERS` parameters.
     support
         The closed interval outside which the membership is 0, whatever the formula gives.
     knots
@@ -70,7 +71,7 @@ class Family:
     formula: Callable[[Any, Any], Any] | None = None
     support: Callable[..., Pair | None] = _nothing
     knots: Callable[..., Sequence[float] | None] = _nothing
-    turns: bool = False
+    turns: Callable[..., bool | None] = _nothing
     bends: Callable[..., list[Pair] | None] = _nothing
     summit: Callable[..., float | None] = _nothing
     gaussian: Callable[..., Pair | None] = _nothing
@@ -279,8 +280,8 @@ class Shape(PicklesFields):
     @property
     def summit(self) -> float:
         """Where the shape reaches 1 at a single smooth peak, or NaN."""
-        place = self._family.summit(*self.parameters)
-        return place if place is not None and self(place) > 0 else math.nan
+        place, (low, high) = self._family.summit(*self.parameters), self.interval
+        return place if place is not None and low <= place <= high else math.nan
 
     def knots(self) -> list[float]:
         """List where the formula changes, or the shape jumps or peaks.

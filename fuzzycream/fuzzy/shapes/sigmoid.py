@@ -47,7 +47,7 @@ def _difference(x: Any, p: Any) -> Any:
     return np.abs(_sigmoid(x, (mirror * p[0], p[1])) - _sigmoid(x, (mirror * p[2], p[3])))
 
 
-@family(formula=_difference, turns=True, **_SIGMOIDS)
+@family(formula=_difference, turns=lambda *p: True, **_SIGMOIDS)
 def dsigmf(a1: float, c1: float, a2: float, c2: float) -> Shape:
     """The difference of two sigmoids: |sigmf(a1, c1) − sigmf(a2, c2)|.
 
@@ -72,7 +72,7 @@ def _product(x: Any, p: Any) -> Any:
     return _sigmoid(x, (p[0], p[1])) * _sigmoid(x, (p[2], p[3]))
 
 
-@family(formula=_product, turns=True, **_SIGMOIDS)
+@family(formula=_product, turns=lambda *p: True, **_SIGMOIDS)
 def psigmf(a1: float, c1: float, a2: float, c2: float) -> Shape:
     """The product of two sigmoids: sigmf(a1, c1) × sigmf(a2, c2).
 

@@ -71,7 +71,10 @@ def _pi_curve(x: Any, p: Any) -> Any:
 
 
 @family(
-    formula=_pi_curve, knots=_knots, turns=True, summit=lambda a, b, c, d: b if b == c else None
+    formula=_pi_curve,
+    knots=_knots,
+    turns=lambda a, b, c, d: not a <= b <= c <= d,
+    summit=lambda a, b, c, d: b if b == c else None,
 )
 def pimf(a: float, b: float, c: float, d: float) -> Shape:
     """A smooth hump: smf(a, b) × zmf(c, d).

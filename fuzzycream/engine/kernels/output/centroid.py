@@ -1,10 +1,10 @@
-"""The closed-form centroid of clipped linear and Gaussian sets. `strips.py` derives the sums."""
+"""The closed-form centroid of clipped straight and Gaussian sets. `strips.py` derives the sums."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.basics import Array, Floats
+from fuzzycream._core.basics import Array, Floats, Integers
 from fuzzycream.engine.kernels.block import aligned_slots
 from fuzzycream.engine.kernels.jit import helper, kernel
 from fuzzycream.engine.kernels.lanes import (
@@ -28,35 +28,57 @@ MERGE = np.dtype([("left", "u8"), ("right", "u8"), ("target", "u8")])
 # A term has one slot for each of these functions of its height h. All rise with h.
 HEIGHT, SQUARE, CUBE, REACH, REACH_SQUARED = range(5)
 BASES = 5
+# Flags: some set has sloping lines; some set is Gaussian; merges take the lesser of two slots.
+SLOPED, CURVED, OVERLAPS = 1, 2, 4
 _LEAST_AREA = 1e-280
 
 
 class Strips(NamedTuple):
     axes: Floats  # each term's axis of symmetry, or NaN
-    merges: Array  # MERGE: slots that hold the greater of two others
+    merges: Array  # MERGE: slots that hold the greater, or the lesser, of two others
     summands: Array  # SUMMAND
     origin: float
     scale: float
-    curved: bool
+    flags: int
+
+
+@helper
+def _store_reaches(work: Floats, terms: int) -> None:
+    """Terms far apart are seldom active in one row, so two of them share the costly integrals."""
+    apart = (terms + 1) // 2
+    for term in range(apart):
+        one, other = term * BASES * LANES, min(term + apart, terms) * BASES * LANES
+        height, far = load(work, one), load(work, other) if term + apart < terms else spread(0.0)
+        shared = everywhere(lesser(height, far) == 0.0)
+        height = greater(height, far) if shared else height
+        reach, reach_squared = height, height
+        for at in (one, other):
+            if at == other and not shared:
+                height = far
+            if (at == one or not shared) and not everywhere(height == 0.0):
+                reach, reach_squared = gaussian_reach_integrals(height)
+            live = load(work, at) > 0.0
+            store(work, at + REACH * LANES, where(live, reach, 0.0))
+            store(work, at + REACH_SQUARED * LANES, where(live, reach_squared, 0.0))
 
 
 @helper
 def _sums(activations: Floats, first: int, strips: Strips, work: Floats) -> tuple[Lanes, Lanes]:
     for term in range(len(strips.axes)):
-        height = load(activations, term * activations.shape[1] + first)
-        at = term * BASES * LANES
+        height, at = load(activations, term * activations.shape[1] + first), term * BASES * LANES
         store(work, at + HEIGHT * LANES, height)
-        store(work, at + SQUARE * LANES, height * height)
-        store(work, at + CUBE * LANES, height * height * height)
-        if strips.curved:
-            reach, reach_squared = height, height
-            if not everywhere(height == 0.0):
-                reach, reach_squared = gaussian_reach_integrals(height)
-            store(work, at + REACH * LANES, reach)
-            store(work, at + REACH_SQUARED * LANES, reach_squared)
+        if strips.flags & SLOPED:
+            store(work, at + SQUARE * LANES, height * height)
+            store(work, at + CUBE * LANES, height * height * height)
+    if strips.flags & CURVED:
+        _store_reaches(work, len(strips.axes))
     for at in range(len(strips.merges)):
         merge = strips.merges[at]
-        store(work, merge["target"], greater(load(work, merge["left"]), load(work, merge["right"])))
+        left, right = load(work, merge["left"]), load(work, merge["right"])
+        if strips.flags & OVERLAPS:
+            store(work, merge["target"], lesser(left, right))
+        else:
+            store(work, merge["target"], greater(left, right))
     area, moment = spread(0.0), spread(0.0)
     for at in range(len(strips.summands)):
         summand = strips.summands[at]
@@ -66,6 +88,11 @@ def _sums(activations: Floats, first: int, strips: Strips, work: Floats) -> tupl
     return area, moment
 
 
+@helper
+def _slots(strips: Strips) -> int:
+    return (len(strips.axes) + 1) * BASES + len(strips.merges)  # one spare term pads an odd count
+
+
 @kernel
 def centroids(activations: Floats, count: int, strips: Strips, results: Floats) -> bool:
     """Fill `results` with moment / area, each a sum of constant × min(f(activation), cap).
@@ -73,7 +100,7 @@ def centroids(activations: Floats, count: int, strips: Strips, results: Floats) 
     `activations` has shape (terms, padded rows), and `results` (padded rows,). A row with no area
     gives NaN. The answer is True if the first `count` results are all numbers.
     """
-    work = aligned_slots(len(strips.axes) * BASES + len(strips.merges))
+    work, complete = aligned_slots(_slots(strips)), True
     for first in range(0, activations.shape[1], LANES):
         area, moment = _sums(activations, first, strips, work)
         centroid = multiply_add(moment / area, strips.scale, strips.origin)
@@ -85,18 +112,54 @@ def centroids(activations: Floats, count: int, strips: Strips, results: Floats) 
             axis = where(live, strips.axes[term], axis)
         centroid = where((active == 1.0) & (axis == axis), axis, centroid)
         store(results, first, where(area > _LEAST_AREA, centroid, np.nan))
-    missing = 0
-    for at in range(count):
-        missing += results[at] != results[at]
-    return missing == 0
+        if not everywhere(area > _LEAST_AREA):
+            for row in range(first, min(first + LANES, count)):
+                complete &= results[row] == results[row]
+    return complete
 
 
 @kernel
 def moments(activations: Floats, strips: Strips, about: float, results: Floats) -> None:
     """Fill `results` with ∫ (y − about) J(y) dy for the joined set J. Shapes are as above."""
-    work = aligned_slots(len(strips.axes) * BASES + len(strips.merges))
+    work = aligned_slots(_slots(strips))
     for first in range(0, activations.shape[1], LANES):
         area, moment = _sums(activations, first, strips, work)
         store(
             results, first, (moment * strips.scale + area * (strips.origin - about)) * strips.scale
         )
+
+
+@kernel
+def add_rules(
+    summands: Array, starts: Integers, flags: int, strengths: Floats, sets: Integers, sums: Floats
+) -> None:
+    """Fill `sums`, of shape (2, padded rows), with the rules' total clipped area and moment.
+
+    `strengths` has shape (rules, padded rows). Set i has `summands[starts[i]:starts[i + 1]]`, in
+    which a slot is the number of a function of the height.
+    """
+    padded = strengths.shape[1]
+    for first in range(0, padded, LANES):
+        areas, moments = spread(0.0), spread(0.0)
+        for rule in range(len(sets)):
+            height = load(strengths, rule * padded + first)
+            if everywhere(height == 0.0):
+                continue
+            reach, reach_squared = height, height
+            if flags & CURVED:
+                reach, reach_squared = gaussian_reach_integrals(height)
+            area, moment = spread(0.0), spread(0.0)  # a rule adds the same, wherever it is listed
+            for at in range(starts[sets[rule]], starts[sets[rule] + 1]):
+                summand, value = summands[np.uint64(at)], height
+                if summand["slot"] >= REACH:
+                    value = reach if summand["slot"] == REACH else reach_squared
+                elif summand["slot"] != HEIGHT:
+                    value = (
+                        height * height if summand["slot"] == SQUARE else height * height * height
+                    )
+                value = lesser(value, summand["cap"])
+                area = multiply_add(value, summand["area"], area)
+                moment = multiply_add(value, summand["moment"], moment)
+            areas, moments = areas + area, moments + moment
+        store(sums, first, areas)
+        store(sums, padded + first, moments)

@@ -44,24 +44,24 @@ def address_of(formula: Callable[[Any, Any], Any]) -> int:
     return address
 
 
-def apply_formula(address: int, x: float, parameters: Floats, first: int) -> float:
-    """The formula's value at `x`, with the parameters that start at `parameters[first]`."""
-    return float(_FORMULAS[address](x, parameters[first:]))
+def apply_formula(address: int, x: float, parameters: Floats) -> float:
+    """The formula's value at `x`, for a shape with these parameters."""
+    return float(_FORMULAS[address](x, parameters))
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def _call(typing: Any, address: Any, x: Any, parameters: Any, first: Any) -> Any:
+def _call(typing: Any, address: Any, x: Any, parameters: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         convention = context.call_conv
         kind = convention.get_function_type(types.float64, _ARGUMENTS)
         function = builder.inttoptr(values[0], ir.PointerType(kind))
         data = context.make_array(parameters)(context, builder, values[2]).data
-        given = values[1], builder.gep(data, [values[3]])
+        given = values[1], data
         return convention.call_function(builder, function, types.float64, _ARGUMENTS, given)[1]
 
-    return types.float64(types.int64, types.float64, parameters, types.int64), generate
+    return types.float64(types.int64, types.float64, parameters), generate
 
 
 @overload(apply_formula, inline="always")
-def _compiled(address, x, parameters, first):  # type: ignore[no-untyped-def]
-    return lambda address, x, parameters, first: _call(address, x, parameters, first)
+def _compiled(address, x, parameters):  # type: ignore[no-untyped-def]
+    return lambda address, x, parameters: _call(address, x, parameters)

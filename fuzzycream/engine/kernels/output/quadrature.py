@@ -1,19 +1,28 @@
-"""The joined output set of any shapes and operators: its values, and its adaptive integrals."""
+"""The area ∫ J du and the moment ∫ u J du of a joined set, within one cell.
+
+Both come multiplied by a `gain`, so that the integrals of weak rules do not underflow.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream.engine.kernels.jit import helper, subroutine
-from fuzzycream.engine.kernels.output.formulas import apply_formula
-
-AGGREGATIONS = ("max", "sum", "probor")
-MAX, SUM, PROBOR = range(3)
-LINE = 0
-# A set within a cell, where it is monotone: its values at the ends, and its formula or LINE.
-PIECE = np.dtype([("left", "f8"), ("right", "f8"), ("formula", "i8")])
+from fuzzycream._core.basics import Array, Floats
+from fuzzycream.engine.kernels.jit import helper, kernel, subroutine
+from fuzzycream.engine.kernels.output.joined import (
+    FIRED,
+    MAX,
+    PROBOR,
+    SUM,
+    TIE,
+    Joining,
+    aggregate,
+    imply,
+    joined,
+    kinks,
+)
+from fuzzycream.engine.kernels.output.pieces import LINE, Piece, membership, on_line
 
 # Lobatto's four-point rule and its seven-point Kronrod extension. Both sample the ends, so a kink
 # close to an end still shows in their difference.
@@ -22,92 +31,29 @@ _FINE = (11 / 210, 72 / 245, 125 / 294, 16 / 35, 125 / 294, 72 / 245, 11 / 210)
 _COARSE = (1 / 6, 0.0, 5 / 6, 0.0, 5 / 6, 0.0, 1 / 6)
 _FINEST_SHARE = 2.0**-36
 _MOST_PANELS = 2000
+_TOLERANCE = 1e-10  # for the coarse rule on one panel, as a share of the area
 
 
-class Sets(NamedTuple):
-    """An output's sets, over a range scaled to 0–1."""
-
-    edges: Floats
-    pieces: Array  # PIECE, (cells, sets)
-    at_edges: Floats  # (edges, sets): only here does a set of zero width show
-    parameters: Floats  # those of all the terms, end to end
-    first_parameters: Integers
-    gaussians: Floats  # (sets, 2): sigma and centre, or zeros
-    negated: Array
-    areas: Floats  # rough, to scale the tolerance
-    summits: Floats  # where a set has its one smooth peak, or NaN
-    low: float
-    span: float
-
-
-class Joining(NamedTuple):
-    """One row's fired consequents, and the operators that join them."""
-
-    sets: Integers
-    heights: Floats
-    scales: bool  # implication is the product, not the minimum
-    aggregation: int
-    gain: float  # 1 / the greatest height, so that weak rules do not underflow
+class Scale(NamedTuple):
+    gain: float
+    tolerance: float  # for an area, after the gain
 
 
 @helper
-def join(total: float, height: float, membership: float, scales: bool, aggregation: int) -> float:
-    implied = height * membership if scales else min(height, membership)
-    if aggregation == MAX:
-        return max(total, implied)
-    return total + implied if aggregation == SUM else total + implied - total * implied
-
-
-@helper
-def membership(sets: Sets, cell: int, index: int, u: float) -> float:
-    piece = sets.pieces[cell, index]
-    if piece["formula"] == LINE:
-        start, stop = sets.edges[cell], sets.edges[cell + 1]
-        return float((piece["left"] * (stop - u) + piece["right"] * (u - start)) / (stop - start))
-    x = sets.low + u * sets.span
-    value = apply_formula(piece["formula"], x, sets.parameters, sets.first_parameters[index])
-    return 1.0 - value if sets.negated[index] else value
+def scale_of(pieces: Array, fired: Array) -> Scale:
+    top, area = 1e-305, 0.0
+    for each in fired:
+        top = max(top, each["height"])
+    for each in fired:
+        area = max(area, each["height"] / top * pieces[0, each["set"]]["whole_area"])
+    return Scale(1 / top, _TOLERANCE * area)
 
 
 @subroutine
-def joined(sets: Sets, joining: Joining, cell: int, u: float) -> float:
-    total, value, previous = 0.0, 0.0, -1
-    for at in range(len(joining.sets)):
-        if joining.sets[at] != previous:
-            previous = joining.sets[at]
-            value = membership(sets, cell, previous, u)
-        total = join(total, joining.heights[at], value, joining.scales, joining.aggregation)
-    return total * joining.gain
-
-
-@subroutine
-def crossing(sets: Sets, cell: int, index: int, level: float) -> float:
-    """Where a set passes `level` within a cell."""
-    piece = sets.pieces[cell, index]
-    start, stop = float(sets.edges[cell]), float(sets.edges[cell + 1])
-    if piece["formula"] == LINE:
-        return float(
-            start + (stop - start) * (level - piece["left"]) / (piece["right"] - piece["left"])
-        )
-    rising = piece["left"] < piece["right"]
-    if sets.gaussians[index, 0] and not sets.negated[index]:
-        reach = sets.gaussians[index, 0] * math.sqrt(-2 * math.log(level))
-        x = sets.gaussians[index, 1] + (-reach if rising else reach)
-        return float(min(max((x - sets.low) / sets.span, start), stop))
-    for _ in range(48):
-        middle = (start + stop) / 2
-        if (membership(sets, cell, index, middle) < level) == rising:
-            start = middle
-        else:
-            stop = middle
-    return (start + stop) / 2
-
-
-@subroutine
-def integrals(
-    sets: Sets, joining: Joining, cell: int, start: float, stop: float, tolerance: float
+def _adaptive(
+    cell: Array, fired: Array, how: Joining, scale: Scale, start: float, stop: float
 ) -> tuple[float, float]:
-    """Area and moment from `start` to `stop`, halving each panel until two rules agree."""
+    """Integrate any curve, halving each panel until two rules agree."""
     area, moment, done, share, panels = 0.0, 0.0, 0.0, 1.0, 0
     while done < 1.0:
         half = share * (stop - start) / 2
@@ -115,15 +61,120 @@ def integrals(
         fine, coarse, weighted = 0.0, 0.0, 0.0
         for node in range(7):
             u = middle + half * _NODES[node]
-            value = joined(sets, joining, cell, u) * half
+            value = joined(cell, fired, how, u) * scale.gain * half
             fine += _FINE[node] * value
             coarse += _COARSE[node] * value
             weighted += _FINE[node] * value * u
         panels += 1
-        if abs(fine - coarse) > tolerance and share > _FINEST_SHARE and panels < _MOST_PANELS:
+        if abs(fine - coarse) > scale.tolerance and share > _FINEST_SHARE and panels < _MOST_PANELS:
             share /= 2
         else:
             area, moment, done = area + fine, moment + weighted, done + share
-            while share < 1.0 and done % (2 * share) == 0.0:
+            while share < 1.0 and done / (2 * share) == math.floor(done / (2 * share)):
                 share *= 2
     return area, moment
+
+
+@helper
+def _under_gaussian(piece: Piece, start: float, stop: float) -> tuple[float, float]:
+    width, centre = piece["sigma"] * math.sqrt(2), piece["centre"]
+    one, other = abs(start - centre) / width, abs(stop - centre) / width
+    area = width * math.sqrt(math.pi) / 2 * abs(math.erfc(one) - math.erfc(other))
+    drop = math.exp(-one * one) - math.exp(-other * other)
+    return area, centre * area + width * width / 2 * drop
+
+
+@helper
+def _on_top(cell: Array, fired: Array, how: Joining, start: float, stop: float) -> int:
+    """Under max: which of `fired` stays above the others from `start` to `stop`, or −1."""
+    best, best_least, best_most, rivals = 0, 0.0, 0.0, 0.0
+    for at in range(len(fired)):
+        piece, height = cell[fired[at]["set"]], fired[at]["height"]
+        one = imply(how, height, membership(piece, start))
+        other = imply(how, height, membership(piece, stop))
+        if one + other > best_least + best_most:
+            rivals = max(rivals, best_most)
+            best, best_least, best_most = at, min(one, other), max(one, other)
+        else:
+            rivals = max(rivals, one, other)
+    return best if rivals < best_least * (1 + TIE) else -1
+
+
+@helper
+def _under_line(
+    cell: Array, fired: Array, how: Joining, gain: float, start: float, stop: float
+) -> tuple[float, float]:
+    """Gauss's two-point rule. It is exact, and avoids the ends, where a very low clip rounds."""
+    middle, half = (start + stop) / 2, (stop - start) / 2
+    first, second = middle - half * math.sqrt(1 / 3), middle + half * math.sqrt(1 / 3)
+    one, other = 0.0, 0.0
+    for each in fired:
+        piece, height = cell[each["set"]], each["height"]
+        one = aggregate(how, one, imply(how, height, on_line(piece, first)))
+        other = aggregate(how, other, imply(how, height, on_line(piece, second)))
+    one, other = one * gain, other * gain
+    return half * (one + other), half * (one * first + other * second)
+
+
+@subroutine
+def _under_curve(
+    cell: Array, fired: Array, how: Joining, scale: Scale, start: float, stop: float
+) -> tuple[float, float]:
+    """Integrate between two kinks, in closed form if J is level there or is one Gaussian."""
+    if how.aggregation == MAX and len(fired) > 1:
+        best = _on_top(cell, fired, how, start, stop)
+        fired = fired[best : best + 1] if best >= 0 else fired
+    if len(fired) == 1:
+        piece, height, middle = cell[fired[0]["set"]], fired[0]["height"], (start + stop) / 2
+        if not how.scales and membership(piece, middle) >= height:
+            area = height * scale.gain * (stop - start)
+            return area, area * middle
+        if piece["sigma"] > 0.0 and piece["formula"] != LINE:
+            area, moment = _under_gaussian(piece, start, stop)
+            weight = scale.gain * (height if how.scales else 1.0)
+            return area * weight, moment * weight
+    return _adaptive(cell, fired, how, scale, start, stop)
+
+
+@subroutine
+def integrals(
+    cell: Array, shown: Array, how: Joining, scale: Scale, stop: float, room: Floats
+) -> tuple[float, float]:
+    """Area and moment from the cell's start to `stop`. `room` is scratch space for the kinks."""
+    area, moment = 0.0, 0.0
+    start, whole = cell[0]["start"], stop == cell[0]["stop"]
+    together = 1 if how.aggregation == SUM else max(len(shown), 1)  # a sum goes rule by rule
+    for first in range(0, len(shown), together):
+        piece, height = cell[shown[first]["set"]], shown[first]["height"]
+        if together == 1 and whole and (how.scales or height >= piece["most"]):
+            weight = scale.gain * (height if how.scales else 1.0)
+            area, moment = area + weight * piece["area"], moment + weight * piece["moment"]
+        elif together == 1 and not how.scales and height <= piece["least"]:
+            flat = height * scale.gain * (stop - start)
+            area, moment = area + flat, moment + flat * (start + stop) / 2
+        else:
+            fired, straight = shown[first : first + together], how.aggregation != PROBOR
+            for each in fired:
+                straight &= cell[each["set"]]["formula"] == LINE
+            for at in range(kinks(cell, fired, how, stop, room)):
+                if straight:
+                    part = _under_line(cell, fired, how, scale.gain, room[at], room[at + 1])
+                else:
+                    part = _under_curve(cell, fired, how, scale, room[at], room[at + 1])
+                area, moment = area + part[0], moment + part[1]
+    return area, moment
+
+
+@kernel
+def integrate_curves(pieces: Array) -> None:
+    """Fill in the area and the moment of each curved piece."""
+    fired = np.empty(1, FIRED)
+    for at in range(len(pieces)):
+        for index in range(pieces.shape[1]):
+            piece = pieces[at, index]
+            if piece["formula"] != LINE:
+                fired[0]["set"], fired[0]["height"] = index, 1.0
+                start, stop = piece["start"], piece["stop"]
+                scale = Scale(1.0, 1e-12 * max(piece["most"], 1e-300) * (stop - start))
+                found = _adaptive(pieces[at], fired, Joining(True, MAX), scale, start, stop)
+                piece["area"], piece["moment"] = found

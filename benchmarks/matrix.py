@@ -1,0 +1,121 @@
+"""The systems of the speed matrix: 3 inputs of 5 terms, 125 rules, and one output.
+
+As a program, it times the cell named on each line of its input. That lets a process whose kernels
+are compiled for another processor take turns with the others.
+"""
+
+import functools
+import itertools
+import statistics
+import sys
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+import fuzzycream as fc
+from fuzzycream import shapes
+
+STEP = 0.25
+# Neighbours cross at about one half.
+TERMS = {
+    "trimf": lambda peak: shapes.trimf(peak - STEP, peak, peak + STEP),
+    "gaussmf": lambda peak: shapes.gaussmf(0.425 * STEP, peak),
+    "gbellmf": lambda peak: shapes.gbellmf(STEP / 2, 2, peak),
+    "pimf": lambda peak: shapes.pimf(peak - STEP, peak - 0.025, peak + 0.025, peak + STEP),
+    "gauss2mf": lambda peak: shapes.gauss2mf(0.085, peak - 0.025, 0.085, peak + 0.025),
+}
+
+
+class Cell(NamedTuple):
+    target: int | None  # times faster than fuzzylite
+    inputs: str = "trimf"
+    outputs: str = "trimf"
+    operators: str = "min min max centroid"  # AND, implication, aggregation, defuzzifier
+    resolution: int | None = None
+
+
+CELLS = {
+    "Triangles": Cell(100),
+    "Gaussian inputs and outputs": Cell(100, "gaussmf", "gaussmf"),
+    "`gbellmf` inputs": Cell(100, "gbellmf"),
+    "`gbellmf` inputs and outputs": Cell(100, "gbellmf", "gbellmf"),
+    "`pimf` outputs": Cell(100, outputs="pimf"),
+    "`gauss2mf` outputs": Cell(100, outputs="gauss2mf"),
+    "prod, prod, sum": Cell(100, operators="prod prod sum centroid"),
+    "min, min, sum": Cell(100, operators="min min sum centroid"),
+    "prod implication, max": Cell(100, operators="min prod max centroid"),
+    "Gaussians; prod, prod, sum": Cell(100, "gaussmf", "gaussmf", "prod prod sum centroid"),
+    "Gaussians; min, min, sum": Cell(100, "gaussmf", "gaussmf", "min min sum centroid"),
+    "probor aggregation": Cell(25, operators="min min probor centroid"),
+    "bisector": Cell(25, operators="min min max bisector"),
+    "mom": Cell(100, operators="min min max mom"),
+    "som": Cell(100, operators="min min max som"),
+    "lom": Cell(100, operators="min min max lom"),
+    "`resolution=101`": Cell(25, resolution=101),
+    "Sugeno, constant": Cell(100, "trimf", "constant", "prod prod sum wtaver"),
+    "Sugeno, linear": Cell(100, "trimf", "linear", "prod prod sum wtaver"),
+    "Sugeno, constant; Gaussians": Cell(100, "gaussmf", "constant", "prod prod sum wtaver"),
+    "Sugeno, linear; Gaussians": Cell(100, "gaussmf", "linear", "prod prod sum wtaver"),
+    "Sugeno, linear; `gbellmf`": Cell(100, "gbellmf", "linear", "prod prod sum wtaver"),
+    # Combinations of the cells above. They have no target.
+    "Gaussians; bisector": Cell(None, "gaussmf", "gaussmf", "min min max bisector"),
+    "Gaussians; mom": Cell(None, "gaussmf", "gaussmf", "min min max mom"),
+    "Gaussians; prod implication, max": Cell(None, "gaussmf", "gaussmf", "min prod max centroid"),
+    "Gaussians; probor": Cell(None, "gaussmf", "gaussmf", "min min probor centroid"),
+    "Gaussians; sum, bisector": Cell(None, "gaussmf", "gaussmf", "min min sum bisector"),
+    "`pimf` outputs; bisector": Cell(None, outputs="pimf", operators="min min max bisector"),
+    "`pimf` outputs; prod, max": Cell(None, outputs="pimf", operators="min prod max centroid"),
+    "sum, mom": Cell(None, operators="min min sum mom"),
+}
+
+
+def _variable(name, kind):
+    return fc.Variable(name, (0, 1), {f"t{n + 1}": TERMS[kind](n * STEP) for n in range(5)})
+
+
+@functools.cache
+def system_of(name):
+    """A Mamdani rule concludes the mean of its terms. A Sugeno rule has a term of its own."""
+    cell = CELLS[name]
+    conditions = np.array(list(itertools.product(range(1, 6), repeat=3)))
+    if cell.outputs in TERMS:
+        output, concluded = _variable("y", cell.outputs), conditions.mean(axis=1).round()
+    else:
+        width = 4 if cell.outputs == "linear" else 1
+        numbers = np.random.default_rng(0).random((125, width)).round(3) / width
+        terms = {f"t{n + 1}": getattr(shapes, cell.outputs)(row) for n, row in enumerate(numbers)}
+        output, concluded = fc.Variable("y", (0, 1), terms), np.arange(1, 126)
+    keywords = "and_method", "implication", "aggregation", "defuzzifier"
+    return fc.System(
+        [_variable(f"x{n}", cell.inputs) for n in range(3)],
+        output,
+        np.column_stack([conditions, concluded]),
+        **dict(zip(keywords, cell.operators.split(), strict=True)),
+    )
+
+
+@functools.cache
+def rows(count):
+    return np.random.default_rng(1).random((count, 3))
+
+
+def evaluate(name, x):
+    return system_of(name).evaluate(x, threads=1, resolution=CELLS[name].resolution)
+
+
+def seconds_a_row(name, count):
+    """The median of as many calls on `count` rows as fit in 10 ms, after one to warm up."""
+    x, times = rows(count), []
+    evaluate(name, x[:1000])
+    while sum(times) < 0.01:
+        start = time.perf_counter()
+        evaluate(name, x)
+        times.append(time.perf_counter() - start)
+    return statistics.median(times) / count
+
+
+if __name__ == "__main__":
+    for line in sys.stdin:
+        count, name = line.strip().split(" ", 1)
+        print(seconds_a_row(name, int(count)), flush=True)

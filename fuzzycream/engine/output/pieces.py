@@ -1,0 +1,63 @@
+"""Describing an output's sets to the kernels, as an array of monotone pieces."""
+
+import functools
+
+import numpy as np
+
+from fuzzycream._core.basics import Array, Floats
+from fuzzycream.engine.kernels.output.formulas import address_of
+from fuzzycream.engine.kernels.output.pieces import LINE, PIECE
+from fuzzycream.engine.kernels.output.quadrature import integrate_curves
+from fuzzycream.engine.output.cells import cut_at, fine_edges
+from fuzzycream.fuzzy.variable import Variable
+
+_WIDEST_GAUSSIAN = 10.0  # in ranges; beyond it the closed forms lose digits
+
+
+def set_values(variable: Variable, negates: bool, x: Floats) -> Floats:
+    """The terms' memberships, followed by their complements if `negates`: shape (sets, points)."""
+    values = variable.memberships(x)
+    return np.vstack([values, 1 - values]) if negates else values
+
+
+@functools.lru_cache(64)
+def pieces_of(variable: Variable, negates: bool, least_cells: int = 1) -> Array:
+    """The array of PIECE that `kernels/output/pieces.py` describes."""
+    (low, high), terms = variable.range, len(variable.terms)
+    edges = fine_edges(variable)
+    if least_cells > 1:
+        edges = np.union1d(edges, np.linspace(low, high, least_cells + 1))
+    # Edges that scaling would merge must not leave a cell of zero width.
+    scaled, distinct = np.unique((edges - low) / (high - low), return_index=True)
+    cells, kept = cut_at(variable, edges), distinct[1:] - 1
+    pieces = np.zeros((len(scaled), terms * (1 + negates)), PIECE)
+    start, stop = scaled[:, None], np.append(scaled[1:], 1.0)[:, None]
+    on_edges = np.maximum.reduceat(set_values(variable, negates, edges).T, distinct)
+    left, right = (
+        np.vstack([np.hstack([ends[kept], 1 - ends[kept]][: 1 + negates]), on_edges[-1]])
+        for ends in (cells.left, cells.right)
+    )
+    pieces["start"], pieces["stop"], pieces["at_start"] = start, stop, on_edges
+    pieces["left"], pieces["right"] = left, right
+    pieces["least"], pieces["most"] = np.minimum(left, right), np.maximum(left, right)
+    pieces["slope"] = (right - left) / np.maximum(stop - start, 1e-300)
+    pieces["area"] = (stop - start) * (left + right) / 2
+    pieces["moment"] = (stop - start) * (left * (2 * start + stop) + right * (start + 2 * stop)) / 6
+    pieces["peak"] = np.maximum(pieces["most"], on_edges).max(axis=0)
+    pieces["summit"], pieces["low"], pieces["span"] = np.nan, low, high - low
+    pieces["negated"][:, terms:] = True
+    for term, shape in enumerate(variable.shapes):
+        if shape.formula is None:
+            continue
+        both, curved = pieces[:-1, term::terms], cells.curved[kept, term]
+        both["formula"] = np.where(curved, address_of(shape.formula), LINE)[:, None]
+        both["parameters"][..., : len(shape.parameters)] = shape.parameters
+        if low <= shape.summit <= high:
+            pieces["summit"][:, term] = (shape.summit - low) / (high - low)
+        if shape.gaussian and shape.gaussian[0] < _WIDEST_GAUSSIAN * (high - low):
+            pieces["sigma"][:, term] = shape.gaussian[0] / (high - low)
+            pieces["centre"][:, term] = (shape.gaussian[1] - low) / (high - low)
+    if cells.curved.any():
+        integrate_curves(pieces)
+    pieces["whole_area"] = pieces["area"].sum(axis=0)
+    return pieces

@@ -1,0 +1,111 @@
+"""Cutting straight and Gaussian sets into runs, along each of which the sets keep one order.
+
+It works on plain floats: an output has too few runs for NumPy to pay its way.
+"""
+
+import bisect
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fuzzycream.fuzzy.shapes.shape import Pair, Shape, last_true
+
+Group = tuple[int, ...]
+
+
+class Run(NamedTuple):
+    """A monotone stretch of one set."""
+
+    start: float
+    stop: float
+    left: float  # the membership just inside each end
+    right: float
+    gaussian: Pair | None  # sigma and centre, or None for a straight line
+
+    def at(self, x: float) -> float:
+        if self.gaussian:
+            return math.exp(-0.5 * ((x - self.gaussian[1]) / self.gaussian[0]) ** 2)
+        start, stop, left, right, _ = self
+        if x in (start, stop):
+            return left if x == start else right
+        if left <= right:  # measuring from the lower end keeps tiny memberships accurate
+            return left + (x - start) / (stop - start) * (right - left)
+        return right + (x - stop) / (start - stop) * (left - right)
+
+    def between(self, start: float, stop: float) -> "Run":
+        return Run(start, stop, self.at(start), self.at(stop), self.gaussian)
+
+
+def own_runs(shape: Shape, low: float, high: float) -> list[Run]:
+    """The stretches between a shape's knots where it is above 0, within a range."""
+    if gaussian := shape.gaussian:
+        first, last = shape.interval
+        ends = (first, min(gaussian[1], last)), (max(gaussian[1], first), last)
+        runs = [Run(start, stop, 1.0, 1.0, gaussian) for start, stop in ends]
+    else:
+        xs, ys = (each.tolist() for each in shape.points)
+        xs, ys = [min(low, xs[0]), *xs, max(high, xs[-1])], [ys[0], *ys, ys[-1]]
+        runs = [Run(*xs[at : at + 2], *ys[at : at + 2], None) for at in range(len(xs) - 1)]
+    return [
+        run.between(max(run.start, low), min(run.stop, high))
+        for run in runs
+        if max(run.start, low) < min(run.stop, high) and (run.left or run.right)
+    ]
+
+
+def _meetings(one: Run, other: Run, start: float, stop: float) -> list[float]:
+    """Where two runs cross. Some of the places may lie outside the cell from `start` to `stop`."""
+    if one.gaussian and other.gaussian:
+        (s1, c1), (s2, c2) = one.gaussian, other.gaussian
+        return [(c1 * s + c2 * s1) / (s + s1) for s in (s2, -s2) if s + s1]
+    line, curve = (other, one) if one.gaussian else (one, other)
+    left, right = line.at(start), line.at(stop)
+    if not curve.gaussian:
+        before, after = left - curve.at(start), right - curve.at(stop)
+        crosses = (before > 0) != (after > 0)
+        return [start + (stop - start) * before / (before - after)] if crosses else []
+
+    def line_is_above(x: float) -> bool:
+        return line.at(x) > curve.at(x)
+
+    # ln(line / Gaussian) turns only where line(x) · (x − centre) = −slope · σ², a quadratic.
+    (sigma, centre), slope = curve.gaussian, (right - left) / (stop - start)
+    turns = np.roots([slope, left + slope * (centre - start), slope * sigma**2]) + centre
+    ends = sorted({start, stop, *(float(x.real) for x in turns if start < x.real < stop)})
+    return [
+        last_true(line_is_above, *((low, high) if line_is_above(low) else (high, low)))
+        for low, high in itertools.pairwise(ends)
+        if line_is_above(low) != line_is_above(high)
+    ]
+
+
+def borders(shapes: Sequence[Shape], low: float, high: float) -> Iterator[tuple[Group, int, Run]]:
+    """Each strip's upper (+1) and lower (−1) border, with the sets whose activation caps it."""
+    runs = [(term, run) for term, shape in enumerate(shapes) for run in own_runs(shape, low, high)]
+    knots = sorted({end for _, run in runs for end in run[:2]})
+    cells: list[list[tuple[int, Run]]] = [[] for _ in knots[1:]]
+    for term, run in runs:
+        for live in cells[
+            bisect.bisect_left(knots, run.start) : bisect.bisect_left(knots, run.stop)
+        ]:
+            live.append((term, run))
+    spans: dict[tuple[Group, int, int, Run], list[list[float]]] = {}
+    for (first, last), live in zip(itertools.pairwise(knots), cells, strict=True):
+        pairs = itertools.combinations([run for _, run in live], 2)
+        meetings = [x for pair in pairs for x in _meetings(*pair, first, last) if first < x < last]
+        for start, stop in itertools.pairwise(sorted({first, last, *meetings})):
+            above: Group = ()
+            for _, term, run in sorted((-r.at((start + stop) / 2), t, r) for t, r in live):
+                lower, above = above, tuple(sorted((*above, term)))
+                for group, sign in ((above, 1), (lower, -1))[: 1 + bool(lower)]:
+                    found = spans.setdefault((group, sign, term, run), [])
+                    if found and found[-1][1] == start:
+                        found[-1][1] = stop
+                    else:
+                        found.append([start, stop])
+    for (group, sign, _, run), found in spans.items():
+        for start, stop in found:
+            yield group, sign, run.between(start, stop)
