@@ -1,20 +1,28 @@
-"""What can be said of an output's crisp value when the activations are known only within bounds."""
+"""Quick bounds on the max-min centroid, which let a search drop hopeless activations."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats
+from fuzzycream._core.basics import Floats, Integers
 from fuzzycream.engine.kernels.lanes import whole_blocks
-from fuzzycream.engine.kernels.output.centroid import moments
-from fuzzycream.engine.output.strips import plan_strips, symmetry_axis
+from fuzzycream.engine.kernels.output.centroid import Strips, add_spans
+from fuzzycream.engine.output.strips import plan_spans, symmetry_axis
 from fuzzycream.fuzzy.shapes.lines import piecewise_linear
 from fuzzycream.fuzzy.shapes.ranges import shape_range
 from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.variable import Variable, probes
 
 _SLACK = 1e-9  # keeps a bound sound despite rounding
+
+
+def span_sums(plan: tuple[Strips, Integers], activations: Floats) -> Floats:
+    """The max-min area and moment over each span of a plan: shape (spans, 2, padded rows)."""
+    padded = np.zeros((len(activations), whole_blocks(activations.shape[1])))
+    padded[:, : activations.shape[1]] = activations
+    add_spans(padded, *plan, sums := np.empty((len(plan[1]) - 1, 2, padded.shape[1])))
+    return sums
 
 
 def _staircase(shape: Shape, span: tuple[float, float], above: bool) -> Shape:
@@ -40,18 +48,15 @@ def excess_over(variable: Variable, threshold: float) -> Callable[[Floats, Float
     sides = []
     for span, above in (((low, about), True), ((about, high), False)) if about < high else ():
         terms = [("", _staircase(shape, span, above)) for shape in variable.shapes]
-        sides.append(plan_strips(Variable("side", span, terms)))
+        sides.append(plan_spans(Variable("side", variable.range, terms), span))
 
     def excess(least: Floats, most: Floats) -> Floats:
-        count = most.shape[1]
-        total, part = np.zeros(count), np.empty(whole_blocks(count))
-        for strips, activations in zip(sides, (most, least), strict=False):
-            if strips is None:
-                return np.zeros(count)
-            padded = np.zeros((len(activations), len(part)))
-            padded[:, :count] = activations
-            moments(padded, strips, about, part)
-            total += part[:count]
+        total = np.zeros(most.shape[1])
+        for plan, activations in zip(sides, (most, least), strict=False):
+            if plan is None:
+                return np.zeros(len(total))
+            area, moment = span_sums(plan, activations)[0, :, : len(total)]
+            total += (moment * (high - low) + area * (low - about)) * (high - low)
         return total
 
     return excess

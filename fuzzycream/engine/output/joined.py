@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -91,7 +91,7 @@ class JoinedSetStage:
         return pieces_of(self.variable, self.negates)
 
     @lazy
-    def _list(self) -> Any:
+    def _list(self) -> Callable[[Floats, Integers, int], tuple[Integers, Array]]:
         return entry_point(list_firings, np.empty((0, 0)), np.empty(0, np.int64), 0)
 
     @lazy

@@ -48,7 +48,7 @@ def own_runs(shape: Shape, low: float, high: float) -> list[Run]:
     else:
         xs, ys = (each.tolist() for each in shape.points)
         xs, ys = [min(low, xs[0]), *xs, max(high, xs[-1])], [ys[0], *ys, ys[-1]]
-        runs = [Run(*xs[at : at + 2], *ys[at : at + 2], None) for at in range(len(xs) - 1)]
+        runs = [Run(xs[at], xs[at + 1], ys[at], ys[at + 1], None) for at in range(len(xs) - 1)]
     return [
         run.between(max(run.start, low), min(run.stop, high))
         for run in runs

@@ -8,8 +8,9 @@ below a constant. This module works out the constants; `kernels/output/centroid.
 """
 
 import functools
+import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +27,7 @@ from fuzzycream.engine.kernels.output.centroid import (
     SQUARE,
 )
 from fuzzycream.engine.output.runs import Group, Run, borders, own_runs
-from fuzzycream.fuzzy.shapes.shape import Shape
+from fuzzycream.fuzzy.shapes.shape import Pair, Shape
 from fuzzycream.fuzzy.variable import Variable
 
 # Rounding grows with the square of this; at the limit it is about 1e-10 of the range.
@@ -107,34 +108,46 @@ def _added(strips: Iterable[tuple[Group, int, Run]], low: float, high: float) ->
                 total = sums.setdefault((group, basis, rounded[height]), [0.0, 0.0])
                 total[0] += sign * area
                 total[1] += sign * moment
-    return sums if conditioning < _WORST_CONDITIONING else None
+    kept = {key: parts for key, parts in sums.items() if any(parts)}
+    return kept if conditioning < _WORST_CONDITIONING else None
 
 
-def _flags(sums: _Sums) -> int:
-    bases = {basis for _, basis, _ in sums}
-    return centroid.SLOPED * (SQUARE in bases) + centroid.CURVED * (REACH in bases)
+def _whole_sets(shapes: Sequence[Shape], span: Pair) -> list[tuple[Group, int, Run]]:
+    return [((t,), 1, run) for t, shape in enumerate(shapes) for run in own_runs(shape, *span)]
+
+
+def _flags(*added: _Sums) -> int:
+    bases = {basis for sums in added for _, basis, _ in sums}
+    sloped, curved = bool(bases & {SQUARE, CUBE}), bool(bases & {REACH, REACH_SQUARED})
+    return centroid.SLOPED * sloped + centroid.CURVED * curved
 
 
 def _has_closed_form(variable: Variable) -> bool:
     return all(shape.formula is None or shape.gaussian for shape in variable.shapes)
 
 
-@functools.lru_cache(64)
-def plan_strips(variable: Variable) -> centroid.Strips | None:
-    """Work out the constants for max aggregation. None means that there is no sound closed form."""
+def plan_spans(
+    variable: Variable, edges: Sequence[float]
+) -> tuple[centroid.Strips, Integers] | None:
+    """Work out the constants for max aggregation, over each span between two of `edges`.
+
+    With them comes the start of each span's summands. None means that no closed form is sound.
+    """
     if not _has_closed_form(variable):
         return None
     shapes, (low, high) = variable.shapes, variable.range
-    strips = list(borders(shapes, low, high))
+    spans = {span: list(borders(shapes, *span)) for span in itertools.pairwise(edges)}
     # Where only pairs overlap, it takes fewer summands to add whole sets and subtract the overlaps.
     # An overlap is the lower set of a pair, clipped at the lesser activation.
-    if overlaps := all(len(group) <= 2 for group, _, _ in strips):
-        strips = [(group, -1, run) for group, _, run in strips if len(group) == 2]
-        strips += [
-            ((t,), 1, run) for t, each in enumerate(shapes) for run in own_runs(each, low, high)
-        ]
-    if (sums := _added(strips, low, high)) is None:
-        return None
+    overlaps = all(len(group) <= 2 for strips in spans.values() for group, _, _ in strips)
+    added = []
+    for span, strips in spans.items():
+        if overlaps:
+            strips = [(group, -1, run) for group, _, run in strips if len(group) == 2]
+            strips += _whole_sets(shapes, span)
+        if (sums := _added(strips, low, high)) is None:
+            return None
+        added.append(sums)
     slots: dict[tuple[Group, int], int] = {
         ((term,), basis): (term * BASES + basis) * LANES
         for term in range(len(shapes) + 1)
@@ -153,17 +166,25 @@ def plan_strips(variable: Variable) -> centroid.Strips | None:
 
     summands = [
         (slot(group, basis), _basis_at(basis, height), area, moment)
+        for sums in added
         for (group, basis, height), (area, moment) in sums.items()
-        if area or moment
     ]
-    return centroid.Strips(
+    plan = centroid.Strips(
         np.array([symmetry_axis(shape, low, high) for shape in shapes]),
         np.array(merges, centroid.MERGE),
         np.array(summands, centroid.SUMMAND),
         (low + high) / 2,
         (high - low) / 2,
-        _flags(sums) + centroid.OVERLAPS * overlaps,
+        _flags(*added) + centroid.OVERLAPS * overlaps,
     )
+    return plan, np.array([0, *itertools.accumulate(map(len, added))])
+
+
+@functools.lru_cache(64)
+def plan_strips(variable: Variable) -> centroid.Strips | None:
+    """Work out the constants for the whole range, or give None as `plan_spans` does."""
+    plan = plan_spans(variable, variable.range)
+    return plan[0] if plan else None
 
 
 class Apart(NamedTuple):
@@ -178,11 +199,8 @@ def plan_apart(variable: Variable) -> Apart | None:
     """Work out the constants for sum aggregation. None means that there is no sound closed form."""
     if not _has_closed_form(variable):
         return None
-    shapes, span = variable.shapes, variable.range
-    strips = [((t,), 1, run) for t, shape in enumerate(shapes) for run in own_runs(shape, *span)]
-    if (sums := _added(strips, *span)) is None:
+    if (sums := _added(_whole_sets(variable.shapes, variable.range), *variable.range)) is None:
         return None
-    kept = {key: parts for key, parts in sums.items() if any(parts)}
-    summands = [(basis, _basis_at(basis, h), *parts) for (_, basis, h), parts in kept.items()]
-    starts = np.searchsorted([group[0] for group, _, _ in kept], np.arange(len(shapes) + 1))
+    summands = [(basis, _basis_at(basis, h), *parts) for (_, basis, h), parts in sums.items()]
+    starts = np.searchsorted([term for (term,), _, _ in sums], np.arange(len(variable.terms) + 1))
     return Apart(np.array(summands, centroid.SUMMAND), starts, _flags(sums))

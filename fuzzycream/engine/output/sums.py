@@ -87,7 +87,7 @@ class _FromSums(bisector.ByArea):
             heights = np.zeros((1, whole_blocks(len(own))))
             heights[0, : len(own)] = strengths[own]
             parts[:, own] = self._sums(heights, index)[:, : len(own)]
-        area, moment = (np.bincount(rows, part, count) for part in parts)
+        area, moment = (np.bincount(rows, part, count).astype(float) for part in parts)
         if self._divide(area, moment, results):
             return True
         left = np.isnan(results)

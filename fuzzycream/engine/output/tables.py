@@ -63,12 +63,12 @@ def _widths(pieces: Array, levels: Floats, apart: bool) -> tuple[Integers, Float
     groups, group = np.unique(covering[kept], return_inverse=True)
     slots, size = group * len(levels) + level[kept], len(groups) * len(levels)
     parts = lengths[kept], lengths[kept] * (places[kept] + lengths[kept] / 2)
-    sums = np.stack([np.bincount(slots, part, size) for part in parts], axis=-1)
+    sums = np.stack([np.bincount(slots, part, size) for part in parts], axis=-1, dtype=float)
     return groups, sums.reshape(len(groups), len(levels), 2)
 
 
 def _members(groups: Integers, sets: int) -> Array:
-    return (groups[:, None] >> np.arange(sets)) & 1 == 1
+    return ((groups[:, None] >> np.arange(sets)) & 1).astype(bool)
 
 
 def _first_knots(pieces: Array) -> Floats:
@@ -79,14 +79,15 @@ def _first_knots(pieces: Array) -> Floats:
     smooth[1:-1] = curved[1:] & curved[:-1] & (slope[1:] == slope[:-1])
     smooth[1:-1] &= np.abs(left[1:] - right[:-1]) < 1e-12
     heights = np.concatenate([left[~smooth[:-1]], right[~smooth[1:]]])
-    tails = _TAIL_KNOTS if curved.any() else []
+    tails = _TAIL_KNOTS if curved.any() else np.empty(0)
     return np.unique(np.concatenate([[0.0, 1.0], heights[heights > 2.0**-60], tails]))
 
 
 def _fit(pieces: Array, apart: bool) -> tuple[Floats, Integers, Floats] | None:
     """The knots, the groups, and the widths at the nodes: (groups, segments, nodes, 2)."""
     knots, sets = _first_knots(pieces), pieces.shape[1]
-    lows, highs, rounds = knots[:-1], knots[1:], []
+    lows, highs = knots[:-1], knots[1:]
+    rounds: list[tuple[Floats, Integers, Floats]] = []  # the segments that each round accepts
     while len(lows):
         if len(rounds) > 30 or len(lows) * kernel.NODES * pieces.size > _MOST_COMPARISONS:
             return None

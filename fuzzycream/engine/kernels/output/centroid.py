@@ -63,7 +63,7 @@ def _store_reaches(work: Floats, terms: int) -> None:
 
 
 @helper
-def _sums(activations: Floats, first: int, strips: Strips, work: Floats) -> tuple[Lanes, Lanes]:
+def _fill_slots(activations: Floats, first: int, strips: Strips, work: Floats) -> None:
     for term in range(len(strips.axes)):
         height, at = load(activations, term * activations.shape[1] + first), term * BASES * LANES
         store(work, at + HEIGHT * LANES, height)
@@ -79,9 +79,13 @@ def _sums(activations: Floats, first: int, strips: Strips, work: Floats) -> tupl
             store(work, merge["target"], lesser(left, right))
         else:
             store(work, merge["target"], greater(left, right))
+
+
+@helper
+def _add_up(summands: Array, work: Floats) -> tuple[Lanes, Lanes]:
     area, moment = spread(0.0), spread(0.0)
-    for at in range(len(strips.summands)):
-        summand = strips.summands[at]
+    for at in range(len(summands)):
+        summand = summands[at]
         value = lesser(load(work, summand["slot"]), summand["cap"])
         area = multiply_add(value, summand["area"], area)
         moment = multiply_add(value, summand["moment"], moment)
@@ -102,7 +106,8 @@ def centroids(activations: Floats, count: int, strips: Strips, results: Floats) 
     """
     work, complete = aligned_slots(_slots(strips)), True
     for first in range(0, activations.shape[1], LANES):
-        area, moment = _sums(activations, first, strips, work)
+        _fill_slots(activations, first, strips, work)
+        area, moment = _add_up(strips.summands, work)
         centroid = multiply_add(moment / area, strips.scale, strips.origin)
         # One symmetric set balances exactly on its axis. Saying so keeps plateaus truly flat.
         active, axis = spread(0.0), spread(0.0)
@@ -119,14 +124,18 @@ def centroids(activations: Floats, count: int, strips: Strips, results: Floats) 
 
 
 @kernel
-def moments(activations: Floats, strips: Strips, about: float, results: Floats) -> None:
-    """Fill `results` with ∫ (y − about) J(y) dy for the joined set J. Shapes are as above."""
-    work = aligned_slots(_slots(strips))
-    for first in range(0, activations.shape[1], LANES):
-        area, moment = _sums(activations, first, strips, work)
-        store(
-            results, first, (moment * strips.scale + area * (strips.origin - about)) * strips.scale
-        )
+def add_spans(activations: Floats, strips: Strips, starts: Integers, sums: Floats) -> None:
+    """Fill `sums`, of shape (spans, 2, padded rows), with the area and moment over each span.
+
+    Span i has `summands[starts[i]:starts[i + 1]]`. The range counts as running from 0 to 1.
+    """
+    work, padded = aligned_slots(_slots(strips)), activations.shape[1]
+    for first in range(0, padded, LANES):
+        _fill_slots(activations, first, strips, work)
+        for span in range(len(sums)):
+            area, moment = _add_up(strips.summands[starts[span] : starts[span + 1]], work)
+            store(sums, 2 * span * padded + first, area * 0.5)
+            store(sums, (2 * span + 1) * padded + first, (moment + area) * 0.25)
 
 
 @kernel

@@ -35,7 +35,7 @@ def _value(c: Floats, t: float) -> float:
 
 @helper
 def _read(tables: Tables, table: Array, height: float) -> tuple[float, float]:
-    bucket = (np.float64(height).view(np.int64) >> BUCKET_SHIFT) - FIRST_BUCKET
+    bucket = int(np.float64(height).view(np.int64) >> BUCKET_SHIFT) - FIRST_BUCKET
     segment = np.uint64(tables.first_segments[np.uint64(min(max(bucket, 0), BUCKETS - 1))])
     while height >= tables.knots[segment + np.uint64(1)]:
         segment += np.uint64(1)
@@ -64,7 +64,7 @@ def add_clipped(
                 heights = greatest
         table = tables.polynomials[chosen[use]]
         for at in range(live_rows(heights, count, live)):
-            row = np.uint64(live[at])
-            area, moment = _read(tables, table, heights[row])
-            sums[0, row] += area
-            sums[1, row] += moment
+            place = np.uint64(live[at])
+            area, moment = _read(tables, table, heights[place])
+            sums[0, place] += area
+            sums[1, place] += moment

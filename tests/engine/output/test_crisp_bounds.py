@@ -1,0 +1,89 @@
+"""Bounds on the crisp value over boxes of activations."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import fuzzycream as fc
+import reference
+from fuzzycream.engine.output.bounds import excess_over
+from fuzzycream.engine.output.crisp_bounds import crisp_bounds
+from fuzzycream.fuzzy.operators import Operators
+from strategies import ANY_SHAPE, CLOSED_FORM, build, terms, variable
+
+JOININGS = [(i, a) for i in ("min", "prod") for a in ("max", "sum", "probor")]
+CHOICES = [(*joining, d) for joining in JOININGS for d in ("centroid", "bisector")]
+CHOICES += [(i, "max", d) for i in ("min", "prod") for d in ("som", "mom", "lom")]
+MA = variable("y", reference.MODES, (-5.3, 0))
+MAX_MIN = Operators("min", "max", "min", "max", "centroid")
+
+
+def driven(output, numbers, implication="min", aggregation="max", defuzzifier="centroid"):
+    """A system in which input r is the strength of a rule that concludes `numbers[r]`."""
+    rules = np.column_stack([np.eye(len(numbers)), numbers])
+    chosen = {"implication": implication, "aggregation": aggregation, "defuzzifier": defuzzifier}
+    return build([[("linsmf", (0, 1))]] * len(numbers), [output], rules, **chosen)
+
+
+def boxes(rules, count=12, points=20):
+    """Boxes of all widths, and in each some points, many of them corners."""
+    random = np.random.default_rng(0)
+    middles = random.choice([0, 0, 1e-30, 0.25, 0.5, 0.5, 0.83, 1], (rules, count))
+    reach = random.choice([0, 1e-4, 0.05, 0.5], count) * random.integers(0, 2, (rules, count))
+    least, most = np.clip([middles - reach, middles + reach], 0, 1)
+    shares = np.clip(random.uniform(-1, 2, (points, rules, count)), 0, 1)
+    return least, most, np.clip(least + shares * (most - least), least, most).transpose(0, 2, 1)
+
+
+@given(terms(ANY_SHAPE) | terms(CLOSED_FORM), st.sampled_from(CHOICES), st.booleans())
+def test_no_point_of_a_box_passes_its_bounds(output, chosen, negates):
+    numbers = np.array([*range(1, len(output) + 1), -1 if negates else 1])
+    system = driven(output, numbers, *chosen)
+    least, most, points = boxes(len(numbers))
+    sets = np.where(numbers < 0, len(output) - numbers, numbers) - 1
+    low, high = crisp_bounds(system.outputs[0], system.operators, sets)(least, most)
+    values = system.evaluate(points, no_rule=np.nan)[..., 0]
+    assert (np.isnan(values) | ((low <= values) & (values <= high))).all()
+
+
+@pytest.mark.parametrize("chosen", CHOICES)
+@pytest.mark.parametrize("last", [("trapmf", (4, 8, 9, 10)), ("gbellmf", (1.5, 2, 8))])
+def test_bounds_close_in_as_a_box_shrinks(chosen, last):
+    system = driven([("trimf", (0, 1, 5)), ("trimf", (2, 5, 7)), last], [1, 2, 3], *chosen)
+    heights = np.random.default_rng(0).uniform(0.1, 0.9, (3, 40))
+    bound = crisp_bounds(system.outputs[0], system.operators, np.arange(3))
+    low, high = bound(heights - 1e-6, heights + 1e-6)
+    assert (high - low).max() < 2e-4
+
+
+def test_the_bounds_are_those_of_karnik_and_mendel():
+    least, most = np.sort(np.random.default_rng(0).uniform(0.01, 1, (2, 4, 20)), axis=0)
+    low, high = crisp_bounds(MA, MAX_MIN, np.arange(4))(least, most)
+    y = reference.midpoints(-5.3, 0, 53_000)
+    for box in range(20):
+        sets = [
+            reference.joined(reference.MODES, enumerate(h[:, box], 1), y) for h in (least, most)
+        ]
+        for found, pick, (left, right) in ((low, min, sets[::-1]), (high, max, sets)):
+            moments, areas = (np.cumsum((left - right) * w) + (right * w).sum() for w in (y, 1))
+            assert found[box] == pytest.approx(pick(moments / areas), abs=2e-3)
+
+
+def test_a_lone_symmetric_set_and_an_empty_box():
+    most = np.array([[0, 0], [0.9, 0], [0, 0], [0, 0.0]])
+    found = crisp_bounds(MA, MAX_MIN, np.arange(4))(most / 3, most)
+    assert np.array_equal(found, [[-2, np.nan]] * 2, equal_nan=True)
+
+
+def test_maxima_of_a_sum_are_refused_by_name():
+    with pytest.raises(fc.FuzzyCreamError, match="mom with sum"):
+        crisp_bounds(MA, MAX_MIN._replace(aggregation="sum", defuzzifier="mom"), np.arange(4))
+
+
+@given(terms(ANY_SHAPE), st.sampled_from([2.0, 5.0, 7.5]))
+def test_the_quick_test_drops_only_hopeless_boxes(output, threshold):
+    system = driven(output, range(1, len(output) + 1))
+    least, most, points = boxes(len(output))
+    reached = (system.evaluate(points, no_rule=np.inf)[..., 0] <= threshold).any(axis=0)
+    assert (excess_over(system.outputs[0], threshold)(least, most)[reached] <= 1e-12).all()
