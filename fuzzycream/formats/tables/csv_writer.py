@@ -11,9 +11,9 @@ import orjson
 from fuzzycream._core.basics import Array, is_real
 from fuzzycream._core.results import Table, as_list
 
-_CHUNK_ROWS = 20_000
-_NEEDS_CARE = re.compile(r'[",;\t\r\n]|\0\s*[=+\-@]')
-_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+_CHUNK_ROWS = 4096
+_NEED_QUOTES = frozenset('",;\t\r\n')
+_JOINED_FORMULA = re.compile(r"\0\s*[=+\-@]")
 _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 _PLAIN_NUMBER = re.compile(r"\s*[+-]([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?\s*")
 
@@ -24,21 +24,24 @@ def _number_rows(columns: list[Array]) -> list[bytes]:
     orjson writes numbers about twenty times faster than Python does, and an array of rows in JSON
     is nearly CSV already.
     """
-    text = orjson.dumps(np.column_stack(columns), option=orjson.OPT_SERIALIZE_NUMPY)
-    text = text.replace(b".0,", b",").replace(b".0]", b"]").replace(b"null", b"")
-    return text[2:-2].split(b"],[")
+    text = bytearray(orjson.dumps(np.column_stack(columns), option=orjson.OPT_SERIALIZE_NUMPY))
+    codes = np.frombuffer(text, np.uint8)
+    ends_cell = (codes[2:] == ord(",")) | (codes[2:] == ord("]"))
+    whole = np.flatnonzero((codes[:-2] == ord(".")) & (codes[1:-1] == ord("0")) & ends_cell)
+    codes[whole] = codes[whole + 1] = 0  # 57, not 57.0
+    return bytes(text[:-2]).translate(None, b"\0[nul").split(b"],")
 
 
 def _cell(value: Any) -> bytes:
     if isinstance(value, bool | np.bool_):
         return b"true" if value else b"false"
     if isinstance(value, float) and not math.isinf(value):
-        return _number_rows([np.array([value])])[0]
+        return b"" if math.isnan(value) else orjson.dumps(float(value)).removesuffix(b".0")
     text = "" if value is None else str(value)
     # An apostrophe in front keeps a spreadsheet from running the cell as a formula.
     if not is_real(value) and _FORMULA.match(text) and not _PLAIN_NUMBER.fullmatch(text):
         text = f"'{text}"
-    if _NEEDS_QUOTES.search(text):
+    if not _NEED_QUOTES.isdisjoint(text):
         text = '"{}"'.format(text.replace('"', '""'))
     return text.encode("utf-8", "replace")
 
@@ -47,7 +50,9 @@ def _cells(column: Any) -> list[bytes]:
     values = as_list(column)
     if {str}.issuperset(map(type, values)):
         joined = "\0" + "\0".join(values)
-        if not _NEEDS_CARE.search(joined) and joined.count("\0") == len(values):
+        is_plain = not any(mark in joined for mark in _NEED_QUOTES)
+        is_plain &= not (any(mark in joined for mark in "=+-@") and _JOINED_FORMULA.search(joined))
+        if is_plain and joined.count("\0") == len(values):
             return joined[1:].encode("utf-8", "replace").split(b"\0")
     return [_cell(value) for value in values]
 

@@ -29,7 +29,8 @@ class Fields:
         self.data = data + bytes(_LONGEST_NUMBER + 1)
         self.bytes = np.frombuffer(self.data, np.uint8)
         ends = _positions(self.bytes, (delimiter, _NEWLINE))
-        quotes = _positions(self.bytes, (_QUOTE,)) if b'"' in data else ends[:0]
+        self._has_quotes = b'"' in data
+        quotes = _positions(self.bytes, (_QUOTE,)) if self._has_quotes else ends[:0]
         allowed = (delimiter, _NEWLINE, _QUOTE)
         self.is_regular = bool(
             len(quotes) % 2 == 0
@@ -45,11 +46,14 @@ class Fields:
 
     def spans(self, rows: Integers, column: int) -> tuple[Array, Array]:
         """The start and the end of each cell, inside any quotes. A row too short gives none."""
-        present = self.widths[rows] > column
-        cells = self.first[rows] + column * present
-        starts, ends = self.bounds[cells] + 1, self.bounds[cells + 1]
-        quoted = self.bytes[starts] == _QUOTE
-        return starts + quoted, np.where(present, ends - quoted, starts + quoted)
+        cells, present = self.first.take(rows), self.widths.take(rows) > column
+        cells += column * present
+        starts = self.bounds.take(cells) + 1
+        ends = np.where(present, self.bounds.take(cells + 1), starts)
+        if not self._has_quotes:
+            return starts, ends
+        quoted = present & (self.bytes.take(starts) == _QUOTE)
+        return starts + quoted, ends - quoted
 
     def cells_longer_than(self, most: int) -> list[tuple[int, int]]:
         """The row and column of each cell with more than `most` bytes."""
@@ -73,9 +77,13 @@ class FieldColumn(Column):
         self._fields, self._column = fields, column
 
     def values(self, rows: Integers) -> list[Any]:
-        data, (starts, ends) = self._fields.data, self._fields.spans(rows, self._column)
-        spans = zip(starts.tolist(), ends.tolist(), strict=True)
-        return [data[start:end].decode().replace('""', '"') for start, end in spans]
+        starts, ends = self._fields.spans(rows, self._column)
+        # Copy each cell with the byte after it, make that byte a NUL, and decode them all at once.
+        stops = np.cumsum(ends - starts + 1)
+        offsets = np.repeat(ends + 1 - stops, ends - starts + 1)
+        joined = self._fields.bytes.take(offsets + np.arange(len(offsets)))
+        joined[stops - 1] = 0
+        return joined.tobytes().decode().replace('""', '"').split("\0")[:-1]  # type: ignore[no-any-return]
 
     def filled(self, rows: Integers) -> Array:
         starts, ends = self._fields.spans(rows, self._column)

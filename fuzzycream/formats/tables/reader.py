@@ -22,7 +22,7 @@ from fuzzycream.formats.tables.values import UNBOUNDED, check_values, numbers_of
 from fuzzycream.formats.text import PathLike
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_CHUNK_ROWS = 100_000
+_CHUNK_ROWS = 10_000
 _SAMPLED_ROWS = 50
 
 
