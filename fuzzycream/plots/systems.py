@@ -118,8 +118,8 @@ def sets(
                 ax.plot(value, grade, "o", color=colours[at], mec=INK, zorder=5, clip_on=False)
     _draw_sets(ax, variable, colours, names)
     ax.set(title=label(title, 60), ylabel="Membership")
-    if value is not None:  # it may lie outside the range
-        ax.set_xlim(min(value, variable.range[0]), max(value, variable.range[1]))
+    if value is not None and not variable.range[0] <= value <= variable.range[1]:
+        ax.autoscale(axis="x")
     across = len(names) if sum(map(len, names)) + 6 * len(names) < 82 else 2
     style.legend_below(ax, columns=across)
     return ax
@@ -172,7 +172,9 @@ def _draw_values(ax: Axes, trace: Trace, at: int, value: float) -> None:
     if np.isfinite(value):
         joined = "average" if trace.definition.operators.defuzzifier == "wtaver" else "sum"
         ax.axvline(value, color=INK, linewidth=1, linestyle="--", label=f" weighted {joined}")
-        style.legend_below(ax, columns=4)
+        style.legend_below(ax, columns=3)
+    else:
+        ax.set_xlim(variable.range)
     ax.set(xlabel=label(variable.name), ylabel="Strength", ylim=(0, 1.05 * max(1, *heights)))
 
 
@@ -231,6 +233,8 @@ def output(result: Explained, name: str | None = None, ax: Axes | None = None) -
         at = 0 if name is None else trace.definition.output_names.index(name)
         name, value = list(result.outputs.items())[at]
         title = f"{label(name)} = {value:.5g}" if np.isfinite(value) else "No rule fires"
+        if np.isfinite(value) and not any(result.activations[name].values()):
+            title, value = f"No rule fires, so {label(name)} is given {value:.5g}", np.nan
     ax = style.axes(ax)
     (_draw_values if weighted else _draw_output)(ax, trace, at, value)
     ax.set_title(title)

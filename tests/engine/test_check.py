@@ -87,6 +87,7 @@ def test_rules_that_overlap():
     assert "rules 1, 3 say the same thing" in clear_but_for([1, 1, 1, 1], aggregation="sum")
     [doubt] = opposed("a is t1", "b is t2 and a is t1").doubts
     assert "rule 2 concludes differently from rule 1, but does not override it" in doubt
+    assert "rule 2 concludes differently from rule 1" in opposed("a is not t1", "a is t3").doubts[0]
     assert small().check().ok and small(outputs=VALUES).check().ok
 
 

@@ -22,16 +22,26 @@ from fuzzycream.fuzzy.statements import literal_of, statements_of
 from fuzzycream.fuzzy.variable import Variable
 
 _DIGITS = 12
+_TAIL = 0.02  # how far the tail of a curve may stand out of a set that holds the rest of it
 
 Alternative = frozenset[Hashable]
+Implied = dict[Hashable, set[Hashable]]
 
 
-def _meanings(variable: Variable, points: Floats, first: int) -> Integers:
-    """A number for each signed term, shared by those that are the same set under another name."""
+def _meanings(variable: Variable, points: Floats, first: int) -> tuple[Integers, Implied]:
+    """Number the signed terms from `first`, so that one set has one number under any name.
+
+    Also find which terms lie within the NOT of another, as "high" lies within "not low".
+    """
     grades = variable.memberships(np.union1d(points, np.linspace(*variable.range, 64)))
     curves = np.vstack([grades, 1 - grades[::-1]]).round(_DIGITS)
     seen: dict[bytes, int] = {}
-    return np.array([0, *(seen.setdefault(curve.tobytes(), first + len(seen)) for curve in curves)])
+    numbers = [seen.setdefault(curve.tobytes(), first + len(seen)) for curve in curves]
+    implied: Implied = defaultdict(set)
+    for wide, curve in zip(numbers[len(grades) :], curves[len(grades) :], strict=True):
+        for at in np.flatnonzero((grades <= curve + _TAIL).all(axis=1) & grades.any(axis=1)):
+            implied[numbers[at]] |= {wide} - {numbers[at]}
+    return np.array([0, *numbers]), implied
 
 
 class Conditions:
@@ -40,7 +50,8 @@ class Conditions:
     def __init__(self, system: Definition, rules: RuleList, points: Sequence[Floats]) -> None:
         self._rules, self.complete = rules, True
         firsts = itertools.accumulate((2 * len(v.terms) for v in system.inputs), initial=1)
-        self._meanings = list(map(_meanings, system.inputs, points, firsts))
+        self._meanings, implied = zip(*map(_meanings, system.inputs, points, firsts), strict=True)
+        self._implied = {term: wider for each in implied for term, wider in each.items()}
         real = np.less(rules.columns, len(system.inputs))
         columns = itertools.compress(zip(rules.columns, rules.antecedents.T, strict=True), real)
         numbered = np.column_stack([self._meanings[at][terms] for at, terms in columns])
@@ -100,12 +111,13 @@ class Conditions:
         ]
 
     def exceptions(self) -> Iterator[tuple[int, int]]:
-        """A rule, and one that adds conditions to it and concludes otherwise."""
+        """A rule, and one with narrower conditions that concludes otherwise."""
         longest = max(map(len, self._rows), default=0)
-        general = [alternative for alternative in self._rows if len(alternative) < longest]
+        wider = set[Hashable]().union(*self._implied.values())
+        general = [each for each in self._rows if len(each) < longest or not wider.isdisjoint(each)]
         holding: dict[Hashable, set[Alternative]] = defaultdict(set)
         for alternative in self._rows if general else ():
-            for part in alternative:
+            for part in alternative.union(*(self._implied.get(p, ()) for p in alternative)):
                 holding[part].add(alternative)
         seen = set()
         for wide in general:
