@@ -2,7 +2,10 @@
 
 import math
 
+import numpy as np
+
 import fuzzycream as fc
+from fuzzycream.cream.hep_rules import mode_values
 from samples import CASE, ROOT, bundled
 
 
@@ -24,7 +27,12 @@ def computed_values():
     failures = [step.failure[0] for step in approach.steps + landing.steps]
     capped = bundled("examples/calhoun2012-htv")
     del capped["task"]["recovery"]["cap"]
+    values = mode_values(fc.load_model("hollnagel-belief").modes, (-30, 0))
+    by_rule = values.by_rule(np.array([0.1777, 0.6797, 0.0611, 0.0815]))
     return {
+        "Fan: last step, by centroid": values.hep("centroid", np.array([0.00128485, 0.9987, 0, 0])),
+        **{f"Beliefs: by the {rule}": hep for rule, hep in by_rule.items()},
+        "He: HEP at β = 0": fc.load_model("he2008-basic").hep_from_counts(0, 0),
         "Ma: HEP of the case": case.hep,
         "Ma: rules fired": case.fired_rules,
         "Ma: tactical activation": case.activations["tactical"],

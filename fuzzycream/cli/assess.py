@@ -1,5 +1,6 @@
 """fuzzycream assess"""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -8,44 +9,53 @@ from fuzzycream.cli import options
 from fuzzycream.errors import FuzzyCreamError
 
 if TYPE_CHECKING:
-    from fuzzycream.cli.output import Destination
-    from fuzzycream.cream.assessment import Assessment, Assessments
-    from fuzzycream.formats.tables.reader import InputTable
-
-_MOST_EXPLAINED_CONTEXTS = 100
-_RULES_SHOWN = 32
-_ROWS_CHECKED_FOR_CUTS = 10_000
-_CUT_NOTES = 5
+    from fuzzycream.cli.assess_output import Request
 
 
 @click.command(
     cls=options.ScoresCommand, short_help="The HEP of one context, or of each row of a table."
 )
-@click.argument("scores", nargs=-1, required=True)
-@options.model_option
-@click.option("--explain", is_flag=True, help="Show the memberships and the fired rules.")
+@click.argument("scores", nargs=-1, required=True, metavar="RATINGS...")
+@click.option(
+    "--model",
+    "-m",
+    default="ma2016",
+    show_default=True,
+    metavar="NAME|FILE",
+    help="A built-in model (fuzzycream model lists them), or a model file.",
+)
+@click.option(
+    "--hep-rule",
+    type=click.Choice(["mean", "log-mean", "centroid"]),
+    help="How a belief model turns its modes into an HEP. Default: the model's own.",
+)
+@click.option("--experts", is_flag=True, help="Pool the table's rows, as one expert's each.")
+@click.option("--explain", is_flag=True, help="Show the fired rules, or each level's effect.")
 @options.output_options()
 @options.report_option
 @options.report_target_option
 @options.table_options
+@options.missing_options
 @options.method_option
 @options.threads_option
 def assess(
     scores: tuple[str, ...],
     model: str,
+    hep_rule: str | None,
+    experts: bool,
     explain: bool,
     format: str | None,
     output: str | None,
     report: str | None,
     target: float | None,
-    method: str,
-    threads: int | None,
-    **reading: Any,
+    **settings: Any,
 ) -> None:
     """The human error probability (HEP) of one context, or of each row of a table.
 
-    SCORES run from 0 (worst) to 100 (best), one for each condition: in order, or as NAME=SCORE.
-    Or give a CSV, TSV or .xlsx table, or - for standard input.
+    Give a rating for each condition: in order, or as NAME=RATING. For ma2016 a rating is a score
+    from 0 (worst) to 100 (best). For a method such as hollnagel-basic it is a level, or degrees
+    of belief such as C1=efficient:0.7,inefficient:0.3. Or give a CSV file or a workbook, or - for
+    standard input.
 
     \b
     The conditions of ma2016:
@@ -59,106 +69,81 @@ def assess(
     Examples:
       fuzzycream assess 57 65 88 61 24 64 74 44 70 46 --explain
       fuzzycream assess scores.xlsx --output results.xlsx --report report.html
+      fuzzycream assess levels.csv --model hollnagel-basic
+      fuzzycream assess panel.xlsx --model hollnagel-belief --experts
     """
+    from fuzzycream.cli.assess_output import Request
     from fuzzycream.cli.output import Destination
+    from fuzzycream.cream.methods.belief import with_rule
+    from fuzzycream.formats.toml.model_file import load_model
 
-    loaded, from_table = options.load_fuzzy_model(model), options.names_a_table(scores)
+    loaded, from_table = load_model(model), _names_a_table(scores)
+    loaded = with_rule(loaded, hep_rule) if hep_rule else loaded
     destination = Destination(format, output, [model, *scores[:from_table]], report=report)
-    if explain and destination.format not in ("table", "json"):
-        raise FuzzyCreamError("--explain goes with the table or JSON format.")
+    if explain and (experts or destination.format not in ("table", "json")):
+        raise FuzzyCreamError("--explain goes with the table or JSON format, without --experts.")
     if target is not None and not report:
         raise FuzzyCreamError("--target goes with --report. For a plan alone, use improve.")
-    table = None
-    if from_table:
-        from fuzzycream.formats.tables.reader import others_of, place_of, read_table
-
-        table = read_table(scores[0], loaded, **reading)
-    given = options.typed_scores(scores) if table is None else table.values
-    results = loaded.assess_all(given, method=method, threads=threads)
-    if explain and len(results) > _MOST_EXPLAINED_CONTEXTS:
-        raise FuzzyCreamError(
-            f"--explain takes up to {_MOST_EXPLAINED_CONTEXTS} contexts, not {len(results):,}."
-        )
-    _note_cuts(results, table)
-    if report:
-        from fuzzycream.report import assessment_report
-
-        labels, place = (
-            (others_of(table), lambda row: place_of(table, row).label) if table else ({}, str)
-        )
-        destination.report(assessment_report(results, labels, place, options.notes(), target))
-    _send(destination, results, table, explain)
-
-
-def _note_cuts(results: "Assessments", table: "InputTable | None") -> None:
-    from fuzzycream.cream.cuts import nearby_cuts
-
-    if table is None:
-        for remark in results[0].notes:
-            options.note(remark)
-        return
-    rows = slice(_ROWS_CHECKED_FOR_CUTS)
-    from fuzzycream.formats.tables.reader import place_of
-
-    cuts = nearby_cuts(results.model, results.scores[rows], results.hep[rows])
-    for cut in cuts[:_CUT_NOTES]:
-        options.note(f"{place_of(table, cut.row).label}: {cut}")
-    if len(cuts) > _CUT_NOTES:
-        checked = min(len(results), _ROWS_CHECKED_FOR_CUTS)
-        options.note(
-            f"{len(cuts) - _CUT_NOTES:,} more scores in {checked:,} rows lie beside a cut."
-        )
-
-
-def _explained(result: "Assessment") -> str:
-    from fuzzycream.cream.assessment import explanation_tables
-
-    return "\n\n".join(
-        f"{t.title}\n{t.as_text()}" for t in explanation_tables(result, _RULES_SHOWN)
-    )
-
-
-def _send(
-    destination: "Destination", results: "Assessments", table: "InputTable | None", explain: bool
-) -> None:
-    from fuzzycream._core.results import Table, main_table_of
-    from fuzzycream.cli.beside import free_names, records
-    from fuzzycream.cli.output import provenance
-    from fuzzycream.cream.assessment import RESULT_FIELDS
-
-    data, others = main_table_of(results), {}
-    if table:
-        from fuzzycream.formats.tables.reader import others_of, place_of
-
-        columns = others_of(table, typed=destination.format == "xlsx")
-        taken = [*data.columns, "activations", "scores", "memberships", "rules"]
-        others = dict(zip(free_names(columns, taken), columns.values(), strict=True))
-    whole = Table("Results", others | data.columns)
-
-    def as_json(row: int, record: dict[str, Any]) -> dict[str, Any]:
-        found = {key: record[key] for key in (*others, *RESULT_FIELDS)}
-        found["activations"] = {mode.name: record[mode.name] for mode in results.model.modes}
-        found["scores"] = {c.id: record[c.id] for c in results.model.conditions}
-        if explain:
-            found["memberships"] = (result := results[row]).memberships
-            found["rules"] = [rule._asdict() for rule in result.rules]
-        return found
-
-    if destination.format == "json":
-        destination.json_list(as_json(row, record) for row, record in enumerate(records(whole)))
-    elif destination.format != "table":
-        destination.send_table(whole, provenance(results.model), results.activations)
-    elif table is None:
-        destination.text(
-            "\n\n".join([repr(results[0]), *([_explained(results[0])] if explain else [])])
-        )
+    if experts and not from_table:
+        raise FuzzyCreamError("--experts needs a table, with a row for each expert.")
+    request = Request(loaded, destination, explain, bool(report), target)
+    if experts:
+        _pool(request, scores[0], settings)
+    elif from_table:
+        _assess_table(request, scores[0], settings)
     else:
-        shown = others or {
-            "in the file": [place_of(table, row).label for row in range(len(results))]
-        }
-        parts = [Table("", shown | {key: data.columns[key] for key in RESULT_FIELDS}).as_text()]
-        parts += [
-            f"== {place_of(table, row).label}\n{_explained(results[row])}"
-            for row in range(len(results) * explain)
-        ]
-        destination.text("\n\n".join(parts))
+        _assess_typed(request, options.typed_scores(scores), settings)
+
+
+def _names_a_table(words: tuple[str, ...]) -> bool:
+    """One word may also hold a whole list of levels, with commas between them."""
+    from fuzzycream.formats.text import is_file
+
+    is_list = words[0].count(",") > 1 and not re.search(r"\.[a-z]+$", words[0], re.IGNORECASE)
+    return options.names_a_table(words) and (is_file(words[0]) or not is_list)
+
+
+def _pick(settings: dict[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: settings[key] for key in keys}
+
+
+def _assess_typed(request: "Request", given: Any, settings: dict[str, Any]) -> None:
+    from fuzzycream.cream.assessment import Assessments, ScoreModel
+
+    model: Any = request.model
+    speed = ("method", "threads") if isinstance(model, ScoreModel) else ()
+    results = model.assess_all(given, **_pick(settings, "missing", "nodata", *speed))
+    if isinstance(results, Assessments):
+        from fuzzycream.cli.assess_scores import send_assessments
+
+        send_assessments(request, results, None)
+    else:
+        from fuzzycream.cli.assess_levels import send_ratings
+
+        send_ratings(request, results, None)
+
+
+def _assess_table(request: "Request", path: str, settings: dict[str, Any]) -> None:
+    from fuzzycream.cli.assess_levels import rated_rows, send_ratings
+    from fuzzycream.cli.assess_scores import send_assessments
+    from fuzzycream.cream.assessment import ScoreModel
+    from fuzzycream.formats.tables.ratings import read_ratings
+    from fuzzycream.formats.tables.reader import read_table
+
+    model, holes = request.model, _pick(settings, "missing", "nodata")
+    reading = _pick(settings, "sheet", "encoding")
+    if isinstance(model, ScoreModel):
+        scores = read_table(path, model, low_scores=settings["low_scores"], **reading, **holes)
+        results = model.assess_all(scores, **_pick(settings, "missing", "method", "threads"))
+        send_assessments(request, results, scores)
+    else:
+        table = read_ratings(path, model, keeps_empty=holes["missing"] == "nan", **reading)
+        send_ratings(request, rated_rows(model, table, path, holes), table)
+
+
+def _pool(request: "Request", path: str, settings: dict[str, Any]) -> None:
+    from fuzzycream.cli.study import send_study
+    from fuzzycream.formats.toml.study_file import panel_study
+
+    study = panel_study(path, request.model, **_pick(settings, "sheet", "encoding"))
+    send_study(study, request.destination, request.report, request.target)

@@ -1,9 +1,15 @@
 """fuzzycream study"""
 
+from typing import TYPE_CHECKING
+
 import click
 
 from fuzzycream.cli import options
 from fuzzycream.errors import FuzzyCreamError, located
+
+if TYPE_CHECKING:
+    from fuzzycream.cli.output import Destination
+    from fuzzycream.cream.study import Study
 
 
 @click.command(short_help="The probability that a whole task fails.")
@@ -34,23 +40,36 @@ def study(
       fuzzycream study approach.toml --compare --report report.html
       fuzzycream study approach.toml --format open-psa
     """
-    from fuzzycream._core.results import tables_of
-    from fuzzycream.cli.output import Destination, provenance
-    from fuzzycream.cream.assessment import ScoreModel
+    from fuzzycream.cli.output import Destination
     from fuzzycream.cream.study import files_of
-    from fuzzycream.formats.toml import study_file
+    from fuzzycream.formats.toml.study_file import load_study
 
-    loaded = study_file.load_study(file)
-    destination = Destination(
-        format, output, [file, *files_of(loaded)], plot=plot, report=report, open_psa=True
-    )
+    loaded = load_study(file)
+    inputs = [file, *files_of(loaded)]
+    destination = Destination(format, output, inputs, plot=plot, report=report, open_psa=True)
     if compare and destination.format == "open-psa":
         raise FuzzyCreamError("an Open-PSA file holds one method's result. Leave out --compare.")
-    if target is not None and not (report and isinstance(loaded.model, ScoreModel)):
-        raise FuzzyCreamError("--target goes with --report, for a study with a fuzzy model.")
-    with located(file, file=file):
-        result = loaded.run()
-    comparison = study_file.compare(loaded) if compare else None
+    if target is not None and not report:
+        raise FuzzyCreamError("--target goes with --report.")
+    send_study(loaded, destination, bool(report), target, compare, file)
+
+
+def send_study(
+    study: "Study",
+    destination: "Destination",
+    report: bool,
+    target: float | None,
+    compare: bool = False,
+    file: str | None = None,
+) -> None:
+    from fuzzycream._core.results import tables_of
+    from fuzzycream.cream.study import context_tables
+    from fuzzycream.formats.tables.result_workbook import provenance
+    from fuzzycream.formats.toml import study_file
+
+    with located(file or "", file=file):
+        result = study.run()
+    comparison = study_file.compare(study) if compare else None
     for remark in result.notes:
         options.note(remark)
     for name, other in comparison.results.items() if comparison else ():
@@ -67,7 +86,7 @@ def study(
         exported = open_psa(result)
     destination.plot(
         lambda plots: (
-            plots.task(result) if result.task else plots.mode_map(loaded.model, loaded.context)
+            plots.task(result) if result.task else plots.mode_map(study.model, study.context)
         )
     )
     if report:
@@ -82,8 +101,7 @@ def study(
     elif comparison and destination.format == "table":
         destination.text(f"{result!r}\n\n{comparison!r}")
     elif destination.format == "xlsx":
-        destination.send(
-            result, provenance(loaded.model), tables_of(comparison) if comparison else ()
-        )
+        sheets = [*context_tables(study), *(tables_of(comparison) if comparison else ())]
+        destination.send(result, provenance(study.model), sheets)
     else:
-        destination.send(comparison or result, provenance(loaded.model))
+        destination.send(comparison or result, provenance(study.model))

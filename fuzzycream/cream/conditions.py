@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from fuzzycream._core.basics import PicklesFields, as_float, is_real, lazy
-from fuzzycream._core.names import Names, quoted
+from fuzzycream._core.names import Names, normalise, quoted
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.variable import Variable
@@ -14,7 +14,25 @@ IMPROVES, NOT_SIGNIFICANT, REDUCES = "improves", "not significant", "reduces"
 EFFECTS = (IMPROVES, NOT_SIGNIFICANT, REDUCES)
 SCORE_RANGE = (0.0, 100.0)
 
-Context = tuple[str | float, ...]  # for each condition, a level's name or a score
+_Value = TypeVar("_Value")
+Entry = str | float | dict[str, float]  # a level's name, a score, or the belief in each level
+Context = tuple[Entry, ...]  # an entry for each condition
+
+# Hollnagel's conditions in full, by an alias that his models have. They are not in those models'
+# files because that would change the digests that stored reports cite.
+_FULL_NAMES = {
+    "Availability of procedures/plans": (
+        "Availability of procedures and plans",
+        "Availability of procedures or plans",
+        "Procedures and plans",
+    ),
+    "Adequacy of MMI and operational support": (
+        "Adequacy of man-machine interface and operational support",
+        "Adequacy of human-machine interface and operational support",
+        "Adequacy of HMI and operational support",
+    ),
+    "Adequacy of training and experience": ("Training and experience",),
+}
 
 
 @dataclass(frozen=True)
@@ -29,7 +47,7 @@ NOT_USED = Level("not used", aliases=("not applicable",))
 
 @dataclass(frozen=True)
 class Condition(PicklesFields):
-    """A common performance condition (CPC). Levels run from worst to best."""
+    """A common performance condition (CPC). `order.worst_first` ranks its levels."""
 
     id: str
     name: str
@@ -65,8 +83,11 @@ def checked_score(value: object) -> float:
 def condition_spellings(conditions: Sequence[Condition]) -> list[tuple[str, ...]]:
     """A condition goes by its id, its name or an alias, or by its id beside one of those."""
     spellings = []
+    taken = {normalise(name) for c in conditions for name in (c.id, c.name, *c.aliases)}
     for condition in conditions:
-        names = (condition.name, *condition.aliases)
+        names = [condition.name, *condition.aliases]
+        fuller = (full for name in names for full in _FULL_NAMES.get(name, ()))
+        names = [*names, *(full for full in fuller if normalise(full) not in taken)]
         paired = [f"{condition.id} {name}" for name in names]
         paired += [f"{name} ({condition.id})" for name in names]
         spellings.append((condition.id, *names, *paired))
@@ -79,6 +100,10 @@ def condition_names(conditions: Sequence[Condition]) -> Names:
 
 def by_position(values: Mapping[Any, Any], names: Names) -> dict[int, Any]:
     return dict(zip(names.indices(values), values.values(), strict=True))
+
+
+def by_id(conditions: Sequence[Condition], values: Mapping[int, _Value]) -> dict[str, _Value]:
+    return {conditions[at].id: values[at] for at in sorted(values)}
 
 
 def reachable_counts(choices: Iterable[Iterable[Level]]) -> set[tuple[int, int]]:

@@ -21,10 +21,13 @@ class FiredRule(NamedTuple):
         return f"if {conditions} then {self.mode} (strength {self.strength:.5g})"
 
 
-def named_rule(model: Model, firing: Firing) -> FiredRule:
+def named_rule(model: Model, firing: Firing, total: float) -> FiredRule:
+    """`total` scales the strength, where a score's memberships are scaled to sum to 1."""
     pairs = zip(model.conditions, firing.terms, strict=True)
     levels = {condition.id: condition.levels[term - 1].name for condition, term in pairs}
-    return FiredRule(freeze(levels), firing.strength, model.modes[firing.consequents[0] - 1].name)
+    return FiredRule(
+        freeze(levels), firing.strength / total, model.modes[firing.consequents[0] - 1].name
+    )
 
 
 def membership_table(model: Model, scores: Mapping[str, float], live: LiveLevels) -> Table:

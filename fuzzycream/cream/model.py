@@ -3,61 +3,18 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
-from fuzzycream._core.basics import Integers, PicklesFields, lazy
+from fuzzycream._core.basics import Floats, Integers, PicklesFields, lazy
 from fuzzycream._core.names import Names, counted
-from fuzzycream._core.results import Result, Table
 from fuzzycream._core.sections import Section
-from fuzzycream.cream.conditions import Condition, Context, by_position, condition_names
+from fuzzycream.cream.beliefs import degrees_of
+from fuzzycream.cream.columns import RatingColumns
+from fuzzycream.cream.conditions import Condition, Context, Entry, by_position, condition_names
 from fuzzycream.cream.modes import ControlMode
+from fuzzycream.cream.order import level_of
+from fuzzycream.cream.ratings import Rating as Rating
 from fuzzycream.errors import located
-
-
-@dataclass(frozen=True, repr=False)
-class Rating(Result):
-    """What a method makes of one context. A field is None where the method has no such thing.
-
-    Attributes
-    ----------
-    hep : float or None
-        The human error probability, at most 1.
-    interval : (float, float) or None
-        The control mode's interval of HEP, for a method that gives no point value.
-    control_mode : str or None
-    improved, reduced : int or None
-        How many conditions improve reliability, and how many reduce it.
-    factor : float or None
-        What multiplies the nominal value of every step.
-    weights : dict or None
-        One such factor for each cognitive function.
-    capped : bool
-        Whether the method's formula gave more than 1.
-
-    Examples
-    --------
-    >>> rating = fc.load_study("sun2012-submarine").run().rating
-    >>> rating.improved, rating.reduced, rating.control_mode
-    (2, 3, 'tactical')
-    """
-
-    hep: float | None = None
-    interval: tuple[float, float] | None = None
-    control_mode: str | None = None
-    improved: int | None = None
-    reduced: int | None = None
-    factor: float | None = None
-    weights: dict[str, float] | None = None
-    capped: bool = False
-
-    def _as_dict(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if value is not None}
-
-    def _summary(self) -> list[str]:
-        return ["The context's rating."]
-
-    def _tables(self) -> list[Table]:
-        return [Table("Rating", {key: [value] for key, value in self.to_dict().items()})]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -101,6 +58,7 @@ class Model(PicklesFields, ABC):
     _nominal: dict[str, float]
     _bounds: dict[str, tuple[float, float]]
     _gives_means: bool
+    _caveat: str = ""  # what must be said wherever the model's results appear
 
     def __repr__(self) -> str:
         return f"<{self.kind} model {self.name!r}: {counted(len(self.conditions), 'condition')}>"
@@ -114,17 +72,27 @@ class Model(PicklesFields, ABC):
     def _names(self) -> Names:
         return condition_names(self.conditions)
 
+    @lazy
+    def _columns(self) -> RatingColumns:
+        return RatingColumns(self.conditions)
+
+    def _degrees(self, condition: Condition, entry: Entry) -> Floats:
+        """The probability of each choice of level. A score stands for its strongest level."""
+        return degrees_of(
+            condition, entry if isinstance(entry, str | dict) else level_of(condition, entry)
+        )
+
     def _remarks(self, context: Context) -> tuple[str, ...]:
         """What a user should know about a context."""
-        return ()
+        return (self._caveat,) if self._caveat else ()
 
     @classmethod
-    def _read(cls, file: Section, shared: dict[str, Any]) -> Self:
+    def _read(cls, file: Section, shared: dict[str, Any]) -> "Model":
         """Build the model from the fields that all kinds share, and its own keys of `file`."""
         return cls(**shared)
 
     @abstractmethod
-    def _entry(self, condition: Condition, value: object) -> str | float:
+    def _entry(self, condition: Condition, value: object) -> Entry:
         """Check what a user gave for one condition."""
 
     @abstractmethod
@@ -143,7 +111,20 @@ def mode_map_of(model: Model) -> Integers:
     return model._mode_map
 
 
-def checked_entries(model: Model, given: Mapping[Any, Any]) -> dict[int, str | float]:
+def columns_for(model: Model) -> RatingColumns:
+    return model._columns
+
+
+def caveat_of(model: Model) -> str:
+    return model._caveat
+
+
+def rate(model: Model, contexts: Sequence[Mapping[Any, Any]]) -> list[Rating]:
+    """Rate contexts of scores, levels or beliefs by a method of any kind."""
+    return model._rate([checked_context(model, context) for context in contexts])
+
+
+def checked_entries(model: Model, given: Mapping[Any, Any]) -> dict[int, Entry]:
     """Part of a context, by each condition's position."""
     entries = {}
     for position, value in by_position(given, model._names).items():
@@ -153,9 +134,12 @@ def checked_entries(model: Model, given: Mapping[Any, Any]) -> dict[int, str | f
     return entries
 
 
-def checked_context(model: Model, given: Mapping[Any, Any]) -> Context:
-    entries = checked_entries(model, given)
+def require_every_condition(model: Model, entries: Mapping[int, Entry]) -> None:
     lacking = (c.id for at, c in enumerate(model.conditions) if at not in entries)
     with located(key=next(lacking, None)):
         model._names.require_all(entries)
+
+
+def checked_context(model: Model, given: Mapping[Any, Any]) -> Context:
+    require_every_condition(model, entries := checked_entries(model, given))
     return tuple(entries[position] for position in range(len(entries)))

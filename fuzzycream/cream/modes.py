@@ -14,6 +14,7 @@ from fuzzycream.fuzzy.rules import RuleTable
 from fuzzycream.fuzzy.shapes.shape import Shape
 
 UNREACHABLE = -1
+LOG10_RANGE = (-30.0, 0.0)  # the widest range of log10 HEP
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,15 @@ class ControlMode:
     beta: tuple[float, float]  # the closed band of (reduced − improved) that gives this mode
     interval: tuple[float, float] | None = None  # of HEP
     set: Shape | None = None  # on log10 HEP
+
+
+def hep_span(mode: ControlMode) -> tuple[float, float] | None:
+    """The HEPs that a mode stands for: its interval, or else where its set reaches 0.01."""
+    if mode.interval or not mode.set:
+        return mode.interval
+    points = np.linspace(*LOG10_RANGE, 3001)
+    live = points[mode.set(points) >= 0.01]
+    return (float(10 ** live[0]), float(10 ** live[-1])) if len(live) else None
 
 
 def mode_map(
@@ -79,3 +89,8 @@ def strongest_modes(activations: Floats) -> Array:
         modes = np.maximum(modes, (row >= best).view(np.uint8) * np.uint8(mode))
         best = np.maximum(best, row)
     return modes
+
+
+def likeliest_modes(probabilities: Floats) -> Array:
+    """As `strongest_modes`, for sums of products, in which rounding must not break a tie."""
+    return strongest_modes(probabilities.round(12))

@@ -1,13 +1,17 @@
 """From each step's factor to the HEP of its task, for one context or for an array of them."""
 
+import functools
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzycream.cream import tasks
+from fuzzycream.cream.conditions import by_id
 from fuzzycream.cream.model import Model
 from fuzzycream.cream.study_result import GroupResult, StepResult
 from fuzzycream.cream.tasks import Group, Step
+
+_MARKED_EXCESS = 1.05
 
 
 class StepNumbers(NamedTuple):
@@ -80,6 +84,7 @@ class Quantifier(NamedTuple):
             error_factor=float(numbers.error_factor) if self.means else None,
             bounds=bounds,
             capped=bool(numbers.uncapped > 1),
+            reasons=by_id(self.model.conditions, step.reasons),
         )
 
     def group_result(
@@ -95,8 +100,14 @@ class Quantifier(NamedTuple):
         )
         numbers = self.group_numbers(group, found)
         label = group.name or ("the task" if group is self.task else f"a {group.logic} group")
-        if capped := bool(numbers.combined > 1):
+        if capped := bool(group.operation == "sum" and numbers.combined > 1):
             notes.append(f"The sum for {label} comes to {numbers.combined:.5g}; it is capped at 1.")
+        exact = functools.reduce(tasks.union, (part.hep or 0.0 for part in parts))
+        if group.operation == "sum" and min(numbers.combined, 1) > exact * _MARKED_EXCESS:
+            notes.append(
+                f"The sum for {label}, {min(numbers.combined, 1):.5g}, is more than 5% above the "
+                f"exact probability that a part fails, {exact:.5g}. Set exact = true to use that."
+            )
         recovery, applied = group.recovery, None
         if recovery:
             applied = float(numbers.recovery)

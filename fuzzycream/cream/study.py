@@ -7,20 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats
+from fuzzycream._core.basics import Floats, lazy
 from fuzzycream._core.results import Result, Table
-from fuzzycream.cream.assessment import ScoreModel
+from fuzzycream.cream import experts
+from fuzzycream.cream.assessment import BELIEF_FIELDS, ScoreModel
 from fuzzycream.cream.cognition import DEMANDS, FAILURE_TYPES, FUNCTIONS
-from fuzzycream.cream.conditions import Context
-from fuzzycream.cream.model import Model, Rating, checked_context, checked_entries
+from fuzzycream.cream.conditions import Context, Entry, by_id, checked_score
+from fuzzycream.cream.doubts import study_doubts
+from fuzzycream.cream.effects import effects_table, own_ratings_table
+from fuzzycream.cream.experts import Disagreement, Expert, ExpertResult
+from fuzzycream.cream.methods.belief import with_rule
+from fuzzycream.cream.model import Model, checked_entries
 from fuzzycream.cream.quantify import Quantifier
+from fuzzycream.cream.ratings import Rating, belief_tables, span_text
 from fuzzycream.cream.study_result import (
     GroupResult,
     ParetoRow,
     StepResult,
+    demand_table,
     group_table,
+    pareto_table,
     ranked,
-    span_text,
     step_table,
 )
 from fuzzycream.cream.tasks import Group, Step
@@ -44,21 +51,29 @@ class Study:
 
     title: str
     model: Model
-    _context: Context
+    _shared: dict[int, Entry]  # by position: what all experts share, or else the whole context
     _steps: tuple[Step, ...]
     _task: Group
     _error_factor: float | None = None
     _mean: bool | None = None  # None leaves it to the method
     _notes: tuple[str, ...] = ()
     _files: tuple[str, ...] = ()  # what it was read from, which no output may replace
+    _reasons: dict[int, str] = dataclasses.field(default_factory=dict)
+    _experts: tuple[Expert, ...] = ()
+    _hep_rule: str | None = None  # None leaves it to the method
 
     def __repr__(self) -> str:
         return f"<Study {self.title!r}: {self.model.name}, {len(self._steps)} steps>"
 
     @property
-    def context(self) -> dict[str, str | float]:
-        """Each condition's level or score, by id."""
+    def context(self) -> dict[str, Entry]:
+        """Each condition's level, score or beliefs, by id. Several experts' are pooled."""
         return dict(zip(self.model._names.labels, self._context, strict=True))
+
+    @property
+    def reasons(self) -> dict[str, str]:
+        """The evidence for the conditions' ratings, by id."""
+        return by_id(self.model.conditions, self._reasons)
 
     def run(self) -> "StudyResult":
         """Quantify each step and the whole task.
@@ -77,8 +92,29 @@ class Study:
         >>> fc.load_study("ma2016-lifting").run().hep
         0.03125
         """
-        own, *ratings = self.model._rate([self._context, *map(self._context_of, self._steps)])
-        notes = [*self._notes, *self._remarks(), *self.model._remarks(self._context)]
+        notes = [*self._notes, *self._doubts(), *self.model._remarks(self._context)]
+        result = self._quantified(self._context, notes)
+        shares = experts.shares_of(self._experts).tolist()
+        own = map(self._alone, self._experts, shares)
+        differences = experts.disagreements(self.model, self._shared, self._experts)
+        return dataclasses.replace(result, experts=tuple(own), disagreements=differences)
+
+    def _alone(self, expert: Expert, share: float) -> ExpertResult:
+        run = self._quantified(context := expert.over(self._shared), [])
+        ratings = dict(zip(self.model._names.labels, context, strict=True))
+        reasons, found = by_id(self.model.conditions, expert.reasons), (run.hep, run.interval)
+        return ExpertResult(
+            expert.name, share, ratings, reasons, *found, run.control_mode, run.rating
+        )
+
+    @lazy
+    def _context(self) -> Context:
+        if self._experts:
+            return experts.pooled(self.model, self._shared, self._experts)
+        return tuple(self._shared[at] for at in sorted(self._shared))
+
+    def _quantified(self, context: Context, notes: list[str]) -> "StudyResult":
+        own, *ratings = self.model._rate([context, *(step.over(context) for step in self._steps)])
         if any(rating.capped for rating in (own, *ratings)):
             notes.append("The formula gives a context an HEP above 1; it is capped at 1.")
         if own.factor is None and own.weights is None:
@@ -99,11 +135,15 @@ class Study:
             numbers[step.id] = quantifier.step_numbers(step, factor)
             results[step.id] = quantifier.step_result(step, factor or 0.0, numbers[step.id], notes)
         task = quantifier.group_result(self._task, numbers, results, notes)
+        multiplies = any(g.operation == "product" or g.recovery for g in self._task.groups())
+        if multiplies and any(isinstance(entry, dict) for entry in context):
+            notes.append(
+                "Each step's HEP is its expectation over the beliefs. A parallel group or a "
+                "recovery multiplies these, which understates the chance that steps in the same "
+                "poor context fail together."
+            )
         steps = tuple(results.values())
         return StudyResult(self, task.hep, None, own.control_mode, own, steps, task, tuple(notes))
-
-    def _context_of(self, step: Step) -> Context:
-        return tuple(step.context.get(at, entry) for at, entry in enumerate(self._context))
 
     @property
     def _gives_means(self) -> bool:
@@ -113,29 +153,24 @@ class Study:
     def _quantifier(self) -> Quantifier:
         return Quantifier(self.model, self._task, self._gives_means, self._error_factor)
 
-    def _remarks(self) -> list[str]:
-        remarks = [
-            f"Step {step.id}: {code} is a failure of {FAILURE_TYPES[code].function}, but the "
-            f"activity {step.activity} demands {' and '.join(DEMANDS[step.activity])}."
-            for step in self._steps
-            for code in step.failures
-            if step.activity and FAILURE_TYPES[code].function not in DEMANDS[step.activity]
-        ]
-        remarks += [
-            f"Step {step.id} has a nominal value of 0, so it can never fail."
-            for step in self._steps
-            if step.nominal == 0
-        ]
+    def _doubts(self) -> list[str]:
+        doubts = study_doubts(self.model, self._shared, self._experts, self._steps)
         factors = [self._error_factor, *(step.error_factor for step in self._steps)]
         if any(factors) and not self._gives_means:
-            remarks.append("error_factor has no effect here. Set mean = true to convert to means.")
-        return remarks
+            doubts.append("error_factor has no effect here. Set mean = true to convert to means.")
+        return doubts
 
     def _screen(self, own: Rating, ratings: list[Rating], notes: list[str]) -> "StudyResult":
         """The basic methods rate a whole task by its context, with no nominal values."""
         steps = tuple(
             StepResult(
-                step.id, step.description, step.activity, step.failures, rating.hep, rating.interval
+                step.id,
+                step.description,
+                step.activity,
+                step.failures,
+                rating.hep,
+                rating.interval,
+                reasons=by_id(self.model.conditions, step.reasons),
             )
             for step, rating in zip(self._steps, ratings, strict=True)
         )
@@ -151,14 +186,21 @@ class Study:
 
     def _under(self, model: Model) -> "Study":
         """The same study by another method with the same conditions."""
-        ids = self.model._names.labels
-        steps = []
-        for step in self._steps:
-            with located(f"step {step.id}"):
-                own = checked_entries(model, {ids[at]: entry for at, entry in step.context.items()})
-            steps.append(dataclasses.replace(step, context=own))
-        context = checked_context(model, self.context)
-        return dataclasses.replace(self, model=model, _context=context, _steps=tuple(steps))
+        if self._hep_rule and model.kind == "belief":
+            model = with_rule(model, self._hep_rule)
+
+        def again(label: str, entries: dict[int, Entry]) -> dict[int, Entry]:
+            with located(label):
+                return checked_entries(model, by_id(model.conditions, entries))
+
+        replace = dataclasses.replace
+        steps = tuple(replace(s, context=again(f"step {s.id}", s.context)) for s in self._steps)
+        raters = tuple(
+            replace(e, context=again(f"expert {e.name}", e.context)) for e in self._experts
+        )
+        return replace(
+            self, model=model, _shared=again("", self._shared), _steps=steps, _experts=raters
+        )
 
 
 @dataclass(frozen=True, repr=False)
@@ -181,6 +223,10 @@ class StudyResult(Result):
         The tree of groups, each with its `parts` and its `hep`.
     notes : tuple of str
         Caps that were applied, and doubts about the study.
+    experts : tuple
+        Each expert's `name`, `weight`, `context`, `reasons`, and own `hep` and `control_mode`.
+    disagreements : tuple
+        Each `condition` on which experts differ, with its `spread` and `ratings`; widest first.
 
     Examples
     --------
@@ -197,6 +243,19 @@ class StudyResult(Result):
     steps: tuple[StepResult, ...]
     task: GroupResult | None
     notes: tuple[str, ...]
+    experts: tuple[ExpertResult, ...] = ()
+    disagreements: tuple[Disagreement, ...] = ()
+
+    @property
+    def mode_probabilities(self) -> dict[str, float] | None:
+        """The probability of each control mode, by the `rating`."""
+        return self.rating.mode_probabilities
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """Each step's share of the task's HEP. A recovery step has none."""
+        found = self.task._shares() if self.task else {}
+        return {step.id: found[step.id] for step in self.steps if found}
 
     @property
     def dominant_step(self) -> str | None:
@@ -227,25 +286,30 @@ class StudyResult(Result):
         return {"count": ranked(dict(counts)), "probability": ranked(sums)}
 
     def _as_dict(self) -> dict[str, Any]:
-        optional = {"interval": self.interval, "control_mode": self.control_mode}
+        optional: dict[str, Any] = {"interval": self.interval, "control_mode": self.control_mode}
+        optional |= {field: getattr(self.rating, field) for field in BELIEF_FIELDS}
         return {
             "title": self.study.title,
             "method": self.study.model.name,
             "hep": self.hep,
             **{key: value for key, value in optional.items() if value is not None},
             "context": self.study.context,
+            "reasons": self.study.reasons,
+            "experts": [vars(each) | {"rating": each.rating.to_dict()} for each in self.experts],
+            "disagreements": [each._asdict() for each in self.disagreements],
             "rating": self.rating.to_dict(),
-            "steps": [dataclasses.asdict(step) for step in self.steps],
+            "steps": [vars(step) for step in self.steps],
             "task": self.task and self.task.to_dict(),
             "groups": self.groups,
             "dominant_step": self.dominant_step,
+            "shares": self.shares,
             "demand": self.demand,
             "pareto": {by: [row._asdict() for row in rows] for by, rows in self.pareto.items()},
             "notes": list(self.notes),
         }
 
     def _facts(self) -> list[tuple[str, str]]:
-        rating, subject = self.rating, "Task" if self.steps else "Context"
+        model, rating, subject = self.study.model, self.rating, "Task" if self.steps else "Context"
         hep = span_text(self.interval) if self.hep is None else f"{self.hep:.5g}"
         if self.task and self.study._gives_means:
             hep = f"{hep} (mean)"
@@ -254,7 +318,9 @@ class StudyResult(Result):
         caveat = " (some steps have their own context)" if differs else ""
         facts = {
             f"{subject} HEP": hep,
-            "Method": self.study.model.name,
+            "Method": model.name + (f": {model.title}" if model._caveat else ""),
+            "HEP rule": rating.hep_rule,
+            "Experts": self.experts and f"{len(self.experts):,}, pooled",
             "Control mode": self.control_mode and self.control_mode + caveat,
             "Conditions": rating.improved is not None
             and f"{rating.improved} improve, {rating.reduced} reduce",
@@ -266,23 +332,21 @@ class StudyResult(Result):
     def _summary(self) -> list[str]:
         return [self.study.title, *(f"{name:<16}{value}" for name, value in self._facts())]
 
+    def _named_tables(self) -> dict[str, Table]:
+        modes, rules = belief_tables(self.rating)
+        return {
+            "steps": step_table(self.steps),
+            "groups": group_table(self.task),
+            "demand": demand_table(self.demand),
+            **{f"by {by}": pareto_table(by, rows) for by, rows in self.pareto.items()},
+            "experts": experts.expert_table(self.experts),
+            "disagreements": experts.disagreement_table(self.study.model, self.disagreements),
+            "modes": modes,
+            "hep rules": rules,
+        }
+
     def _tables(self) -> list[Table]:
-        demand = self.demand
-        total = sum(demand.values())
-        profile = [(name, count, f"{count / total:.0%}") for name, count in demand.items() if total]
-        rankings = [
-            Table.of_rows(
-                f"Failure types by {by}",
-                ["failure", "steps" if by == "count" else "sum of HEPs", "share", "cumulative"],
-                [
-                    (f"{r.failure} {r.name}", r.value, f"{r.share:.0%}", f"{r.cumulative:.0%}")
-                    for r in rows
-                ],
-            )
-            for by, rows in self.pareto.items()
-        ]
-        demands = Table.of_rows("Cognitive demand", ["function", "steps", "share"], profile)
-        return [step_table(self.steps), group_table(self.task), demands, *rankings]
+        return list(self._named_tables().values())
 
     def _data(self) -> Table:
         """The steps, then a row for each named group, then one for the whole."""
@@ -314,17 +378,83 @@ def gives_means(study: Study) -> bool:
     return study._gives_means
 
 
+def context_tables(study: Study) -> list[Table]:
+    """The ratings with their reasons: the study's, each step's own, and each expert's."""
+    model = study.model
+    steps = [
+        (step.id, step.over(study._context), step.context, step.reasons) for step in study._steps
+    ]
+    raters = [(e.name, e.over(study._shared), e.context, e.reasons) for e in study._experts]
+    return [
+        effects_table(model, study.context, study.reasons),
+        own_ratings_table(model, "Steps with conditions of their own", "step", steps),
+        own_ratings_table(model, "Each expert's ratings", "expert", raters),
+    ]
+
+
+def tables_by_name(result: StudyResult) -> dict[str, Table]:
+    """Every table of a study. One that does not apply has no rows."""
+    names = ("context", "step contexts", "expert contexts")
+    return dict(zip(names, context_tables(result.study), strict=True)) | result._named_tables()
+
+
 def task_heps(study: Study, scores: Floats) -> Floats:
     """The task's HEP for each row of scores. A step's own scores stay as the study gives them."""
-    model, numbers = study.model, {}
+    model, heps = study.model, {}
     if not isinstance(model, ScoreModel):
         raise TypeError("only a model that takes scores can rate rows of them")
-    factors: dict[tuple[Any, ...], Floats] = {}
+    by_scores: dict[tuple[Any, ...], Floats] = {}
     for step in study._steps:
-        own = tuple(sorted(step.context.items()))
-        if own not in factors:
+        with located(f"step {step.id}"):
+            own = tuple(sorted((at, checked_score(entry)) for at, entry in step.context.items()))
+        if own not in by_scores:
             rows = scores.copy()
-            rows[:, list(step.context)] = list(step.context.values())
-            factors[own] = model.hep(rows) / model.reference_hep
-        numbers[step.id] = study._quantifier.step_numbers(step, factors[own])
-    return np.asarray(study._quantifier.group_numbers(study._task, numbers).hep)
+            rows[:, [at for at, _ in own]] = [score for _, score in own]
+            by_scores[own] = model._rated(rows).hep
+        heps[step.id] = by_scores[own]
+    if model.reference_hep is None:
+        return np.asarray(np.max([*by_scores.values()], axis=0))
+    quantifier, reference = study._quantifier, model.reference_hep
+    numbers = {s.id: quantifier.step_numbers(s, heps[s.id] / reference) for s in study._steps}
+    return np.asarray(quantifier.group_numbers(study._task, numbers).hep)
+
+
+def study_keys(study: Study) -> dict[str, Any]:
+    """The study as the keys of a study file, all but its `method`."""
+
+    def rated(part: Step | Expert) -> dict[str, Any]:
+        conditions = study.model.conditions
+        return {
+            "context": by_id(conditions, part.context),
+            "reasons": by_id(conditions, part.reasons),
+        }
+
+    steps = [
+        {"id": step.id, "description": step.description, "activity": step.activity}
+        | {
+            "failure": list(step.failures),
+            "nominal": step.nominal,
+            "error_factor": step.error_factor,
+        }
+        | rated(step)
+        for step in study._steps
+    ]
+    keys = {
+        "title": study.title,
+        "hep_rule": study._hep_rule,
+        "mean": study._mean,
+        "error_factor": study._error_factor,
+        "context": by_id(study.model.conditions, study._shared),
+        "reasons": study.reasons,
+        "experts": [{"name": e.name, "weight": e.weight} | rated(e) for e in study._experts],
+        "steps": steps,
+        "task": dataclasses.asdict(study._task) if steps else None,
+    }
+    return dict(_without_blanks(keys))
+
+
+def _without_blanks(value: Any) -> Any:
+    if isinstance(value, dict):
+        kept = {key: _without_blanks(item) for key, item in value.items()}
+        return {key: item for key, item in kept.items() if item not in (None, "", [], {})}
+    return list(map(_without_blanks, value)) if isinstance(value, list | tuple) else value

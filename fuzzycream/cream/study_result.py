@@ -1,19 +1,19 @@
 """The parts of a quantified study: its steps, its groups, and their tables."""
 
+import dataclasses
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from fuzzycream._core.freezing import Frozen
 from fuzzycream._core.results import Table
 from fuzzycream.cream.cognition import FAILURE_TYPES
-
-
-def span_text(span: tuple[float, float] | None) -> str | None:
-    return None if span is None else f"{span[0]:.3g} to {span[1]:.3g}"
+from fuzzycream.cream.ratings import span_text as span_text
 
 
 @dataclass(frozen=True)
-class StepResult:
+class StepResult(Frozen):
     """A field is None where the method has no such thing."""
 
     id: str
@@ -28,6 +28,7 @@ class StepResult:
     error_factor: float | None = None
     bounds: tuple[float, float] | None = None  # the nominal 5th and 95th percentiles × factor
     capped: bool = False
+    reasons: dict[str, str] = dataclasses.field(default_factory=dict, hash=False)  # by condition id
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class GroupResult:
     name: str
     logic: str
     dependent: bool
-    operation: str  # max, sum, min or product
+    operation: str  # max, sum, union, min or product
     parts: tuple["GroupResult | StepResult", ...]
     hep: float
     capped: bool
@@ -60,6 +61,24 @@ class GroupResult:
         pick = min if self.operation == "min" else max
         part = pick(self.parts, key=lambda part: part.hep or 0.0)
         return part.dominant_step() if isinstance(part, GroupResult) else part
+
+    def _shares(self, whole: float = 1.0) -> dict[str, float]:
+        """Split this group's share among its steps.
+
+        A sum splits it by the parts' HEPs. Max and min give it to the parts that decide. A product
+        splits it evenly, since it changes with each part in the same proportion.
+        """
+        heps = [part.hep or 0.0 for part in self.parts]
+        if self.operation in ("max", "min"):
+            deciding = max(heps) if self.operation == "max" else min(heps)
+            heps = [float(math.isclose(hep, deciding)) for hep in heps]
+        elif self.operation == "product" or not any(heps):
+            heps = [1.0] * len(heps)
+        found = {self.recovery_step.id: 0.0} if self.recovery_step else {}
+        for part, weight in zip(self.parts, heps, strict=True):
+            share = whole * weight / sum(heps)
+            found |= part._shares(share) if isinstance(part, GroupResult) else {part.id: share}
+        return found
 
     def to_dict(self) -> dict[str, Any]:
         parts = [p.to_dict() if isinstance(p, GroupResult) else p.id for p in self.parts]
@@ -110,6 +129,20 @@ def group_table(task: GroupResult | None) -> Table:
             shown = parts if len(parts) <= 8 else [*parts[:6], "…", parts[-1]]
             rows.append((name, group.hep, how, " ".join(shown)))
     return Table.of_rows("Task structure", ["group", "hep", "combined by", "parts"], rows)
+
+
+def demand_table(demand: dict[str, int]) -> Table:
+    total = sum(demand.values())
+    rows = [(name, count, f"{count / total:.0%}") for name, count in demand.items() if total]
+    return Table.of_rows("Cognitive demand", ["function", "steps", "share"], rows)
+
+
+def pareto_table(by: str, ranking: Sequence[ParetoRow]) -> Table:
+    names = ["failure", "steps" if by == "count" else "sum of HEPs", "share", "cumulative"]
+    rows = [
+        (f"{r.failure} {r.name}", r.value, f"{r.share:.0%}", f"{r.cumulative:.0%}") for r in ranking
+    ]
+    return Table.of_rows(f"Failure types by {by}", names, rows)
 
 
 def _shows(value: object) -> bool:

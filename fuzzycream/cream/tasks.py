@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from fuzzycream._core.names import Names, listed, quoted
+from fuzzycream.cream.conditions import Context, Entry
 from fuzzycream.errors import FuzzyCreamError
 
 SERIAL, PARALLEL = "serial", "parallel"
@@ -31,7 +32,12 @@ class Step:
     activity: str | None = None
     nominal: float | None = None
     error_factor: float | None = None
-    context: dict[int, str | float] = field(default_factory=dict)  # what differs from the study's
+    context: dict[int, Entry] = field(default_factory=dict)  # what differs from the study's
+    reasons: dict[int, str] = field(default_factory=dict)  # both by each condition's position
+
+    def over(self, context: Context) -> Context:
+        """The step's whole context, given the study's."""
+        return tuple(self.context.get(at, entry) for at, entry in enumerate(context))
 
 
 @dataclass(frozen=True)
@@ -48,13 +54,20 @@ class Group:
     dependent: bool = True
     name: str = ""
     recovery: Recovery | None = None
+    exact: bool = False  # for an independent serial group: 1 − Π(1 − p), in place of the sum
 
     @property
     def operation(self) -> str:
         """How the parts' probabilities combine (Guo et al. 2019, Table 5)."""
         if self.logic == SERIAL:
-            return "max" if self.dependent else "sum"
+            return "max" if self.dependent else "union" if self.exact else "sum"
         return "min" if self.dependent else "product"
+
+    def groups(self) -> Iterator["Group"]:
+        """This group and every group within it."""
+        yield self
+        for part in self.parts:
+            yield from () if isinstance(part, str) else part.groups()
 
     def step_ids(self) -> Iterator[str]:
         for part in self.parts:
@@ -63,7 +76,19 @@ class Group:
             yield self.recovery.step
 
 
-_OPERATIONS = {"max": np.maximum, "sum": np.add, "min": np.minimum, "product": np.multiply}
+def union(first: Any, second: Any) -> Any:
+    """That either of two independent events occurs. Unlike 1 − (1 − a)(1 − b), this keeps small
+    probabilities accurate."""
+    return first + second * (1 - first)
+
+
+_OPERATIONS: dict[str, Any] = {
+    "max": np.maximum,
+    "sum": np.add,
+    "union": union,
+    "min": np.minimum,
+    "product": np.multiply,
+}
 
 
 def combine(group: Group, heps: list[Any]) -> Any:

@@ -10,12 +10,15 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from fuzzycream._core.basics import Array
-from fuzzycream.cream.assessment import ScoreModel
+from fuzzycream.cream.assessment import Assessment
 from fuzzycream.cream.conditions import reachable_counts
+from fuzzycream.cream.effects import count_probabilities
 from fuzzycream.cream.methods.formula import FormulaModel
-from fuzzycream.cream.methods.levels import LevelModel
+from fuzzycream.cream.methods.fuzzy import FuzzyModel
 from fuzzycream.cream.model import Model, mode_map_of
 from fuzzycream.cream.modes import UNREACHABLE
+from fuzzycream.cream.ratings import Rating
+from fuzzycream.cream.study import StudyResult
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.plots import style
 from fuzzycream.plots.style import INK, styled
@@ -43,15 +46,14 @@ def _cells(ax: Axes, values: Array, **colouring: Any) -> Any:
     return mesh
 
 
-def _marked_cells(model: Model, context: Any) -> tuple[set[tuple[int, int]], str]:
-    if isinstance(model, LevelModel):
-        rating = model.assess(context)
-        return {(rating.improved or 0, rating.reduced or 0)}, "this context"
-    if not isinstance(model, ScoreModel):
-        raise FuzzyCreamError(f"cannot mark a context for {model.name}.")
-    grades = model.assess(context).memberships
-    live = ([level for level in c.levels if grades[c.id][level.name]] for c in model.conditions)
-    return reachable_counts(live), "fired rules"
+def _marked_cells(model: Model, context: Any) -> tuple[dict[tuple[int, int], float], str]:
+    """The cells to mark, each with its probability, and what the marks mean."""
+    if isinstance(model, FuzzyModel):
+        grades = model.assess(context).memberships
+        live = ([level for level in c.levels if grades[c.id][level.name]] for c in model.conditions)
+        return dict.fromkeys(sorted(reachable_counts(live)), 1.0), "fired rules"
+    cells = count_probabilities(model, context)
+    return cells, "this context" if len(cells) == 1 else "this context, by probability"
 
 
 @styled
@@ -62,7 +64,7 @@ def mode_map(model: Model, context: Any = None, ax: Axes | None = None) -> Axes:
     ----------
     model : Model
     context : sequence or mapping, optional
-        A context, whose cell or cells are marked.
+        A context, whose cell or cells are marked. With beliefs, a mark's area is its probability.
     ax : Axes, optional
         Where to draw. By default, a new figure.
 
@@ -89,8 +91,13 @@ def mode_map(model: Model, context: Any = None, ax: Axes | None = None) -> Axes:
     if context is not None:
         cells, meaning = _marked_cells(model, context)
         look: Any = {"marker": "o", "color": "white", "mec": INK, "mew": 1.5, "linestyle": "none"}
-        improved, reduced = zip(*sorted(cells), strict=True)
-        ax.plot(reduced, improved, markersize=min(10, 130 / len(grid)), **look)
+        (improved, reduced), shares = zip(*cells, strict=True), np.array([*cells.values()])
+        size = min(10, 130 / len(grid))
+        if shares.min() == 1:
+            ax.plot(reduced, improved, markersize=size, **look)
+        else:
+            areas = (2 * size) ** 2 * shares / shares.max()
+            ax.scatter(reduced, improved, areas, "white", edgecolors=INK)
         handles.append(Line2D([], [], label=f" {meaning}", markersize=8, **look))
     ax.set(title=f"Control modes of {style.label(model.name)}", aspect="equal")
     style.legend_below(ax, handles, columns=3 if context is not None else 4)
@@ -134,4 +141,44 @@ def hep_surface(model: FormulaModel, ax: Axes | None = None) -> Axes:
             column, row, f"{heps[row, column]:.2g}", ha="center", va="center", size=7, color=shade
         )
     ax.set_title(f"HEP by {style.label(model.name)}")
+    return ax
+
+
+@styled
+def mode_probabilities(result: Rating | Assessment | StudyResult, ax: Axes | None = None) -> Axes:
+    """Draw the probability of each control mode.
+
+    Parameters
+    ----------
+    result : Rating, Assessment or StudyResult
+        The result of a method that takes degrees of belief.
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    FuzzyCreamError
+        If the result has no such probabilities.
+
+    Examples
+    --------
+    >>> ax = fc.plots.mode_probabilities(fc.load_study("three-experts").run())
+    """
+    if not (modes := getattr(result, "mode_probabilities", None)) or hasattr(result, "__len__"):
+        raise FuzzyCreamError(
+            "mode_probabilities needs one context's result by a method that takes beliefs and "
+            "has control modes, such as hollnagel-belief."
+        )
+    ax, places = style.axes(ax, 5.6, 1.1 + 0.36 * len(modes)), range(len(modes))
+    bars = ax.barh(places, list(modes.values()), 0.65, color=style.colours(len(modes)))
+    ax.bar_label(bars, [f"{share:.3g}" for share in modes.values()], padding=3)
+    ax.set_yticks(places, [style.label(name, 24) for name in modes])
+    rule = (result.rating if isinstance(result, StudyResult) else result).hep_rule
+    title = "Control modes" + (f": HEP {result.hep:.3g} by the {rule} rule" if rule else "")
+    ax.set(xlim=(0, 1.1), xticks=np.linspace(0, 1, 6), xlabel="Probability", title=title)
+    ax.invert_yaxis()
     return ax

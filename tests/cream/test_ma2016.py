@@ -41,6 +41,7 @@ def test_reference_rows(ma, method):
     assert results.fired_rules.tolist() == ROWS[:, 10].tolist()
 
 
+@pytest.mark.filterwarnings("ignore:no score is above")
 @given(st.lists(score, min_size=10, max_size=10))
 def test_every_path_agrees_with_the_plain_reference(ma, scores):
     activations, fired = reference.ma_activations(scores)

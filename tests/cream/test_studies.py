@@ -119,10 +119,16 @@ def test_compare():
     assert list(fc.compare(fc.load_study("ma2016-lifting")).results) == [
         "ma2016",
         "ma2016-crisp",
+        "ma2016-smooth",
         "ma2016-table2",
     ]
     submarine = fc.compare(fc.load_study("sun2012-submarine"))
-    assert list(submarine.results) == ["sun2012", "hollnagel-basic"]
+    assert list(submarine.results) == [
+        "sun2012",
+        "he2008-basic",
+        "hollnagel-basic",
+        "hollnagel-belief",
+    ]
     assert list(submarine.skipped) == ["calhoun2012", "hollnagel-extended"]
 
 
@@ -220,11 +226,9 @@ def test_steps_before_the_header_are_refused(folder):
 
 def test_doubtful_inputs_get_a_note():
     assert "never fail" in run((0, 0.1)).notes[0]
-    for scores, note in (([0.5] * 10, "within 0–1"), ([*CASE[:5], 70, *CASE[6:]], "cut at 70.03")):
-        table = bundled("examples/ma2016-lifting") | {
-            "context": dict(zip(IDS, scores, strict=True))
-        }
-        assert note in fc.load_study(table).run().notes[0]
+    context = dict(zip(IDS, [*CASE[:5], 70, *CASE[6:]], strict=True))
+    table = bundled("examples/ma2016-lifting") | {"context": context}
+    assert "cut at 70.03" in fc.load_study(table).run().notes[0]
 
 
 def test_compare_passes_on_each_methods_caveats(cli):

@@ -1,20 +1,18 @@
 """Methods that give an HEP by a formula of the counts of effects."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
 from fuzzycream._core.basics import Floats
-from fuzzycream._core.inputs.batch import row_name
+from fuzzycream._core.inputs.labels import Labels
 from fuzzycream._core.names import listed
 from fuzzycream._core.sections import Section
 from fuzzycream.cream.cognition import LEAST_HEP
-from fuzzycream.cream.conditions import Context
+from fuzzycream.cream.contexts import Contexts
 from fuzzycream.cream.methods.levels import LevelModel
-from fuzzycream.cream.model import Rating
 from fuzzycream.cream.modes import UNREACHABLE
 from fuzzycream.errors import FuzzyCreamError, Place
 
@@ -50,13 +48,15 @@ class FormulaModel(LevelModel):
     _reduced_scale: float
     reference_hep: float | None
 
-    def hep(self, levels: Any) -> Floats:
+    def hep(self, levels: Any, *, missing: str = "error", nodata: float | None = None) -> Floats:
         """Compute the HEP of each context.
 
         Parameters
         ----------
         levels : array-like, mapping or DataFrame
-            Levels of shape (..., conditions), or columns by each condition's id or name.
+            Levels or beliefs of shape (..., conditions), or columns by each condition's id or name.
+        missing, nodata
+            As for `assess_all`.
 
         Returns
         -------
@@ -66,7 +66,7 @@ class FormulaModel(LevelModel):
         Raises
         ------
         FuzzyCreamError
-            If a condition is missing, or a level is unknown.
+            If a condition is missing, a level is unknown, or beliefs do not sum to 1.
 
         Examples
         --------
@@ -74,7 +74,7 @@ class FormulaModel(LevelModel):
         >>> print(study.model.hep(study.context).round(5))
         0.00895
         """
-        return np.minimum(self._formula(*self._counts(levels)), 1.0)
+        return self._field("hep", levels, missing, nodata)  # type: ignore[no-any-return]
 
     def hep_from_counts(self, improved: Any, reduced: Any) -> Floats:
         """Compute the HEP from the counts of effects alone.
@@ -109,7 +109,9 @@ class FormulaModel(LevelModel):
         up, down = np.moveaxis(np.where(whole[..., None], pairs, 0).astype(np.int64), -1, 0)
         for row in np.flatnonzero(~whole | (self._mode_map[up, down] == UNREACHABLE))[:1].tolist():
             counts = f"(improved, reduced) = ({listed(pairs.reshape(-1, 2)[row])})"
-            place = Place(row_name(whole.shape, row) + counts, row=row if whole.ndim else None)
+            place = Place(
+                Labels(whole.shape).row_name(row) + counts, row=row if whole.ndim else None
+            )
             raise FuzzyCreamError(f"no levels of {self.name} give these counts.", place)
         return np.minimum(self._formula(up, down), 1.0)
 
@@ -117,19 +119,13 @@ class FormulaModel(LevelModel):
         balance = reduced / self._reduced_scale - improved / self._improved_scale
         return self._neutral_hep * np.power(self._base, self._slope * balance)  # type: ignore[no-any-return]
 
-    def _rate(self, contexts: Sequence[Context]) -> list[Rating]:
-        return list(map(self._rating, *(counts.tolist() for counts in self._counts(contexts))))
-
-    def _rating(self, improved: int, reduced: int) -> Rating:
-        hep = float(self._formula(improved, reduced))
-        return Rating(
-            hep=min(hep, 1.0),
-            control_mode=self.modes[self._mode_map[improved, reduced]].name,
-            improved=improved,
-            reduced=reduced,
-            factor=None if self.reference_hep is None else hep / self.reference_hep,
-            capped=hep > 1,
-        )
+    def _compute(self, contexts: Contexts) -> dict[str, Any]:
+        with np.errstate(over="ignore"):
+            cells = np.minimum(self._formula(*np.indices(self._mode_map.shape)), 1e250)
+        hep, uncapped, excess = contexts.expect(np.array([np.minimum(cells, 1), cells, cells > 1]))
+        factor = None if self.reference_hep is None else uncapped / self.reference_hep
+        own = {"hep": np.minimum(hep, 1), "factor": factor, "capped": excess > 0}
+        return self._mode_fields(contexts)[0] | own
 
     @classmethod
     def _read(cls, file: Section, shared: dict[str, Any]) -> Self:

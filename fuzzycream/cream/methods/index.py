@@ -1,6 +1,5 @@
 """Methods that scale each step by a sum of indices."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -8,9 +7,8 @@ import numpy as np
 
 from fuzzycream._core.basics import Floats
 from fuzzycream._core.sections import Section, as_number
-from fuzzycream.cream.conditions import Context
+from fuzzycream.cream.contexts import Contexts
 from fuzzycream.cream.methods.levels import LevelModel, read_by_level
-from fuzzycream.cream.model import Rating
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -34,13 +32,15 @@ class IndexModel(LevelModel):
     _slope: float
     _indices: tuple[tuple[float, ...], ...]  # for each condition, for each choice of level
 
-    def factor(self, levels: Any) -> Floats:
+    def factor(self, levels: Any, *, missing: str = "error", nodata: float | None = None) -> Floats:
         """Compute what multiplies each step's nominal value.
 
         Parameters
         ----------
         levels : array-like, mapping or DataFrame
-            Levels of shape (..., conditions), or columns by each condition's id or name.
+            Levels or beliefs of shape (..., conditions), or columns by each condition's id or name.
+        missing, nodata
+            As for `assess_all`.
 
         Returns
         -------
@@ -49,7 +49,7 @@ class IndexModel(LevelModel):
         Raises
         ------
         FuzzyCreamError
-            If a condition is missing, or a level is unknown.
+            If a condition is missing, a level is unknown, or beliefs do not sum to 1.
 
         Examples
         --------
@@ -57,11 +57,11 @@ class IndexModel(LevelModel):
         >>> print(study.model.factor(study.context).round(5))
         0.31333
         """
-        total = self._looked_up(self._indices, levels).sum(axis=0)
-        return np.power(10.0, self._slope * total)  # type: ignore[no-any-return]
+        return self._field("factor", levels, missing, nodata)  # type: ignore[no-any-return]
 
-    def _rate(self, contexts: Sequence[Context]) -> list[Rating]:
-        return [Rating(factor=factor) for factor in self.factor(contexts).tolist()]
+    def _compute(self, contexts: Contexts) -> dict[str, Any]:
+        logs = contexts.log10_means([self._slope * np.array(each) for each in self._indices])
+        return {"factor": 10 ** np.sum(logs, axis=0)}
 
     @classmethod
     def _read(cls, file: Section, shared: dict[str, Any]) -> Self:

@@ -1,16 +1,20 @@
 """Methods that give a control mode and its interval of HEP."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from fuzzycream.cream.conditions import Context
+import numpy as np
+
+from fuzzycream.cream.contexts import Contexts
 from fuzzycream.cream.methods.levels import LevelModel
-from fuzzycream.cream.model import Rating
+from fuzzycream.cream.modes import likeliest_modes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class IntervalModel(LevelModel):
     """CREAM's basic method: the counts of effects give a control mode, and so an interval of HEP.
+
+    With degrees of belief, it gives each mode's probability and the most probable mode's interval.
 
     References
     ----------
@@ -26,7 +30,7 @@ class IntervalModel(LevelModel):
     kind = "interval"
     _keys = ("modes", "exceptions", "allow_not_used")
 
-    def _rate(self, contexts: Sequence[Context]) -> list[Rating]:
-        cells = [(int(up), int(down)) for up, down in zip(*self._counts(contexts), strict=True)]
-        modes = ((self.modes[self._mode_map[cell]], cell) for cell in cells)
-        return [Rating(None, mode.interval, mode.name, *cell) for mode, cell in modes]
+    def _compute(self, contexts: Contexts) -> dict[str, Any]:
+        fields, probabilities = self._mode_fields(contexts)
+        intervals = np.array([mode.interval for mode in self.modes])
+        return fields | {"interval": intervals[likeliest_modes(probabilities)]}

@@ -1,4 +1,4 @@
-"""The kinds of method. A new kind is one module in this folder, and one entry in `KINDS`."""
+"""The kinds of method. A new kind is one module in this folder, and one entry in `_CLASSES`."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from fuzzycream._core.sections import Section, as_number, as_span, as_table
 from fuzzycream.cream.cognition import FAILURE_NAMES, FAILURE_TYPES, LEAST_HEP
 from fuzzycream.cream.conditions import Condition, by_position
+from fuzzycream.cream.methods.belief import BeliefModel
 from fuzzycream.cream.methods.formula import FormulaModel
 from fuzzycream.cream.methods.fuzzy import FuzzyModel
 from fuzzycream.cream.methods.index import IndexModel
@@ -15,7 +16,14 @@ from fuzzycream.cream.model import Model
 from fuzzycream.cream.modes import ControlMode, mode_map
 from fuzzycream.errors import located
 
-_CLASSES: list[type[Model]] = [FuzzyModel, IntervalModel, FormulaModel, IndexModel, WeightModel]
+_CLASSES: list[type[Model]] = [
+    FuzzyModel,
+    BeliefModel,
+    IntervalModel,
+    FormulaModel,
+    IndexModel,
+    WeightModel,
+]
 KINDS = {model.kind: model for model in _CLASSES}
 KEYS = {model.kind: model._keys for model in _CLASSES}
 

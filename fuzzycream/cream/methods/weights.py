@@ -1,6 +1,7 @@
 """Methods that scale each step by a product of weights."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -10,9 +11,8 @@ from fuzzycream._core.basics import Floats
 from fuzzycream._core.names import listed
 from fuzzycream._core.sections import Section, as_list, as_number
 from fuzzycream.cream.cognition import FUNCTIONS
-from fuzzycream.cream.conditions import Context
+from fuzzycream.cream.contexts import Contexts
 from fuzzycream.cream.methods.levels import LevelModel, read_by_level
-from fuzzycream.cream.model import Rating
 from fuzzycream.errors import FuzzyCreamError
 
 
@@ -37,13 +37,17 @@ class WeightModel(LevelModel):
 
     _weights: tuple[tuple[tuple[float, ...], ...], ...]  # by condition, level and function
 
-    def weights(self, levels: Any) -> Mapping[str, Floats]:
+    def weights(
+        self, levels: Any, *, missing: str = "error", nodata: float | None = None
+    ) -> Mapping[str, Floats]:
         """Compute the product of the levels' weights, for each cognitive function.
 
         Parameters
         ----------
         levels : array-like, mapping or DataFrame
-            Levels of shape (..., conditions), or columns by each condition's id or name.
+            Levels or beliefs of shape (..., conditions), or columns by each condition's id or name.
+        missing, nodata
+            As for `assess_all`.
 
         Returns
         -------
@@ -53,7 +57,7 @@ class WeightModel(LevelModel):
         Raises
         ------
         FuzzyCreamError
-            If a condition is missing, or a level is unknown.
+            If a condition is missing, a level is unknown, or beliefs do not sum to 1.
 
         Examples
         --------
@@ -61,12 +65,11 @@ class WeightModel(LevelModel):
         >>> print(study.model.weights(study.context)["execution"])
         0.1
         """
-        products = self._looked_up(self._weights, levels).prod(axis=0)
-        return dict(zip(FUNCTIONS, np.moveaxis(products, -1, 0), strict=True))
+        return self._field("weights", levels, missing, nodata)  # type: ignore[no-any-return]
 
-    def _rate(self, contexts: Sequence[Context]) -> list[Rating]:
-        rows = self._looked_up(self._weights, contexts).prod(axis=0).tolist()
-        return [Rating(weights=dict(zip(FUNCTIONS, row, strict=True))) for row in rows]
+    def _compute(self, contexts: Contexts) -> dict[str, Any]:
+        products = math.prod(contexts.means(self._weights), start=np.ones(len(FUNCTIONS)))
+        return {"weights": dict(zip(FUNCTIONS, products.T, strict=True))}
 
     @classmethod
     def _read(cls, file: Section, shared: dict[str, Any]) -> Self:

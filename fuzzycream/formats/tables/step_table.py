@@ -1,14 +1,14 @@
-"""A study's steps, from a CSV or Excel table."""
+"""A study's steps, from a CSV file or a workbook."""
 
 import re
 from typing import Any
 
-from fuzzycream._core.names import Names, listed, quoted
+from fuzzycream._core.names import Names, listed
 from fuzzycream.cream.cognition import FAILURE_NAMES
-from fuzzycream.cream.conditions import condition_spellings
-from fuzzycream.cream.model import Model
-from fuzzycream.errors import FuzzyCreamError, Place
+from fuzzycream.cream.model import Model, columns_for
+from fuzzycream.errors import FuzzyCreamError, Place, warn
 from fuzzycream.formats.tables.cells import Cells, open_table
+from fuzzycream.formats.tables.ratings import ratings_in, unused_columns
 
 _COLUMNS = (
     ("id", "step", "step id"),
@@ -36,54 +36,51 @@ def _lists_failures(text: str) -> bool:
     return bool(words) and all(FAILURE_NAMES.find(word) is not None for word in words)
 
 
+def _column(cells: Cells, position: int) -> list[Any]:
+    key = cells.names.labels[position]
+    if key in ("nominal", "error_factor"):
+        return cells.entries(position, percents=key == "nominal")
+    texts = cells.texts(position)
+    return [text and _failures(text) for text in texts] if key == "failure" else texts
+
+
 def read_steps(
     path: str, sheet: str | None, model: Model, notes: list[str]
 ) -> list[tuple[Place, Any]]:
-    """Each row as the keys of a [[steps]] table. Conditions' columns give its own context."""
-    names = Names("column", [*_COLUMNS, *condition_spellings(model.conditions)])
-    required = [names.index("id"), names.index("failure")]
+    """Each row as the keys of a [[steps]] table, with its place.
 
-    def suits(table: Cells) -> bool:
-        return set(required) <= set(table.named)
+    Conditions' columns give a step's own context and reasons.
+    """
+    names = Names("column", [*_COLUMNS, *columns_for(model).spellings])
+    required = {names.index(key): key for key in ("id", "failure")}
 
-    with open_table(path, names, sheet, suits=suits) as table:
-        if missing := [names.labels[at] for at in required if at not in table.named]:
+    def has_steps(cells: Cells) -> bool:
+        return len(cells) > 0 and required.keys() <= set(cells.named)
+
+    with open_table(path, names, sheet, suits=has_steps) as cells:
+        if missing := [key for at, key in required.items() if at not in cells.named]:
             raise FuzzyCreamError(f"the header lacks {listed(missing)}. Add the column.")
-        if not len(table):
+        if not len(cells):
             raise FuzzyCreamError("the table has a header, but no steps under it.")
-        _check_above_header(table)
-        notes += [f"The steps table: {doubt}" for doubt in table.doubts()]
-        if table.others:
-            guesses = {title: names.closest(title) for title in table.others}
-            shown = [
-                quoted(t) + (f" (is it {quoted(g)}?)" if g else "") for t, g in guesses.items()
-            ]
-            notes.append(f"These columns of the steps table play no part: {listed(shown)}.")
-        steps = _steps(table)
+        for place, line in cells.above():
+            if any(map(_lists_failures, line)):
+                raise FuzzyCreamError(
+                    f"{place.label} looks like a step, but comes before the header. Keep one "
+                    "header, above all the steps.",
+                    place._replace(label=""),
+                )
+        own = {names.labels[at]: _column(cells, at) for at in cells.named if at < len(_COLUMNS)}
+        ratings = ratings_in(cells, model, first=len(_COLUMNS))
+        # Steps do not sum each other up, whatever their numbers happen to be.
+        doubts = [f"The steps table: {doubt}" for doubt in cells.doubts(summaries={})]
+    for doubt in doubts:
+        warn(doubt)
+    notes += [*doubts, *unused_columns(cells.others, names, " of the steps table")]
     return [
-        (Place(f"{path}: {table.place(row).label}", file=path, key=f"steps.{row + 1}"), step)
-        for row, step in enumerate(steps)
+        (
+            cells.place(row),
+            {key: column[row] for key, column in own.items() if column[row] != ""}
+            | {"context": ratings.context(row), "reasons": ratings.reasons_at(row)},
+        )
+        for row in range(len(cells))
     ]
-
-
-def _check_above_header(table: Cells) -> None:
-    header = table.layout.grid.row_place(table.layout.header or 0)
-    for place, cells in table.above():
-        if any(_lists_failures(cell) for cell in cells):
-            raise FuzzyCreamError(
-                f"{place.label} looks like a step, but comes before the header in "
-                f"{header.label}. Keep one header, above all the steps."
-            )
-
-
-def _steps(table: Cells) -> list[dict[str, Any]]:
-    steps: list[dict[str, Any]] = [{"context": {}} for _ in range(len(table))]
-    for position in table.named:
-        key, is_condition = table.names.labels[position], position >= len(_COLUMNS)
-        is_number = is_condition or key in ("nominal", "error_factor")
-        cells = table.entries(position, not is_condition) if is_number else table.texts(position)
-        for step, cell in zip(steps, cells, strict=True):
-            if cell != "":
-                value = _failures(str(cell)) if key == "failure" else cell
-                (step["context"] if is_condition else step)[key] = value
-    return steps

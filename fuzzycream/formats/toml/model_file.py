@@ -9,6 +9,7 @@ from typing import Any, Literal, overload
 from fuzzycream._core.names import Names, choose, listed, normalise, quoted
 from fuzzycream._core.sections import Section
 from fuzzycream.cream.cognition import DATA, FAILURE_NAMES
+from fuzzycream.cream.methods.belief import BeliefModel, SmoothModel
 from fuzzycream.cream.methods.formula import FormulaModel
 from fuzzycream.cream.methods.fuzzy import FuzzyModel
 from fuzzycream.cream.methods.index import IndexModel
@@ -19,10 +20,11 @@ from fuzzycream.cream.model import Model
 from fuzzycream.errors import FuzzyCreamError, Place, located
 from fuzzycream.formats.text import PathLike, as_path, is_file
 from fuzzycream.formats.toml import model_parts
-from fuzzycream.formats.toml.sections import check_format, read_toml
+from fuzzycream.formats.toml.sections import check_format, naming_misplaced, parse_toml, read_toml
 
 _OWN_KEYS = ("format", "base", "title", "source", "assumptions")
 _SHARED_KEYS = ("kind", "conditions", "sets", "nominal", "bounds", "mean")
+_EVERY_KEY = dict.fromkeys([*_OWN_KEYS, *_SHARED_KEYS, *(k for ks in KEYS.values() for k in ks)])
 
 
 def bundled(folder: str) -> dict[str, Path]:
@@ -52,9 +54,15 @@ def locate(source: PathLike, folder: str, noun: str, beside: Path = Path()) -> t
 @overload
 def load_model(source: Literal["ma2016", "ma2016-table2"] = ...) -> FuzzyModel: ...
 @overload
+def load_model(source: Literal["ma2016-smooth"]) -> SmoothModel: ...
+@overload
+def load_model(source: Literal["hollnagel-belief"]) -> BeliefModel: ...
+@overload
 def load_model(source: Literal["hollnagel-basic"]) -> IntervalModel: ...
 @overload
-def load_model(source: Literal["ma2016-crisp", "sun2012", "guo2019-basic"]) -> FormulaModel: ...
+def load_model(
+    source: Literal["ma2016-crisp", "sun2012", "guo2019-basic", "he2008-basic"],
+) -> FormulaModel: ...
 @overload
 def load_model(source: Literal["guo2019-extended"]) -> IndexModel: ...
 @overload
@@ -68,13 +76,15 @@ def load_model(source: PathLike | Mapping[str, Any] = "ma2016") -> Model:
     ----------
     source : str, path or mapping, default "ma2016"
         The name of a built-in model, the path of a model file, or a mapping with the keys of
-        such a file. The built-in models are ma2016, ma2016-table2, ma2016-crisp, hollnagel-basic,
-        hollnagel-extended, sun2012, guo2019-basic, guo2019-extended and calhoun2012.
+        such a file. The built-in models are ma2016, ma2016-table2, ma2016-smooth, ma2016-crisp,
+        hollnagel-basic, hollnagel-belief, hollnagel-extended, sun2012, he2008-basic,
+        guo2019-basic, guo2019-extended and calhoun2012.
 
     Returns
     -------
     Model
-        A `FuzzyModel`, `IntervalModel`, `FormulaModel`, `IndexModel` or `WeightModel`, by its kind.
+        By its kind, a `FuzzyModel`, `BeliefModel`, `SmoothModel`, `IntervalModel`, `FormulaModel`,
+        `IndexModel` or `WeightModel`.
 
     Raises
     ------
@@ -93,6 +103,11 @@ def load_model(source: PathLike | Mapping[str, Any] = "ma2016") -> Model:
     return read_model(*locate(source, "models", "model"))
 
 
+def load_untrusted_model(source: str | Mapping[str, Any], name: str = "custom") -> Model:
+    """A model from TOML text or a mapping. No key of a model can name a path."""
+    return _build(name, parse_toml(source) if isinstance(source, str) else source)
+
+
 def read_model(name: str, path: Path) -> Model:
     with located(name, file=str(path)):
         return _build(name, read_toml(path))
@@ -101,9 +116,12 @@ def read_model(name: str, path: Path) -> Model:
 def _resolved(table: Mapping[str, Any]) -> dict[str, Any]:
     """The table over its base. Its keys replace the base's; its sub-tables add to the base's."""
     check_format(table)
-    every_key = dict.fromkeys([*_OWN_KEYS, *_SHARED_KEYS, *(k for ks in KEYS.values() for k in ks)])
-    section = Section(table, every_key)
-    own = {key: section.get(key) for key in every_key if key in section}
+    if table.get("kind") == "system":
+        raise FuzzyCreamError(
+            "this is a fuzzy system, not a CREAM model. Use fc.load_system, or the fis command."
+        )
+    section = Section(table, _EVERY_KEY)
+    own = {key: section.get(key) for key in _EVERY_KEY if key in section}
     if "base" not in own:
         return own
     models = bundled("models")
@@ -138,6 +156,11 @@ def _merged(base: object, own: object) -> object:
 
 
 def _build(name: str, table: Mapping[str, Any]) -> Model:
+    with naming_misplaced(table, _EVERY_KEY):
+        return _model(name, table)
+
+
+def _model(name: str, table: Mapping[str, Any]) -> Model:
     data = _resolved(table)
     kind = choose("kind", data.get("kind", "fuzzy"), KEYS)
     for key in sorted(data.keys() - {*_OWN_KEYS, *_SHARED_KEYS, *KEYS[kind]}):

@@ -17,6 +17,7 @@ from fuzzycream.cream.conditions import (
     condition_names,
 )
 from fuzzycream.cream.modes import ControlMode
+from fuzzycream.cream.order import best_first, check_effects
 from fuzzycream.errors import FuzzyCreamError, Place, located
 from fuzzycream.fuzzy.shapes.shape import FAMILIES, Shape
 from fuzzycream.fuzzy.variable import gaps
@@ -112,6 +113,7 @@ def read_conditions(model: Section, needs_effects: bool, needs_sets: bool) -> tu
             if (needs_sets or sets) and (sets, len(levels)) not in covering:
                 _check_coverage(condition)
                 covering.add((sets, len(levels)))
+            check_effects(condition)
             conditions.append(condition)
     _refuse_clashes(condition_names(conditions))
     return tuple(conditions)
@@ -137,7 +139,7 @@ def read_modes(
     # Results put all these side by side, as the columns of one table.
     columns = [*(c.id for c in conditions), *(mode.name for mode in modes), *RESULT_FIELDS]
     _refuse_clashes(Names("condition, mode or result column", columns))
-    return tuple(modes)
+    return best_first(modes)
 
 
 def read_exceptions(model: Section, modes: Sequence[ControlMode]) -> dict[tuple[int, int], int]:

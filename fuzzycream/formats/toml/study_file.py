@@ -4,12 +4,23 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from fuzzycream._core.basics import as_float, is_real
 from fuzzycream._core.names import quoted
-from fuzzycream._core.sections import Section, as_list, as_table, item_place, within
+from fuzzycream._core.sections import Section, as_list, as_table, as_text, within
 from fuzzycream.cream.cognition import DEMANDS, FAILURE_NAMES
 from fuzzycream.cream.comparison import Comparison, compare_with
-from fuzzycream.cream.model import Model, checked_context, checked_entries
-from fuzzycream.cream.study import Study
+from fuzzycream.cream.conditions import Entry, by_position
+from fuzzycream.cream.doubts import scale_doubts
+from fuzzycream.cream.experts import Expert
+from fuzzycream.cream.hep_rules import HEP_RULES
+from fuzzycream.cream.methods.belief import with_rule
+from fuzzycream.cream.model import (
+    Model,
+    checked_entries,
+    names_of,
+    require_every_condition,
+)
+from fuzzycream.cream.study import Study, study_keys
 from fuzzycream.cream.tasks import (
     DEPENDENCE,
     MOST_NESTING,
@@ -20,13 +31,27 @@ from fuzzycream.cream.tasks import (
     Step,
     check_task,
 )
-from fuzzycream.errors import FuzzyCreamError, Place, located
+from fuzzycream.errors import FuzzyCreamError, Place, located, warn
 from fuzzycream.formats.text import STANDARD_INPUT, PathLike
 from fuzzycream.formats.toml.model_file import bundled, locate, read_model
-from fuzzycream.formats.toml.sections import check_format, read_toml
+from fuzzycream.formats.toml.sections import (
+    FORMAT,
+    check_format,
+    naming_misplaced,
+    parse_toml,
+    read_toml,
+)
+from fuzzycream.formats.toml.study_sources import Sources
 
-STEP_KEYS = ("id", "description", "activity", "failure", "nominal", "error_factor", "context")
-_KEYS = ("format", "title", "method", "context", "steps", "task", "error_factor", "mean")
+_STEP_KEYS = (
+    *("id", "description", "activity", "failure", "nominal", "error_factor"),
+    *("context", "reasons"),
+)
+_KEYS = (
+    *("format", "title", "method", "hep_rule", "error_factor", "mean"),
+    *("context", "reasons", "experts", "steps", "task"),
+)
+MOST_EXPERTS = 500
 _ERROR_FACTORS = (1.0, 1000.0)
 
 
@@ -54,13 +79,13 @@ def load_study(source: PathLike | Mapping[str, Any]) -> Study:
     88.0
     """
     if isinstance(source, Mapping):
-        return _build(source, "Study", Path(), [])
+        return _build(source, "Study", Sources(Path(), []))
     if source == STANDARD_INPUT:
         with located("standard input"):
-            return _build(read_toml(STANDARD_INPUT), "Study", Path(), [])
+            return _build(read_toml(STANDARD_INPUT), "Study", Sources(Path(), []))
     name, path = locate(source, "examples", "study file or example")
     with located(name, file=str(path)):
-        return _build(read_toml(path), path.stem, path.parent, [str(path)])
+        return _build(read_toml(path), path.stem, Sources(path.parent, [str(path)]))
 
 
 def compare(study: Study) -> Comparison:
@@ -90,55 +115,115 @@ def compare(study: Study) -> Comparison:
     return compare_with(study, (read_model(*entry) for entry in bundled("models").items()))
 
 
-def _build(table: Mapping[str, Any], title: str, folder: Path, files: list[str]) -> Study:
-    check_format(table)
-    section = Section(table, _KEYS)
-    model = section.get("method")
-    if not isinstance(model, Model):
-        method = section.text("method")
-        with located(key="method"):
-            name, path = locate(method, "models", "method", folder)
-            model = read_model(name, path)
-        files.append(str(path))
-    with section.at("context") as value:
-        context = checked_context(model, as_table(value))
+def load_untrusted_study(
+    source: str | Mapping[str, Any], models: Mapping[str, Model] | None = None
+) -> Study:
+    """A study from TOML text or a mapping, which may come from anywhere: no path is ever read.
+
+    Its `method` must be built in, a model, or a key of `models`; its steps and experts inline.
+    """
+    table = parse_toml(source) if isinstance(source, str) else source
+    return _build(table, "Study", Sources(None, [], models or {}))
+
+
+def panel_study(path: str, model: Model, sheet: str | None, encoding: str | None) -> Study:
+    """A study of one context, from a table with a row for each expert."""
+    from fuzzycream.formats.tables.cells import file_name
+    from fuzzycream.formats.tables.ratings import read_ratings
+
     notes: list[str] = []
-    steps = _steps(_step_entries(section, model, folder, files, notes), model)
+    table = read_ratings(path, model, sheet=sheet, encoding=encoding, of_experts=True, notes=notes)
+    with located(file_name(path), file=path):
+        rows = [(table.place(row), expert) for row, expert in enumerate(table.experts())]
+        experts = _experts(rows, model, {})
+    title = f"The context as the experts in {Path(file_name(path)).name} rate it"
+    return Study(title, model, {}, (), Group(()), None, None, tuple(notes), (path,), {}, experts)
+
+
+def study_mapping(study: Study) -> dict[str, Any]:
+    """A mapping that `load_study` takes, with nothing left in other files.
+
+    Its `method` is the name of a built-in model, or else the model itself.
+    """
+    model, path = study.model, bundled("models").get(study.model.name)
+    keys, built_in = study_keys(study), path and read_model(model.name, path)
+    is_same = built_in and built_in.digest == model.digest
+    return {"format": FORMAT, "method": model.name if is_same else model} | keys
+
+
+def _build(table: Mapping[str, Any], title: str, sources: Sources) -> Study:
+    with naming_misplaced(table, _KEYS):
+        check_format(table)
+        return _study(Section(table, _KEYS), title, sources)
+
+
+def _study(section: Section, title: str, sources: Sources) -> Study:
+    model = sources.model(section)
+    rule = section.choice("hep_rule", HEP_RULES) if "hep_rule" in section else None
+    model = with_rule(model, rule) if rule else model
+    notes: list[str] = []
+    with section.at("context", *([{}] if section.get("experts", None) else [])) as value:
+        shared = checked_entries(model, as_table(value))
+    experts = _experts(sources.items(section, "expert", model, notes), model, shared)
+    if not experts:
+        with located("context", key="context"):
+            require_every_condition(model, shared)
+    steps = _steps(sources.items(section, "step", model, notes), model)
     with section.at("task", {}) as value:
         if "task" in section and not steps:
             raise FuzzyCreamError("there are no steps to group. Add [[steps]], or remove [task].")
         task = _group(value, [step.id for step in steps], set(), depth=1)
         check_task(task, steps)
+    for doubt in scale_doubts(shared, experts, steps):
+        warn(doubt)
     return Study(
         section.text("title", title),
         model,
-        context,
+        shared,
         steps,
         task,
         section.optional_number("error_factor", *_ERROR_FACTORS),
         section.flag("mean", False) if "mean" in section else None,
         tuple(notes),
-        tuple(files),
+        tuple(sources.files),
+        _reasons(section, model),
+        experts,
+        rule,
     )
 
 
-def _step_entries(
-    study: Section, model: Model, folder: Path, files: list[str], notes: list[str]
-) -> list[tuple[Place, Any]]:
-    """Each step's keys, with the place that a message should name."""
-    with study.at("steps", []) as value:
-        if isinstance(value, str):
-            value = {"file": value}
-        if not isinstance(value, Mapping):
-            items = enumerate(as_list(value), start=1)
-            return [(item_place("step", number, item, "id"), item) for number, item in items]
-        if "id" in value:
-            raise FuzzyCreamError("write [[steps]], in double brackets, before each step.")
-        from fuzzycream.formats.tables.step_table import read_steps
+def _reasons(section: Section, model: Model) -> dict[int, str]:
+    found = {}
+    with section.at("reasons", {}) as table:
+        for at, text in by_position(as_table(table), names_of(model)).items():
+            with located(model.conditions[at].label, key=model.conditions[at].id):
+                found[at] = as_text(text)
+    return {at: text for at, text in found.items() if text}
 
-        source = Section(value, ["file", "sheet"])
-        files.append(str(folder / source.text("file")))
-        return read_steps(files[-1], source.text("sheet", "") or None, model, notes)
+
+def _experts(
+    entries: list[tuple[Place, Any]], model: Model, shared: dict[int, Entry]
+) -> tuple[Expert, ...]:
+    experts: dict[str, Expert] = {}
+    for number, (place, entry) in enumerate(entries, start=1):
+        with within(place):
+            if number > MOST_EXPERTS:
+                raise FuzzyCreamError(f"a study may have up to {MOST_EXPERTS} experts.")
+            section = Section(entry, ["name", "weight", "context", "reasons"])
+            if (name := section.text("name", "") or f"Expert {number}") in experts:
+                cause = f"two experts are named {quoted(name)}. Rename one."
+                raise FuzzyCreamError(cause, Place(key="name"))
+            with section.at("weight", 1) as weight:
+                if not is_real(weight) or not 1e-30 <= as_float(weight) <= 1e30:
+                    raise FuzzyCreamError(
+                        f"expected a number above 0, got {quoted(weight)}. Weights are relative; "
+                        "to give an expert no weight, remove the expert."
+                    )
+            with section.at("context", {}) as value:
+                own = checked_entries(model, as_table(value))
+                require_every_condition(model, shared | own)
+            experts[name] = Expert(name, as_float(weight), own, _reasons(section, model))
+    return tuple(experts.values())
 
 
 def _step_id(value: object) -> str:
@@ -154,7 +239,7 @@ def _steps(entries: list[tuple[Place, Any]], model: Model) -> tuple[Step, ...]:
     steps: dict[str, Step] = {}
     for place, entry in entries:
         with within(place):
-            section = Section(entry, STEP_KEYS)
+            section = Section(entry, _STEP_KEYS)
             id = _step_id(section.get("id"))
             if id in steps:
                 cause = f"the step id {quoted(id)} is repeated. Give each its own."
@@ -175,6 +260,7 @@ def _steps(entries: list[tuple[Place, Any]], model: Model) -> tuple[Step, ...]:
                 section.optional_number("nominal", 0, 1),
                 section.optional_number("error_factor", *_ERROR_FACTORS),
                 context,
+                _reasons(section, model),
             )
     return tuple(steps.values())
 
@@ -186,7 +272,7 @@ def _recovery(value: object) -> Recovery:
 
 
 def _group(value: object, ids: list[str], names: set[str], depth: int) -> Group:
-    section = Section(value, ["name", "logic", "dependent", "parts", "recovery"])
+    section = Section(value, ["name", "logic", "dependent", "exact", "parts", "recovery"])
     name = section.text("name", "")
     if name and name in names:
         raise FuzzyCreamError(f"two groups are named {quoted(name)}. Rename one.")
@@ -208,4 +294,12 @@ def _group(value: object, ids: list[str], names: set[str], depth: int) -> Group:
     if ids and not parts:
         raise FuzzyCreamError("the group has no parts. Give it a step, or remove it.")
     logic = section.choice("logic", (SERIAL, PARALLEL), SERIAL)
-    return Group(tuple(parts), logic, section.flag("dependent", True), name, recovery)
+    dependent, exact = section.flag("dependent", True), section.flag("exact", False)
+    if exact and (dependent or logic != SERIAL):
+        raise FuzzyCreamError(
+            "exact = true replaces the sum of a serial, independent group, and this group is "
+            f"{logic} and {'dependent' if dependent else 'independent'}. Set "
+            'logic = "serial" and dependent = false, or remove it.',
+            Place(key="exact"),
+        )
+    return Group(tuple(parts), logic, dependent, name, recovery, exact)

@@ -1,0 +1,63 @@
+"""What the results of many contexts share: indexing, and the labels of the user's rows."""
+
+import operator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fuzzycream._core.basics import Array
+from fuzzycream._core.inputs.labels import Labels
+from fuzzycream._core.names import counted, quoted
+from fuzzycream._core.results import Table
+from fuzzycream.errors import FuzzyCreamError
+
+_ROWS_IN_A_REPR = 20
+
+
+class RowLabels(NamedTuple):
+    """The labels of a batch, and which of its rows a result holds."""
+
+    labels: Labels | None = None
+    rows: Array | None = None  # None for all
+
+    @property
+    def index(self) -> Any:
+        index = None if self.labels is None else self.labels.index
+        if index is None or self.rows is None:
+            return index
+        return [index[row] for row in self.rows] if isinstance(index, list) else index[self.rows]
+
+    def choose(self, key: Any, count: int) -> int | Array:
+        """The row that an integer means, or the rows that a slice, a mask or a list means."""
+        if hasattr(key, "__index__") and not np.ndim(key):
+            if not -count <= operator.index(key) < count:
+                raise IndexError(f"there is no row {key} among {counted(count, 'context')}.")
+            return operator.index(key)
+        if isinstance(key, slice):
+            return np.arange(count)[key]
+        chosen = np.asarray(key)
+        if chosen.ndim != 1 or (chosen.size and chosen.dtype.kind not in "biu"):
+            raise FuzzyCreamError(
+                f"index these results by position, slice or mask, not by {quoted(key)}. "
+                "to_frame() gives a DataFrame, which takes labels."
+            )
+        is_series = chosen.dtype == bool and hasattr(key, "reindex_like")
+        if is_series and self.index is not None and list(key.index) != list(self.index):
+            raise FuzzyCreamError("the mask's index differs from the results'. Align them.")
+        return np.arange(count)[chosen if chosen.size else []]
+
+    def of(self, rows: Array) -> "RowLabels":
+        return RowLabels(self.labels, rows if self.rows is None else self.rows[rows])
+
+
+def summary(count: int, heps: Array | None) -> list[str]:
+    known = np.empty(0) if heps is None else heps[~np.isnan(heps)]
+    span = f", with HEP from {known.min():.5g} to {known.max():.5g}" if len(known) else ""
+    lacking = 0 if heps is None else count - len(known)
+    holes = f"; {lacking:,} with a missing value" if lacking else ""
+    return [f"{counted(count, 'context')}{span}{holes}."]
+
+
+def first_rows(table: Table) -> list[Table]:
+    first = table.part(0, _ROWS_IN_A_REPR)
+    return [first if table.length == first.length else Table("The first contexts", first.columns)]
