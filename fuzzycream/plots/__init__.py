@@ -4,7 +4,7 @@
 """
 
 from fuzzycream.plots.analyses import curves, distribution, heat_map, indices, plan, tornado
-from fuzzycream.plots.methods import hep_surface, mode_map
+from fuzzycream.plots.methods import hep_surface, mode_map, mode_probabilities
 from fuzzycream.plots.studies import pareto, task
 from fuzzycream.plots.systems import memberships, output, response_surface, rules, sets
 
@@ -16,6 +16,7 @@ __all__ = [
     "indices",
     "memberships",
     "mode_map",
+    "mode_probabilities",
     "output",
     "pareto",
     "plan",
