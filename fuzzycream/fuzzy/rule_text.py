@@ -62,7 +62,7 @@ def _split(words: Words, keyword: str) -> list[Words]:
 
 
 def _depths(words: Words) -> list[int]:
-    return list(itertools.accumulate(_STEPS.get(word, 0) for word in words))
+    return list(itertools.accumulate(map(_STEPS.get, words, itertools.repeat(0))))
 
 
 def _is_bracketed(words: Words) -> bool:
@@ -70,15 +70,19 @@ def _is_bracketed(words: Words) -> bool:
 
 
 def _clause(words: Words, vocabulary: Vocabulary) -> Condition:
+    if known := vocabulary.already_read.get(tuple(words)):
+        return known
     if "(" in words:
         raise FuzzyCreamError(f"cannot read {quoted(' '.join(words))}. {_BRACKETS} {_QUOTES}")
     parts = _split(words, "is")
     if len(parts) != 2 or not all(parts) or len(parts[0]) > MOST_DEPTH:
         raise FuzzyCreamError(f"cannot read {quoted(' '.join(words))}. {_FORM}")
-    return vocabulary.clause(*parts)
+    return vocabulary.already_read.setdefault(tuple(words), vocabulary.clause(*parts))
 
 
 def _condition(words: Words, inputs: Vocabulary, depth: int = 0) -> Condition:
+    if known := inputs.already_read.get(tuple(words)):
+        return known
     if depth > MOST_DEPTH:
         raise FuzzyCreamError(f"it nests more than {MOST_DEPTH} deep. Simplify it.")
     for keyword, kind in (("or", AnyOf), ("and", AllOf)):
@@ -128,6 +132,8 @@ def _statement(text: str, inputs: Vocabulary, outputs: Vocabulary) -> Statement:
 
 def _conclusions(words: Words) -> list[Words]:
     """Conclusions are joined by "and", or stand side by side in brackets as in MATLAB."""
+    if "(" not in words:
+        return _split(words, "and")
     clauses = []
     for part in _split(words, "and"):
         ends = [at + 1 for at, depth in enumerate(_depths(part)) if not depth]

@@ -56,20 +56,15 @@ class Vocabulary:
         self.variables = variables
         self.names = Names(noun, [variable.name for variable in variables])
         self._terms = [Names(f"{variable.name} term", variable.terms) for variable in variables]
-        self._read: dict[tuple[object, ...], Condition] = {}
+        self.already_read: dict[tuple[str, ...], Condition] = {}  # rules repeat their clauses
         self._written: dict[Condition, str] = {}
 
     def clause(self, name: Sequence[str], term: Sequence[str]) -> Condition:
         """Read the words on each side of "is". Modifiers may also stand before the variable."""
-        if (key := (len(name), *name, *term)) not in self._read:
-            if len(name) > 1 and name[0].lower() in MODIFIERS and not self._is_variable(name):
-                self._read[key] = modified(name[0], self.clause(name[1:], term))
-            else:
-                self._read[key] = self.term(self.names.index(_name_in(name)), term)
-        return self._read[key]
-
-    def _is_variable(self, words: Sequence[str]) -> bool:
-        return self.names.find(_name_in(words)) is not None
+        text = _name_in(name)
+        if len(name) > 1 and name[0].lower() in MODIFIERS and self.names.find(text) is None:
+            return modified(name[0], self.clause(name[1:], term))
+        return self.term(self.names.index(text), term)
 
     def term(self, position: int, words: Sequence[str]) -> Condition:
         """Read a term and its modifiers. A term named "not hot" or "very hot" is that term."""
