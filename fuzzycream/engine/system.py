@@ -196,7 +196,7 @@ class System(PicklesFields):
             how = PLAIN
         else:
             how = policies.settings(method, threads, resolution, out_of_range, like)
-        plain = (missing is ERROR or missing in ("error", "nan")) and nodata is None
+        plain = isinstance(missing, str) and missing in ("error", "nan") and nodata is None
         if no_rule is not WARN and type(no_rule) is not float:
             policies.fallbacks(self._definition, no_rule, WARN)
         if plain and (like is None or self._mirror is None):

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fuzzycream._core.basics import frozen, is_real
+from fuzzycream._core.inputs.arrays import is_a
 from fuzzycream._core.names import Names, counted, quoted
 from fuzzycream.errors import FuzzyCreamError, located
 from fuzzycream.fuzzy.definition import Definition
@@ -36,18 +37,23 @@ def checked_rules(given: Any, inputs: Variables, outputs: Variables) -> Rules:
     """Read rules given as text, as a table with named columns, or as MATLAB's array."""
     if isinstance(given, RuleList | RuleTable):
         return given
+    names = Names("column", [variable.name for variable in inputs + outputs])
     if isinstance(given, str):
         given = [line for line in map(str.strip, given.splitlines()) if line and line[0] != "#"]
     elif hasattr(given, "collect"):  # a lazy polars frame
         given = given.collect()
     elif isinstance(given, np.ndarray) and given.dtype.kind in "OU" and given.ndim == 1:
         given = given.tolist()
+    elif is_a(given, "pandas", "DataFrame"):  # its index may hold variables too
+        levels = [key for key in given.index.names if names.find(key) is not None]
+        given = given.reset_index([key for key in levels if key not in given.columns])
     is_table = isinstance(given, np.ndarray | Mapping) or hasattr(given, "columns")
+    is_table = is_table or (is_a(given, "xarray", "DataArray") and given.ndim > 1)
     if isinstance(given, Iterable) and not is_table:
         given = list(given)
         if all(isinstance(rule, str) for rule in given):
             return rules_from_text(given, inputs, outputs)
-    keys, names = column_names(given), Names("column", [v.name for v in inputs + outputs])
+    keys = column_names(given)
     # Named tuples whose fields name no variable are rows like any other tuples.
     by_position = isinstance(given, list) and all(isinstance(rule, tuple) for rule in given)
     if any(names.find(key) is not None for key in keys) or (is_named(keys) and not by_position):

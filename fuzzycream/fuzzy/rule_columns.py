@@ -35,11 +35,16 @@ def column_names(given: Any) -> list[Any]:
         return list(given)
     if isinstance(given, np.ndarray):
         return list(given.dtype.names or ())
+    if hasattr(given, "coords"):  # a DataArray, with names along one of its dimensions
+        return [key for index in given.indexes.values() for key in index if isinstance(key, str)]
     return list(getattr(given, "column_names", None) or getattr(given, "columns", ()))
 
 
-def _keys(record: Any) -> Any:
-    return record.keys() if hasattr(record, "keys") else getattr(record, "__dataclass_fields__", ())
+def _keys(item: Any) -> Any:
+    """The keys of a record; or the name of a Series, in a list of columns."""
+    keys = item.keys() if hasattr(item, "keys") else getattr(item, "__dataclass_fields__", ())
+    is_column = isinstance(getattr(item, "name", None), str) and not is_named(keys)
+    return [item.name] if is_column else keys
 
 
 def is_named(keys: Sequence[Any]) -> bool:

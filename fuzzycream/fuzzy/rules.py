@@ -173,6 +173,8 @@ def rules_from_array(
     width = len(variables)
     try:
         array = np.array(rows, dtype=np.float64)
+        if np.ma.is_masked(rows):
+            array[rows.mask] = np.nan  # which is refused below, by its place
     except (TypeError, ValueError, OverflowError):
         array = np.empty(0)
     if array.ndim != 2 or array.shape[1] not in (width, width + 2) or not len(array):

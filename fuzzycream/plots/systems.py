@@ -19,6 +19,7 @@ from fuzzycream.fuzzy.operators import is_sugeno
 from fuzzycream.fuzzy.shapes.shape import SUGENO_TERMS
 from fuzzycream.fuzzy.variable import Variable, term_labels
 from fuzzycream.plots import style
+from fuzzycream.plots.methods import mode_probabilities
 from fuzzycream.plots.style import GREY, INK, label, styled
 
 _MOST_RULES = 20
@@ -203,7 +204,8 @@ def _draw_output(ax: Axes, trace: Trace, at: int, value: float) -> None:
 def output(result: Explained, name: str | None = None, ax: Axes | None = None) -> Axes:
     """Draw the joined set of an output, shaded, with its crisp value.
 
-    A Sugeno output is drawn as a stem at the value of each term that a fired rule concludes.
+    A Sugeno output is drawn as a stem at the value of each term that a fired rule concludes, and
+    a smooth model's assessment as the probability of each control mode.
 
     Parameters
     ----------
@@ -225,10 +227,11 @@ def output(result: Explained, name: str | None = None, ax: Axes | None = None) -
     """
     trace = _trace(result)
     weighted = is_sugeno(trace.definition.operators)
+    if isinstance(result, Assessment) and weighted:
+        return mode_probabilities(result, ax)
     if isinstance(result, Assessment):
         at, value = 0, float(np.log10(result.hep))
-        mean = "weighted average" if weighted else "centroid"
-        title = f"The {mean} is {value:.4g}, so the HEP is {result.hep:.4g}"
+        title = f"The centroid is {value:.4g}, so the HEP is {result.hep:.4g}"
     else:
         at = 0 if name is None else trace.definition.output_names.index(name)
         name, value = list(result.outputs.items())[at]

@@ -7,6 +7,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+import xarray as xr
 
 import fuzzycream as fc
 from two_inputs import Y, small
@@ -42,6 +43,9 @@ CONTAINERS = {
     "sparse records": lambda c: [{k: v for k, v in r.items() if v} for r in records(c)],
     "named tuples": lambda c: [collections.namedtuple("Rule", c)(**r) for r in records(c)],
     "structured": lambda columns: pd.DataFrame(columns).to_records(index=False),
+    "indexed": lambda columns: pd.DataFrame(columns).set_index("y"),
+    "list of series": lambda columns: [pd.Series(v, name=k) for k, v in columns.items()],
+    "xarray": lambda columns: xr.DataArray(pd.DataFrame(columns, dtype=object)),
     "series": lambda c: {k: pd.Series(v)[:: -1 if k == "y" else 1] for k, v in c.items()},
 }
 
@@ -75,6 +79,11 @@ def test_a_square_table_is_read_by_rows():
 def test_bad_tables(change, message):
     with pytest.raises(fc.FuzzyCreamError, match=message):
         small({key: cells for key, cells in (SQUARE | change).items() if cells})
+
+
+def test_a_masked_cell_is_not_read():
+    with pytest.raises(fc.FuzzyCreamError, match="rule 1: 'b' has no term nan"):
+        small(np.ma.array([[1, 2, 1]], mask=[[0, 1, 0]]))
 
 
 def test_cells_that_could_mean_two_things():
