@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, as_float, is_real, whole_number
+from fuzzycream._core.inputs.labels import Labels
 from fuzzycream._core.names import choose, counted, quoted
 from fuzzycream.engine.settings import Settings
-from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.errors import FuzzyCreamError, Place, warn
 from fuzzycream.fuzzy.definition import Definition
 
 MOST_SAMPLES = 10_000_000
@@ -28,10 +29,6 @@ PLAIN = Settings(range_hint=', or ask for out_of_range="clip" or "allow"')
 NoRule = str | float | Mapping[str, str | float]
 
 
-def is_matlab(like: object) -> bool:
-    return like is not None and bool(choose("like", like, ["matlab"]))
-
-
 def settings(
     method: str, threads: int | None, resolution: int | None, out_of_range: str, like: str | None
 ) -> Settings:
@@ -46,7 +43,8 @@ def settings(
 def _settings(
     method: str, threads: int | None, resolution: int | None, out_of_range: str, like: str | None
 ) -> Settings:
-    if is_matlab(like):
+    if like is not None:
+        choose("like", like, ["matlab"])
         resolution = MATLAB_SAMPLES if resolution is None else resolution
         out_of_range = "allow" if out_of_range is ERROR else out_of_range
     if resolution is not None:
@@ -106,8 +104,30 @@ def fill_unfired(
     return None
 
 
-def differs_by_magnitude(defuzzifier: str, smallest: Floats, largest: Floats) -> Array:
-    """Where som or lom, taken by distance from 0 as older MATLAB does, is another point."""
+def report(unfired: Unfired, output: str, labels: Labels, sampled: bool) -> None:
+    """Stop, or warn, as the policy says."""
+    label = labels.row_name(unfired.row) + output
+    cause = (
+        f"no rule fires{' with a set that the samples hit' * sampled} ({unfired.tally}). check() "
+        "shows what the rules leave uncovered; no_rule= sets a value to give."
+    )
+    if unfired.policy == "error":
+        row = unfired.row if labels.shape else None
+        raise FuzzyCreamError(cause, Place(label, row=row, column=output))
+    warn(f"{label}: {cause} The result there is NaN.")
+
+
+def warn_of_magnitude(defuzzifier: str, results: Floats, mirrored: Floats) -> None:
+    """Warn where som or lom, taken by distance from 0 as older MATLAB does, is another point.
+
+    `mirrored` holds the results of the other of those two.
+    """
     if defuzzifier == "som":
-        return (smallest < 0) & (smallest < largest)
-    return -smallest > np.abs(largest)
+        differs = (results < 0) & (results < mirrored)
+    else:
+        differs = -mirrored > np.abs(results)
+    if rows := int(differs.any(axis=1).sum()):
+        warn(
+            f"{defuzzifier} goes by value here. Older versions of MATLAB go by magnitude, and give "
+            f"another result for {rows:,} of {counted(len(results), 'row')}."
+        )

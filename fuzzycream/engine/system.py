@@ -18,7 +18,6 @@ from fuzzycream.engine.output.stages import DEFUZZIFIERS
 from fuzzycream.engine.policies import ERROR, PLAIN, WARN, NoRule
 from fuzzycream.engine.settings import Settings
 from fuzzycream.engine.trace import Trace
-from fuzzycream.errors import FuzzyCreamError, Place, warn
 from fuzzycream.fuzzy import parts
 from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.operators import CHOICES, Operators, is_sugeno
@@ -423,23 +422,11 @@ class System(PicklesFields):
         fallbacks = policies.fallbacks(self._definition, no_rule, "middle" if like else otherwise)
         results, _, complete, missing = self._evaluator.evaluate(batch, how)
         if like and self._mirror:
-            self._compare_with_old_matlab(batch, how, results)
+            mirrored = self._mirror._evaluator.evaluate(batch, how).outputs
+            policies.warn_of_magnitude(self.operators.defuzzifier, results, mirrored)
         if not complete and (unfired := policies.fill_unfired(results, missing, fallbacks)):
-            name = self.outputs[unfired.output].name
-            label = batch.labels.row_name(unfired.row) + name
-            sampled = (
-                " with a set that the samples hit"
-                if how.resolution and self.kind == "mamdani"
-                else ""
-            )
-            cause = (
-                f"no rule fires{sampled} ({unfired.tally}). check() shows what the rules leave "
-                "uncovered; no_rule= sets a value to give."
-            )
-            if unfired.policy == "error":
-                row = unfired.row if batch.shape else None
-                raise FuzzyCreamError(cause, Place(label, row=row, column=name))
-            warn(f"{label}: {cause} The result there is NaN.")
+            sampled = how.resolution is not None and self.kind == "mamdani"
+            policies.report(unfired, self.outputs[unfired.output].name, batch.labels, sampled)
         return results
 
     @lazy
@@ -448,21 +435,6 @@ class System(PicklesFields):
         other = {"som": "lom", "lom": "som"}.get(self.operators.defuzzifier)
         signed = any(variable.range[0] < 0 for variable in self.outputs)
         return self.replace(defuzzifier=other) if other and signed else None
-
-    def _compare_with_old_matlab(self, batch: Batch, how: Settings, results: Floats) -> None:
-        assert self._mirror is not None
-        name, others = (
-            self.operators.defuzzifier,
-            self._mirror._evaluator.evaluate(batch, how).outputs,
-        )
-        differs = policies.differs_by_magnitude(
-            name, np.minimum(results, others), np.maximum(results, others)
-        )
-        if rows := int(differs.any(axis=1).sum()):
-            warn(
-                f"{name} goes by value here, as in today's MATLAB. Older versions go by magnitude, "
-                f"and give another result for {rows:,} of {counted(batch.count, 'row')}."
-            )
 
     @lazy
     def _schema(self) -> Schema:

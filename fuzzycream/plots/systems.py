@@ -21,9 +21,9 @@ from fuzzycream.fuzzy.variable import Variable, term_labels
 from fuzzycream.plots import style
 from fuzzycream.plots.methods import mode_probabilities
 from fuzzycream.plots.style import GREY, INK, label, styled
+from fuzzycream.plots.sugeno import draw_formulas, draw_values
 
 _MOST_RULES = 20
-_MOST_NAMED = 7  # terms in the legend of a Sugeno output
 
 
 Explained = Assessment | Explanation[System]
@@ -49,26 +49,6 @@ def _draw_sets(ax: Axes, variable: Variable, colours: Sequence[str], names: Sequ
         # A space in front, as matplotlib hides a label that starts with an underscore.
         ax.plot(x, np.where(near_live, y, np.nan), color=colour, label=" " + name, clip_on=False)
     ax.set(xlim=variable.range, ylim=(0, 1.05), yticks=[0, 0.25, 0.5, 0.75, 1])
-
-
-def _draw_formulas(ax: Axes, variable: Variable) -> Axes:
-    """A Sugeno output has no sets. Show each term's constant, beside any slopes that it has."""
-    shown = list(zip(variable.terms, variable.shapes, strict=True))[:_MOST_RULES]
-    names = [
-        label(term, 22)
-        + "".join(f" {p:+.3g} x{n}" for n, p in enumerate(shape.parameters[:-1], 1) if p)
-        for term, shape in shown
-    ]
-    ax.plot([shape.parameters[-1] for _, shape in shown], range(len(shown)), "o", color=style.BLUE)
-    ax.set_yticks(range(len(shown)), [label(name, 60) for name in names], fontsize=8)
-    ax.grid(axis="y", color="#E4E4E4")
-    some = f" (the first {len(shown)} terms)" if len(shown) < len(variable.terms) else ""
-    ax.set(
-        title=label(variable.name) + some,
-        xlabel="The term's constant",
-        ylim=(len(shown) - 0.5, -0.5),
-    )
-    return ax
 
 
 @styled
@@ -97,9 +77,7 @@ def sets(
     if not isinstance(variable, Variable | Condition):
         raise _wrong(variable, "a variable or a condition, such as system.inputs[0]")
     if isinstance(variable, Variable) and variable.shapes[0].kind in SUGENO_TERMS:
-        return _draw_formulas(
-            style.axes(ax, 5.6, 1 + 0.25 * min(len(variable.terms), _MOST_RULES)), variable
-        )
+        return draw_formulas(ax, variable)
     value = None if value is None else finite_number("the value to mark", value)
     ax = style.axes(ax, 5.6, 3.0)
     if isinstance(variable, Condition):
@@ -155,28 +133,6 @@ def memberships(result: Explained, figure: Figure | None = None) -> Figure:
         for ax, (variable, value) in zip(grid, pairs, strict=True):
             sets(variable, value if np.isfinite(value) else None, ax).set_yticks([0, 0.5, 1])
     return figure
-
-
-def _draw_values(ax: Axes, trace: Trace, at: int, value: float) -> None:
-    """A Sugeno output: a stem at each concluded term's value, as high as its rules' strengths."""
-    variable = trace.definition.outputs[at]
-    names, heights = zip(*trace.activations[variable.name].items(), strict=True)
-    live = [n for n in np.argsort(np.negative(heights), kind="stable").tolist() if heights[n]]
-    places = trace.term_values(at)
-    colours = style.colours(len(names)) if len(names) <= _MOST_NAMED else None
-    for rank, n in enumerate(live):
-        named = rank < _MOST_NAMED
-        colour = colours[n] if colours else style.colours(_MOST_NAMED)[rank] if named else GREY
-        legend = f" {label(names[n], 22)} {heights[n]:.3g}" if named else None
-        ax.vlines(places[n], 0, heights[n], colors=colour)
-        ax.plot(places[n], heights[n], "o", color=colour, label=legend, clip_on=False)
-    if np.isfinite(value):
-        joined = "average" if trace.definition.operators.defuzzifier == "wtaver" else "sum"
-        ax.axvline(value, color=INK, linewidth=1, linestyle="--", label=f" weighted {joined}")
-        style.legend_below(ax, columns=3)
-    else:
-        ax.set_xlim(variable.range)
-    ax.set(xlabel=label(variable.name), ylabel="Strength", ylim=(0, 1.05 * max(1, *heights)))
 
 
 def _draw_output(ax: Axes, trace: Trace, at: int, value: float) -> None:
@@ -239,7 +195,7 @@ def output(result: Explained, name: str | None = None, ax: Axes | None = None) -
         if np.isfinite(value) and not any(result.activations[name].values()):
             title, value = f"No rule fires, so {label(name)} is given {value:.5g}", np.nan
     ax = style.axes(ax)
-    (_draw_values if weighted else _draw_output)(ax, trace, at, value)
+    (draw_values if weighted else _draw_output)(ax, trace, at, value)
     ax.set_title(title)
     return ax
 
