@@ -193,4 +193,4 @@ def one_context(
         raise FuzzyCreamError(
             f"{words[0]} has {len(table):,} contexts, and this command takes one."
         )
-    return table.values[0], [words[0]]
+    return table, [words[0]]

@@ -11,6 +11,7 @@ from fuzzycream.errors import FuzzyCreamError, Place
 
 _SAMPLED_LINES = 2000
 _HAN = "[\u4e00-\u9fff]"
+_HANGUL = "[\uac00-\ud7a3]"
 _KANA = "[\u3041-\u30ff]"
 _CYRILLIC = "[\u0401-\u045f\u0490\u0491]"
 _USUAL_SYLLABLES = frozenset(
@@ -42,9 +43,18 @@ def _is_russian(text: str, capitals: bool = False) -> bool:
     return mixed + odd <= len(words) / 4 and 0.2 <= vowels <= 0.67 and usual >= 0.6
 
 
+def _is_standard_syllable(letter: str) -> bool:
+    lead, *trail = letter.encode("cp949")
+    return 0xB0 <= lead <= 0xC8 and trail[0] >= 0xA1
+
+
 def _is_korean(text: str) -> bool:
     """Korean and Chinese share their bytes, but Chinese reads as rare syllables and as Han."""
     letters = [each for each in _foreign(text) if each.isalpha()]
+    # Half of all Chinese characters read as no syllable, and Chinese has no spaces between words.
+    enough = 3 if re.search(f"{_HANGUL} {_HANGUL}", text) else 8
+    if len(set(letters)) >= enough and all(_is_standard_syllable(each) for each in letters):
+        return True
     return sum(each in _USUAL_SYLLABLES for each in letters) > len(letters) * 0.7
 
 

@@ -75,7 +75,7 @@ def test_notes_go_to_standard_error(cli):
         (["assess", "nan", *CASE[1:]], "C1: the score is NaN"),
         (["assess", "5x", *CASE[1:]], "C1: '5x' is text"),
         (["assess", "none.csv"], "none.csv: cannot read it"),
-        (["assess", *CASE, "--model", "sun2012"], "needs a fuzzy model"),
+        (["sweep", *CASE, "--model", "sun2012"], "needs a fuzzy model"),
         (["assess", *CASE, "-o", "out.doc"], "cannot tell the format"),
         (["assess", *CASE, "-o", "no/out.csv"], "no such folder"),
         (["assess", *CASE, "-o", "x.txt", "--report", "x.txt"], "another output"),
@@ -243,7 +243,7 @@ def test_the_fixed_json_fields(cli):
         )
         assert study["hep"] == fc.load_study(name).run().hep
         assert all({"id", "hep"} <= step.keys() for step in study["steps"])
-        assert ("control_mode" in study) == name.startswith(("ma", "sun"))
+        assert ("control_mode" in study) == name.startswith(("ma", "sun", "three"))
 
 
 def test_tables_serve_the_other_commands(cli):

@@ -52,8 +52,7 @@ def aligned(entries: Mapping[int, Any], names: Names) -> tuple[dict[int, Array],
     labelled = _in_one_naming({at: part for at, part in parts.items() if part.axes})
     arrays = {at: part.array for at, part in parts.items()}
     axes, sizes = _common_axes(list(labelled.values()))
-    coordinates = [part.coordinates.to_dataset() for part in parts.values() if _is_0d_xarray(part)]
-    moved = None
+    coordinates, moved = [], None
     for at, part in labelled.items():
         orders = _orders(part, axes, sizes)
         dimensions = [axis.name for axis in part.axes]
@@ -79,10 +78,6 @@ def aligned(entries: Mapping[int, Any], names: Names) -> tuple[dict[int, Array],
         return dict(zip(arrays, columns, strict=True)), Labels(shape)
     found = tuple(axis for axis, _ in axes.values())
     return dict(zip(arrays, columns, strict=True)), Labels(shape, found, _merged(coordinates))
-
-
-def _is_0d_xarray(entry: _Entry) -> bool:
-    return entry.coordinates is not None and not entry.axes
 
 
 def _unordered(entry: _Entry, other: _Entry) -> FuzzyCreamError:

@@ -49,21 +49,34 @@ class _Keyed(NamedTuple):
     get: Callable[[int], Any]  # the entry of the key at a position
     strict: bool = False  # whether a key that names no input is an error
 
+    def entry(self, at: int) -> Any:
+        value = self.get(at)
+        is_wrapped = type(value) not in _SINGLE_VALUES and is_a(value, "xarray", "DataArray")
+        return as_array(value)[()] if is_wrapped and not value.ndim else value
+
 
 def named_entries(values: Any, names: Names, partial: bool = False) -> dict[int, Any] | None:
     """The entries of `values`, untouched, by the position of their names; None if it has no names.
 
-    Every name must be there, and a table may have other columns too. With `partial`, it is the
-    other way round: names may be absent, and every key must be one of them.
+    Every name must be there, and a table may have other columns too. With `partial`, names may
+    be absent; every key must then be one of them, as it could be a mistyped one.
     """
     values = computed(values)
     if (keyed := _keyed(values, names)) is not None:
-        return {at: keyed.get(key) for at, key in _matched(keyed, names, partial).items()}
+        return {at: keyed.entry(key) for at, key in _matched(keyed, names, partial).items()}
     if isinstance(values, np.ndarray) or is_a(values, "pandas", "Series"):
         values = values.tolist() if values.dtype == object else ()
     if isinstance(values, list | tuple) and _holds_records(values, names):
         return _from_records(values, names, partial)
     return None
+
+
+def keys_of(values: Any, names: Names) -> list[Any]:
+    """The labels among which `named_entries` would look for `names`; none for plain data."""
+    if (keyed := _keyed(values, names)) is not None:
+        return list(keyed.keys)
+    records = (_keyed(item, names) for item in values) if type(values) in PLAIN_LISTS else ()
+    return list(dict.fromkeys(key for record in records if record for key in record.keys))
 
 
 def other_texts(values: Any, names: Names) -> list[list[Any]]:
@@ -196,8 +209,8 @@ def _matched(keyed: _Keyed, names: Names, partial: bool) -> dict[int, int]:
         # A table may carry other columns, but not one that reads as a mistyped or further name.
         families = {_family(label) for label in names.labels}
         for key in [key for key in keys if names.find(key) is None][:200]:
-            mistyped = len(found) < len(names) and names.closest(key)
-            if keyed.strict or partial or mistyped or _family(str(key)) in families:
+            mistyped = len(found) < len(names) and (partial or names.closest(key))
+            if keyed.strict or mistyped or _family(str(key)) in families:
                 names.index(key)
     positions = names.indices(keys[at] for at in found)
     if not partial:
@@ -242,7 +255,7 @@ def _from_records(records: Sequence[Any], names: Names, partial: bool) -> dict[i
             else:
                 if (keys := tuple(keyed.keys)) not in matches:
                     matches[keys] = _matched(keyed._replace(strict=False), names, partial)
-                row = {at: keyed.get(key) for at, key in matches[keys].items()}
+                row = {at: keyed.entry(key) for at, key in matches[keys].items()}
             if any(type(value) not in _SINGLE_VALUES and has_axes(value) for value in row.values()):
                 row = aligned(row, names)[0]
         except FuzzyCreamError:

@@ -1,6 +1,6 @@
 """A table's cells as numbers in range, or an error that lists those that are not."""
 
-from collections.abc import Container
+from collections.abc import Collection
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def numbers_of(cells: Cells) -> Floats:
 
 
 def check_values(
-    cells: Cells, values: Floats, schema: Schema, holes: Holes | None, summaries: Container[int]
+    cells: Cells, values: Floats, schema: Schema, holes: Holes | None, summaries: Collection[int]
 ) -> None:
     """Refuse what is no value, and put NaN in place of `nodata`. `holes` is None if not offered."""
     marks = cells.layout.grid.marks
@@ -50,6 +50,8 @@ def check_values(
             _excuse_holes(cells, at, values[:, at], bad[:, at], holes.nodata)
     if not bad.any():
         return
+    for case in summaries:  # one fault is enough for a row of totals
+        bad[case, bad[case].argmax() + 1 :] = False
 
     def fault(case: int, at: int) -> tuple[str, Place]:
         cell, text = cells.cell(case, at), tidied(cells.raw_texts(at, [case])[0])
@@ -67,7 +69,7 @@ def check_values(
                 "Write it with no thousands mark, and a decimal point."
             )
         elif case in summaries:
-            cause = f"{quoted(text)} is no {schema.noun}: it only sums up others. Delete it."
+            cause = f"{quoted(text)} is no {schema.noun}, but part of a summary. Delete that."
         elif np.isfinite(value) and not (holes and value == holes.nodata):
             cause = f"{text} is out of range. {fix}."
             if holes and looks_like_nodata(value):

@@ -166,7 +166,7 @@ def test_partial_entries():
     assert named_entries(pd.Series({"b": 2}), NAMES, partial=True) == {1: 2}
     assert named_entries([{"low": 0.5}, "high"], NAMES) is None
     with pytest.raises(fc.FuzzyCreamError, match="unknown input 'site'"):
-        named_entries(FRAME, NAMES, partial=True)
+        named_entries(FRAME[["site", "a"]], NAMES, partial=True)
 
 
 def test_results_go_back_into_the_callers_container():
