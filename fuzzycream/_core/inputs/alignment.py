@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array
-from fuzzycream._core.inputs.arrays import as_array, is_a
+from fuzzycream._core.inputs.arrays import as_array, computed, is_a
 from fuzzycream._core.inputs.labels import Axis, Labels
 from fuzzycream._core.names import Names, listed, quoted
 from fuzzycream.errors import FuzzyCreamError, Place, located
@@ -30,6 +30,7 @@ def has_axes(value: Any) -> bool:
 
 
 def _entry(name: str, value: Any) -> _Entry:
+    value = computed(value)
     with located(name, column=name):
         if isinstance(value, Mapping):
             return _Entry(name, as_array(list(value.values())), (Axis("index", list(value)),))
@@ -97,7 +98,7 @@ def _in_one_naming(entries: dict[int, _Entry]) -> dict[int, _Entry]:
                 "some inputs are DataFrames and some are Series, whose labels could mean rows or "
                 "columns. Give all in one form."
             )
-        return entries
+        return _transposed_alike(entries)
     renamed = dict(entries)
     for at, entry in entries.items():
         if entry.coordinates is None:
@@ -109,6 +110,22 @@ def _in_one_naming(entries: dict[int, _Entry]) -> dict[int, _Entry]:
             labels = (axis.labels for axis in entry.axes)
             renamed[at] = entry._replace(axes=tuple(map(Axis, names, labels)))
     return renamed
+
+
+def _transposed_alike(entries: dict[int, _Entry]) -> dict[int, _Entry]:
+    """A DataFrame whose axes have the first one's names, swapped, has been transposed."""
+    first = next(iter(entries.values()), None)
+    if first is None or len(first.axes) != 2:
+        return entries
+    rows, columns = (axis.labels.name for axis in first.axes)
+
+    def alike(entry: _Entry) -> _Entry:
+        if rows == columns or [axis.labels.name for axis in entry.axes] != [columns, rows]:
+            return entry
+        labels = (axis.labels for axis in entry.axes)
+        return entry._replace(axes=tuple(map(Axis, ("columns", "index"), labels)))
+
+    return {at: alike(entry) for at, entry in entries.items()}
 
 
 def _common_axes(

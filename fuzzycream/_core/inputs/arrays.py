@@ -1,7 +1,8 @@
 """Users' values as NumPy arrays, with nothing lost: text stays text, and a mask leaves holes."""
 
 import sys
-from collections.abc import Iterator
+from collections import UserList, deque
+from collections.abc import Iterator, ValuesView
 from itertools import chain
 from typing import Any
 
@@ -35,9 +36,11 @@ def counts_from_zero(labels: Any) -> bool:
 
 
 def computed(values: Any) -> Any:
-    """The values that an iterator, a lazy table or a Dask collection stands for."""
-    if isinstance(values, Iterator):
+    """The usual form of an iterator, a rarer container, a lazy table or a Dask collection."""
+    if isinstance(values, Iterator | ValuesView | deque | UserList):
         return list(values)
+    if is_a(values, "xarray", "Variable"):
+        return sys.modules["xarray"].DataArray(values)
     if is_a(values, "polars", "LazyFrame"):
         return values.collect()
     return values.compute() if type(values).__module__.startswith("dask") else values
@@ -101,7 +104,7 @@ def _item(item: Any) -> Any:
             f"a member of a list is labelled {listed(map(quoted, labels), 4)}, which cannot be "
             "matched to anything. Label it with the inputs' names, or give plain numbers."
         )
-    if not isinstance(item, list | tuple) and not hasattr(item, "__array__"):
+    if not isinstance(item, list | tuple | deque | UserList) and not hasattr(item, "__array__"):
         return item
     array = as_array(item)
     return array if array.ndim else array[()]

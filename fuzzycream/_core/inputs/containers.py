@@ -133,7 +133,7 @@ def _table(values: Any, names: Names) -> _Keyed | None:
     if is_a(values, "pandas", "DataFrame"):
         if not _names_any(values.columns, names) and _names_any(values.index, names):
             values = values.T
-        return _Keyed(list(values.columns), lambda at: values.iloc[:, at])
+        return _frame(values, names)
     if is_a(values, "pandas", "Series"):
         if len(names) == 1 and names.find(values.name) == 0:
             return _Keyed(names.labels, lambda _: values)
@@ -160,6 +160,20 @@ def _table(values: Any, names: Names) -> _Keyed | None:
     return None
 
 
+def _frame(frame: Any, names: Names) -> _Keyed:
+    """A DataFrame's columns, and the levels of its index that stand in for a missing one."""
+    keys = list(frame.columns)
+    levels = [key for key in frame.index.names if names.find(key) is not None]
+    levels = [key for key in levels if names.find(key) not in map(names.find, keys)]
+
+    def get(at: int) -> Any:
+        if at < len(keys):
+            return frame.iloc[:, at]
+        return frame.index.get_level_values(levels[at - len(keys)]).to_series(frame.index)
+
+    return _Keyed([*keys, *levels], get)
+
+
 def _named_columns(items: Sequence[Any], names: Names) -> _Keyed | None:
     """A list of Series or DataArrays, each named after an input, is a list of columns."""
     if not items or not all(hasattr(item, "name") and hasattr(item, "shape") for item in items):
@@ -177,8 +191,8 @@ def _data_array(array: Any, names: Names) -> _Keyed | None:
         return _Keyed(keys, lambda at: array.isel({dimension: at}, drop=True))
 
     for coordinate in array.coords.values():
-        is_text = coordinate.ndim == 1 and coordinate.dtype.kind in "OUT"
-        if is_text and _names_any(keys := coordinate.values.tolist(), names):
+        is_text = coordinate.ndim == 1 and coordinate.dtype.kind in "OSUT"
+        if is_text and _names_any(keys := coordinate.values.astype(str).tolist(), names):
             return along(coordinate.dims[0], keys)
     fitting = [name for name, size in array.sizes.items() if size == len(names)]
     if len(names) == 1 and (names.find(array.name) == 0 or not fitting):

@@ -9,7 +9,8 @@ import numpy as np
 
 from fuzzycream._core.basics import Array
 from fuzzycream._core.inputs.arrays import is_a
-from fuzzycream._core.names import quoted
+from fuzzycream._core.names import quoted, unused_name
+from fuzzycream.errors import warn
 
 
 class Axis(NamedTuple):
@@ -95,12 +96,20 @@ class Labels:
             return getattr(sys.modules["pyarrow"], kind).from_pydict(shaped)
         labelled = {name: self._labelled(array, name) for name, array in shaped.items()}
         if library == "xarray":
-            return sys.modules["xarray"].Dataset(labelled)
+            return sys.modules["xarray"].Dataset({self._free(n): a for n, a in labelled.items()})
         if library == "pandas" and not self.shape:
             return sys.modules["pandas"].Series(labelled)
         if library == "pandas":
             return sys.modules["pandas"].DataFrame(shaped, index=self.index)
         return labelled
+
+    def _free(self, name: str) -> str:
+        """A Dataset cannot hold a variable and a coordinate of one name."""
+        if self.coordinates is None or name not in set(self.coordinates):
+            return name
+        free = unused_name(f"{name} (output)", set(self.coordinates))
+        warn(f"the output {quoted(name)} is named {quoted(free)}, as a coordinate has its name.")
+        return free
 
     def _labelled(self, array: Array, name: str) -> Any:
         """One result, in the form that each input had."""

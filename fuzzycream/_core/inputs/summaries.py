@@ -14,7 +14,7 @@ import numpy as np
 from fuzzycream._core.basics import Floats
 from fuzzycream._core.names import listed, normalise, quoted
 
-_ALL_VALUES = 200  # up to this many rows, the values of each are tested; otherwise those at the end
+_ALL_VALUES = 60  # up to this many rows, the values of each are tested; otherwise those at the end
 _ALL_LABELS = 5000
 _END_ROWS = 12
 _MOST_CHANCE = 1e-3
@@ -38,7 +38,7 @@ _SURE_WORDS = """
 _LIKELY_WORDS = "sd se sem var min max range count n mode cv iqr q1 q3 mw ave av media 25 50 75"
 _SURE, _LIKELY = (set(map(normalise, words.split())) for words in (_SURE_WORDS, _LIKELY_WORDS))
 
-# Each takes rows, shape (rows, columns). The last three can equal a real row by design.
+# Each takes rows, shape (rows, columns).
 _STATISTICS: dict[str, Callable[[Floats], Floats]] = {
     "mean": lambda rows: np.nanmean(rows, 0),
     "standard deviation": lambda rows: np.nanstd(rows, 0, ddof=1),
@@ -49,10 +49,13 @@ _STATISTICS: dict[str, Callable[[Floats], Floats]] = {
     "sum": lambda rows: np.nansum(rows, 0),
     "range": lambda rows: np.nanmax(rows, 0) - np.nanmin(rows, 0),
     "geometric mean": lambda rows: np.exp(np.nanmean(np.log(rows), 0)),
+    "count": lambda rows: np.isfinite(rows).sum(0),
     "median": lambda rows: np.nanmedian(rows, 0),
     "minimum": lambda rows: np.nanmin(rows, 0),
     "maximum": lambda rows: np.nanmax(rows, 0),
 }
+_BY_RANK = ("median", "minimum", "maximum")  # which a real row can equal by design
+_MANY_COLUMNS = 8
 _SAMPLE_ROWS = 20_000  # a longer table is tested for its mean and its spread alone
 
 
@@ -134,7 +137,7 @@ def _by_values(values: Floats, known: set[int]) -> dict[int, str]:
 
     start = 0  # of the rows since the last summary, which a subtotal would cover
     for row in _likely_rows(values):
-        if row == 0 or is_data[row - 1]:
+        if row == 0 or is_data[row - 1] or not group:
             group = range(start, row)
         chance = _MOST_CHANCE if row >= count - _END_ROWS or row in known else _MOST_CHANCE**2
         in_group = group.start and test(row, group.start, group.stop, chance)
@@ -150,16 +153,19 @@ def _by_values(values: Floats, known: set[int]) -> dict[int, str]:
     return found
 
 
-def _likely_rows(values: Floats) -> range:
-    """Every row of a short table. In a long one, the last few, if one is near the mean or sum."""
+def _likely_rows(values: Floats) -> list[int]:
+    """Every row of a short table, and the last few of a longer one."""
     count = len(values)
-    if count <= _ALL_VALUES:
-        return range(count)
+    rows = list(range(0 if count <= _ALL_VALUES else count - _END_ROWS, count))
+    if count <= _ALL_LABELS:
+        return rows
+    # Each test now takes a while, so a row must first be near a statistic of a sample.
     sample = values[: -_END_ROWS : max(count // _SAMPLE_ROWS, 1)]
-    low, high, mean = np.nanmin(sample, 0), np.nanmax(sample, 0), np.nanmean(sample, 0)
-    end = values[-_END_ROWS:]
-    is_odd = (abs(end - mean) <= (high - low) / 20).all(1) | ((end < low) | (end > high)).all(1)
-    return range(count - _END_ROWS + int(is_odd.argmax()), count) if is_odd.any() else range(0)
+    low, high, end = np.nanmin(sample, 0), np.nanmax(sample, 0), values[-_END_ROWS:]
+    is_likely = ((end < low) | (end > high)).all(1)
+    for statistic in (np.nanmean(sample, 0), np.nanstd(sample, 0)):
+        is_likely |= (abs(end - statistic) <= (high - low) / 50).all(1)
+    return [row for row, likely in zip(rows, is_likely, strict=True) if likely]
 
 
 class _Statistics:
@@ -172,18 +178,25 @@ class _Statistics:
     def matched_by(self, row: Floats, most_chance: float) -> str | None:
         known = np.isfinite(row) & np.isfinite(self._spread)
         shown = row[known]
-        digits = next((d for d in range(9) if np.allclose(shown.round(d), shown, 1e-12, 0)), 9)
-        slack = 0.5001 * 10.0**-digits + 1e-9 * abs(shown)
+        if not known.any():
+            return None
+        # A unit in each cell's last digit. A sheet may have rounded to it, or cut at it.
+        is_whole = [np.isclose(shown.round(digits), shown, 1e-12, 0) for digits in range(9)]
+        unit = 10.0 ** -np.sum(np.logical_not(is_whole), axis=0) + 1e-9 * abs(shown)
         for name, statistic in self._values.items():
-            if not known.any() or not (abs(statistic[known] - shown) <= slack).all():
+            excess = statistic[known] - shown
+            fits = max(abs(excess) <= unit / 2, (excess >= 0) & (excess < unit * 0.999), key=sum)
+            # One cell of many may be stale, or mistyped.
+            if (~fits).sum() > (len(shown) >= _MANY_COLUMNS):
                 continue
             # Columns that repeat one another, as in a sweep of all scores together, count once.
-            _, distinct = np.unique(self._rows[:50, known], axis=1, return_index=True)
-            chances = np.minimum(2 * slack / self._spread[known], 1)[distinct]
-            if name in ("median", "minimum", "maximum"):
-                if (self._rows[:, known] == shown).all(1).any():
+            columns = np.flatnonzero(known)[fits]
+            _, distinct = np.unique(self._rows[:50, columns], axis=1, return_index=True)
+            chances = np.minimum(unit[fits] / self._spread[columns], 1)[distinct]
+            if name in _BY_RANK:
+                if (self._rows[:, columns] == shown[fits]).all(1).any():
                     continue
                 chances = np.maximum(chances, 1 / 4)
-            if chances.prod() <= most_chance:
+            if chances.prod() * (1 if fits.all() else _MOST_CHANCE**-1) <= most_chance:
                 return name
         return None

@@ -3,7 +3,7 @@
 import dataclasses
 import pickle
 import sqlite3
-from collections import namedtuple
+from collections import deque, namedtuple
 
 import dask.array
 import numpy as np
@@ -79,6 +79,8 @@ SAME = {
     "DataArray, a second coordinate": stacked(title=("kind", ["b", "a"])),
     "DataArray of bands": xr.DataArray([[1, 3], [2, 4]], dims=("band", "x")),
     "DataArray rows": list(stacked(kind=["b", "a"]).T),
+    "deque": deque(FRAME.to_dict("records")),
+    "an input as the index": FRAME.set_index("a"),
     "Dask": dask.array.from_array(np.array(ROWS)),
 }
 
@@ -103,6 +105,11 @@ def test_rasters_align_by_dimension_and_coordinate():
     expected = [[1, 0], [9, 1], [2, 7], [8, 3]]
     assert rows({"b": b.T[::-1], "a": a}) == expected
     assert rows({"a": a.to_pandas(), "b": b.to_pandas().iloc[::-1, ::-1]}) == expected
+    assert rows({"a": a.to_pandas(), "b": b.to_pandas().T}) == expected
+    assert rows({"a": a.variable, "b": b.variable.T}) == expected
+    with pytest.warns(fc.FuzzyCreamWarning, match="a coordinate has its name"):
+        wrapped = Batch(xr.Dataset({"a": a, "b": b}), SCHEMA).labels.wrap({"y": np.arange(4)})
+    assert wrapped["y (output)"].sel(y=6, x=0.5) == 2
     assert rows({"a": a, "b": b.isel(x=0)}) == [[1, 0], [9, 0], [2, 7], [8, 7]]
     assert rows({"a": a[:, 0], "b": b[0]}) == [[1, 0], [1, 1], [2, 0], [2, 1]]
     with pytest.raises(fc.FuzzyCreamError, match=r"row \(1, 0\) \(y 6, x 0.5\), b: 14 is out"):
@@ -198,6 +205,7 @@ MASKED = np.ma.array([9, 1], mask=[True, False])
         MASKED[None],
         [MASKED],
         [[MASKED]],
+        deque([MASKED]),
         [list(MASKED)],
         {"a": [MASKED[:1]], "b": 1},
         [{"a": np.ma.masked, "b": 1}],

@@ -263,6 +263,8 @@ MEAN, SD = np.mean(RATERS, 0), np.std(RATERS, 0, ddof=1)
         [["Avg", *MEAN], ["SD", *SD]],
         [["Keskim.", *MEAN.round(1)], ["Hajonta", *SD.round(2)]],
         [[], ["", *MEAN.round()]],
+        [["?", *np.floor(MEAN)], ["?", *(f"{each:.2g}" for each in SD)], ["?", *[3] * 10]],
+        [["stale", 50, *MEAN[1:].round(1)]],
         [["평균", *B]],
         [["Weighted mean score", *B], ["Max", *C]],
         [["?", *np.sum(RATERS, 0)], ["?", *np.median(RATERS, 0)], ["?", *np.min(RATERS, 0)]],
@@ -281,9 +283,10 @@ def test_summaries_anywhere(read):
     for at in range(3):
         rows = [IDS, *RATERS[:at], MEAN.round(2), *RATERS[at:]]
         assert read(csv([rows]), summaries="drop")[0].values.tolist() == RATERS
-    many = np.random.default_rng(0).integers(0, 101, (3000, 10))
-    long = [IDS, *many, many.mean(0).round(1), many.std(0).round(1)]
-    assert len(read(csv([long]), summaries="drop")[0]) == 3000
+    for count in (70, 6000):
+        many = np.random.default_rng(0).integers(0, 101, (count, 10))
+        long = [IDS, *many, many.mean(0).round(1), many.std(0).round(1)]
+        assert len(read(csv([long]), summaries="drop")[0]) == count
     found, said = read(csv([summarised(["Avg", *MEAN], ["SD", *SD])]))
     assert len(found) == 5 and re.search("row 5 .*'Avg'.*row 6 .*'SD'.*read as data", said)
 
@@ -376,7 +379,10 @@ def test_entities_are_refused(read):
 @pytest.mark.parametrize(
     ("encoding", "labels"),
     [
-        ("cp949", ["크레인", "김철수", "제2부두 하역", "발사대", "A조 야간", "평가자", "끝쪽 밧줄"]),
+        (
+            "cp949",
+            ["크레인", "김철수", "제2부두 하역", "발사대", "A조 야간", "평가자", "끝쪽 밧줄"],
+        ),
         ("cp1251", ["Причал", "кран 2", "Иванов И.И.", "ЦЕХ СБОРКИ", "Смена А", "док"]),
         ("gb18030", ["吊装", "码头", "发射工位", "李明", "二号", "车间", "夜班", "测试", "中心"]),
         ("cp1252", ["Größe", "élève", "São João", "Åsa", "à côté"]),
