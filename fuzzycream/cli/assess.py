@@ -127,18 +127,33 @@ def _assess_table(request: "Request", path: str, settings: dict[str, Any]) -> No
     from fuzzycream.cli.assess_levels import rated_rows, send_ratings
     from fuzzycream.cli.assess_scores import send_assessments
     from fuzzycream.cream.assessment import ScoreModel
+    from fuzzycream.cream.ratings import Ratings
     from fuzzycream.formats.tables.ratings import read_ratings
     from fuzzycream.formats.tables.reader import read_table
 
     model, holes = request.model, _pick(settings, "missing", "nodata")
     reading = _pick(settings, "sheet", "encoding")
-    if isinstance(model, ScoreModel):
-        scores = read_table(path, model, low_scores=settings["low_scores"], **reading, **holes)
-        results = model.assess_all(scores, **_pick(settings, "missing", "method", "threads"))
-        send_assessments(request, results, scores)
-    else:
+
+    def rated() -> tuple[Any, Any]:
         table = read_ratings(path, model, keeps_empty=holes["missing"] == "nan", **reading)
-        send_ratings(request, rated_rows(model, table, path, holes), table)
+        return rated_rows(model, table, path, holes), table
+
+    if not isinstance(model, ScoreModel):
+        return send_ratings(request, *rated())
+    try:
+        scores = read_table(path, model, low_scores=settings["low_scores"], **reading, **holes)
+    except FuzzyCreamError as error:
+        if model.kind != "belief":
+            raise
+        try:  # a belief model takes levels too
+            ratings, table = rated()
+        except FuzzyCreamError:
+            raise error from None
+        if not isinstance(ratings, Ratings):
+            raise
+        return send_ratings(request, ratings, table)
+    results = model.assess_all(scores, **_pick(settings, "missing", "method", "threads"))
+    return send_assessments(request, results, scores)
 
 
 def _pool(request: "Request", path: str, settings: dict[str, Any]) -> None:

@@ -46,12 +46,15 @@ def send_assessments(request: Request, results: Assessments, table: InputTable |
     taken = ["activations", "scores", "memberships", "rules"]
     whole, others = with_others(data, labels, reasons, taken)
 
+    by_rule = (results.hep_by_rule if destination.format == "json" else None) or {}
+
     def as_json(row: int, record: dict[str, Any]) -> dict[str, Any]:
         found = {key: record.get(key) for key in (*others, *RESULT_FIELDS)}
         found["activations"] = {mode.name: record[mode.name] for mode in model.modes}
         found["scores"] = {c.id: record[c.id] for c in model.conditions}
         if rule:
             found |= {"mode_probabilities": found["activations"], "hep_rule": rule}
+            found["hep_by_rule"] = {name: float(heps[row]) for name, heps in by_rule.items()}
         if reasons:
             found["reasons"] = {id: text for id in reasons if (text := record[f"{id} reason"])}
         if request.explain and record["fired_rules"]:

@@ -420,6 +420,11 @@ class Assessments(Result):
         """For a belief model, the probability of each control mode."""
         return self.activations if hasattr(self.model, "hep_rule") else None
 
+    @lazy
+    def hep_by_rule(self) -> dict[str, Floats] | None:
+        """For a belief model, the HEP by each of the three rules."""
+        return freeze(self.model._heps_by_rule(self._activations) or None)
+
     @property
     def activations(self) -> dict[str, Floats]:
         return dict(zip((mode.name for mode in self.model.modes), self._activations, strict=True))

@@ -69,8 +69,9 @@ def _checked_belief(condition: Condition, pairs: Sequence[tuple[Any, Any]]) -> E
 
 def degrees_of(condition: Condition, entry: str | dict[str, float]) -> Floats:
     """The probability of each of the condition's choices."""
-    belief = {entry: 1.0} if isinstance(entry, str) else entry
-    degrees = np.array([belief.get(level.name, 0.0) for level in condition.choices])
+    if isinstance(entry, str):
+        return condition._full_beliefs[entry]
+    degrees = np.array([entry.get(level.name, 0.0) for level in condition.choices])
     return np.asarray(degrees / math.fsum(degrees))
 
 

@@ -4,7 +4,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from fuzzycream._core.basics import PicklesFields, as_float, is_real, lazy
+import numpy as np
+
+from fuzzycream._core.basics import Floats, PicklesFields, as_float, frozen, is_real, lazy
 from fuzzycream._core.names import Names, normalise, quoted
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.shapes.shape import Shape
@@ -67,6 +69,17 @@ class Condition(PicklesFields):
     @lazy
     def level_names(self) -> Names:
         return Names("level", [(level.name, *level.aliases) for level in self.choices])
+
+    @lazy
+    def _full_beliefs(self) -> dict[str, Floats]:
+        """For each choice of level, the probability of every choice when that one is certain."""
+        names = (level.name for level in self.choices)
+        return dict(zip(names, frozen(np.eye(len(self.choices))), strict=True))
+
+    @lazy
+    def _effects(self) -> Floats:
+        """A row for each choice of level, with a 1 in the column of its effect."""
+        return frozen([[level.effect == e for e in EFFECTS] for level in self.choices], float)
 
     @lazy
     def variable(self) -> Variable:

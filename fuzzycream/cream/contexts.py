@@ -6,6 +6,7 @@ beliefs go the same way.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from fuzzycream._core.inputs.holes import Holes
 from fuzzycream._core.inputs.labels import Labels
 from fuzzycream._core.inputs.scale import scale_doubt
 from fuzzycream.cream.beliefs import checked_level, rounding_notes
-from fuzzycream.cream.conditions import EFFECTS, Condition, Context, Entry
+from fuzzycream.cream.conditions import Condition, Context, Entry
 from fuzzycream.cream.model import Model
 from fuzzycream.errors import FuzzyCreamError, located
 
@@ -85,8 +86,7 @@ class Contexts:
     @lazy
     def _effects(self) -> list[Floats]:
         """For each condition, each distinct entry's probability of each of `EFFECTS`."""
-        tables = ([[lv.effect == e for e in EFFECTS] for lv in c.choices] for c in self.conditions)
-        sums = [degrees @ table for degrees, table in zip(self.degrees, tables, strict=True)]
+        sums = (p @ c._effects for p, c in zip(self.degrees, self.conditions, strict=True))
         return [each / each.sum(axis=1, keepdims=True) for each in sums]
 
     @lazy
@@ -141,9 +141,15 @@ def batch_of(model: Model, contexts: Sequence[Context]) -> Contexts:
 
 def level_columns(model: Model, values: Any) -> tuple[list[Array], Labels]:
     """An array for each condition, in which a belief is one mapping."""
+    if type(values) is list and all(type(row) in (list, tuple) for row in values):
+        is_square = set(map(len, values)) == {len(model.conditions)}
+        if is_square and set(map(type, chain.from_iterable(values))) == {str}:
+            return list(np.array(values, dtype=object).T), Labels((len(values),))
     entries = named_entries(_gathered(model, values), model._names)
     if entries is None or type(values) in (list, tuple):
         return columns_of(values, model._names, "level")
+    if all(type(entry) is str for entry in entries.values()):  # one context needs no alignment
+        return [np.array(entry, dtype=object) for entry in entries.values()], Labels(())
     for at, condition in enumerate(model.conditions):
         with located(condition.label, column=condition.id):
             entries[at] = _boxed(condition, entries[at])
@@ -226,9 +232,12 @@ def _coded(
     for row, value in enumerate(column.ravel().tolist()):
         key = value if type(value) is str else (repr(value),)
         if (code := known.get(key)) is None:
-            label = labels.row_name(row) + condition.label
-            with located(label, row=row if labels.shape else None, column=condition.id):
+            try:
                 entries.append(_entry(condition, value, holes))
+            except FuzzyCreamError:
+                label = labels.row_name(row) + condition.label
+                with located(label, row=row if labels.shape else None, column=condition.id):
+                    raise
             code = known[key] = len(entries) - 1
         codes.append(code)
     return entries, np.array(codes, dtype=np.int64)

@@ -114,7 +114,10 @@ class Study:
         return tuple(self._shared[at] for at in sorted(self._shared))
 
     def _quantified(self, context: Context, notes: list[str]) -> "StudyResult":
-        own, *ratings = self.model._rate([context, *(step.over(context) for step in self._steps)])
+        differing = [step.over(context) for step in self._steps if step.context]
+        rated = iter(self.model._rate([context, *differing]))
+        own = next(rated)
+        ratings = [next(rated) if step.context else own for step in self._steps]
         if any(rating.capped for rating in (own, *ratings)):
             notes.append("The formula gives a context an HEP above 1; it is capped at 1.")
         if own.factor is None and own.weights is None:

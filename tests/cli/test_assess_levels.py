@@ -88,3 +88,12 @@ def test_a_table_of_experts(cli):
 def test_the_smooth_twin_says_whose_it_is(cli):
     result = cli("assess", *CASE, "-m", "ma2016-smooth", "--explain")
     assert "0.0097807" in result.stdout and "not the paper's" in result.stderr
+
+
+def test_the_smooth_twin_takes_a_table_of_levels_too(cli):
+    row = ",".join(map(str, CASE[1:]))
+    Path("t.csv").write_text(f"{','.join(IDS)}\nefficient,{row}\n65,{row}\n")
+    first, second = as_json(cli, "t.csv", "-m", "ma2016-smooth")
+    assert first["hep"] == second["hep"]
+    Path("t.csv").write_text(f"{','.join(IDS)}\n6o,{row}\n")
+    assert "not a number" in cli("assess", "t.csv", "-m", "ma2016-smooth", status=2).stderr
