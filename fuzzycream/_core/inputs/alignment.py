@@ -171,6 +171,8 @@ def _orders(
 
 
 def _order(labels: Any, wanted: Any, entry: _Entry, first: str, axis: Hashable) -> Array | None:
+    if labels is wanted:
+        return None
     if isinstance(labels, list) or isinstance(wanted, list):
         labels, wanted = list(labels), list(wanted)
         if labels == wanted:

@@ -1,5 +1,6 @@
 """Users' values as NumPy arrays, with nothing lost: text stays text, and a mask leaves holes."""
 
+import functools
 import sys
 from collections import UserList, deque
 from collections.abc import Iterator, ValuesView
@@ -14,13 +15,19 @@ from fuzzycream.errors import FuzzyCreamError
 
 PLAIN_NUMBERS = frozenset((int, float))
 PLAIN_LISTS = frozenset((list, tuple))
+_USUAL = PLAIN_NUMBERS | PLAIN_LISTS | {dict, str, np.ndarray, np.float64}
 _FILL_ATTRIBUTES = ("_FillValue", "missing_value", "nodata")  # as NetCDF and GeoTIFF readers say it
 
 
 def is_a(value: object, library: str, *classes: str) -> bool:
     """`isinstance`, for a library that may not be installed, and must not be imported for this."""
+    return _is_kind(type(value), library, classes)
+
+
+@functools.lru_cache(1024)
+def _is_kind(kind: type, library: str, classes: tuple[str, ...]) -> bool:
     module = sys.modules.get(library)
-    return isinstance(value, tuple(getattr(module, name, ()) for name in classes))
+    return issubclass(kind, tuple(getattr(module, name, ()) for name in classes))
 
 
 def is_missing(value: object) -> bool:
@@ -37,6 +44,8 @@ def counts_from_zero(labels: Any) -> bool:
 
 def computed(values: Any) -> Any:
     """The usual form of an iterator, a rarer container, a lazy table or a Dask collection."""
+    if type(values) in _USUAL:
+        return values
     if isinstance(values, Iterator | ValuesView | deque | UserList):
         return list(values)
     if is_a(values, "xarray", "Variable"):
@@ -53,6 +62,8 @@ def as_array(values: Any) -> Array:
     try:
         if isinstance(values := computed(values), list | tuple):
             return _from_list(values)
+        if is_a(values, "pandas", "Series") and type(values.values) is np.ndarray:
+            return values.values  # several times faster than asking NumPy
         if is_a(values, "xarray", "DataArray"):
             return _without_fill(as_array(values.data), values.attrs)
         array = np.asanyarray(values)

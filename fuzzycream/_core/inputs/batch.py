@@ -106,6 +106,8 @@ class Batch:
         if dtype.kind != "f" or dtype.itemsize >= 8:
             return
         low, high = self.schema.low[inputs], self.schema.high[inputs]
+        if math.isnan(self.nodata) and _are_small_and_whole(*low.tolist(), *high.tolist()):
+            return
         meant = np.array([low, high, np.full(len(low), self.nodata)])
         with np.errstate(over="ignore"):
             stored = meant.astype(dtype).astype(_FLOAT64)
@@ -210,6 +212,11 @@ class Batch:
             yield self.rows(start, min(start + 8, self.count))
         for start in range(0, self.count, 4096):
             yield self.rows(start, min(start + 4096, self.count))
+
+
+def _are_small_and_whole(*numbers: float) -> bool:
+    """Even float16 holds these exactly."""
+    return all(number % 1 == 0 and abs(number) <= 2048 for number in set(numbers))
 
 
 def _flat_if_free(column: Array) -> Array:

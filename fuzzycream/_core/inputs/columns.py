@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzycream._core.basics import Array, is_real
 from fuzzycream._core.inputs.alignment import aligned
-from fuzzycream._core.inputs.arrays import as_array, computed, is_a
+from fuzzycream._core.inputs.arrays import PLAIN_NUMBERS, as_array, computed, is_a
 from fuzzycream._core.inputs.containers import named_entries
 from fuzzycream._core.inputs.labels import Axis, Labels, container_of
 from fuzzycream._core.names import Names, counted, listed, quoted
@@ -23,7 +23,7 @@ def columns_of(values: Any, names: Names, noun: str) -> tuple[list[Array], Label
 
 
 def cases_of(values: Any, names: Names, noun: str) -> tuple[Array | list[Array], Labels]:
-    """As `columns_of`, but data without names stays one array, with the inputs on its last axis."""
+    """As `columns_of`, but it may give one array, with the inputs on its last axis."""
     is_lazy = is_a(values, "polars", "LazyFrame")
     values = computed(values)
     container = "polars.LazyFrame" if is_lazy else container_of(values)
@@ -31,6 +31,12 @@ def cases_of(values: Any, names: Names, noun: str) -> tuple[Array | list[Array],
         array = _checked_shape(as_array(values), names, noun)
         axes = (Axis("index", values.index),) if container == "pandas.DataFrame" else ()
         return array, Labels(array.shape[:-1], axes, container=container)
+    if PLAIN_NUMBERS.issuperset(map(type, entries.values())):  # one case, with nothing to align
+        return np.array(list(entries.values())), Labels((), container=container)
+    if container == "pandas.DataFrame":  # whose columns share one index
+        index = entries[0].index
+        labels = Labels((len(index),), (Axis("index", index),), container=container)
+        return [as_array(entry) for entry in entries.values()], labels
     columns, labels = aligned(entries, names)
     if isinstance(entries[0], list) and len(labels.shape) == 1:  # perhaps a list of records
         if container == "pandas.Series" and isinstance(values.iloc[0], dict | tuple):

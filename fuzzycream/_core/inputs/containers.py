@@ -168,7 +168,7 @@ def _frame(frame: Any, names: Names) -> _Keyed:
 
     def get(at: int) -> Any:
         if at < len(keys):
-            return frame.iloc[:, at]
+            return frame[keys[at]] if frame.columns.is_unique else frame.iloc[:, at]
         return frame.index.get_level_values(levels[at - len(keys)]).to_series(frame.index)
 
     return _Keyed([*keys, *levels], get)
