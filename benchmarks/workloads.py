@@ -8,9 +8,13 @@ import sys
 import numpy as np
 
 import fuzzycream as fc
+from fuzzycream.cream.assessment import system_of
+from fuzzycream.engine.system import definition_of
 from samples import triangles
 
 FUZZYCREAM = [sys.executable, "-m", "fuzzycream"]
+# What a child process needs in its environment to compile as on a processor without AVX-512.
+AVX2 = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi2"}
 _LAUNCHER = """
 import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -43,5 +47,6 @@ def full_table(inputs, terms, structured=True):
 
 def ma_with_triangles(model):
     """Ma's 186,624 rules on triangular sets, which every peer has."""
+    rules = definition_of(system_of(model)).rule_list
     variables = [triangles(c.id, len(c.levels), (0, 100)) for c in model.conditions]
-    return fc.System(variables, triangles("y", 4, (-5.3, 0)), model._table.as_list().as_array())
+    return fc.System(variables, triangles("y", 4, (-5.3, 0)), rules.as_array())

@@ -29,7 +29,8 @@ def thread_count(threads: int | None) -> int:
 def chunk_size(nanoseconds: float, width: int) -> int:
     """Return the number of rows in a chunk, given one row's time and the values held for it."""
     size = int(min(_CHUNK_NANOSECONDS / nanoseconds, max(_CHUNK_VALUES / max(width, 8), 64)))
-    return max(size - size % 64 if size > 64 else size, 1)
+    # Whole blocks, but an odd multiple of 32: a stride of a power of two would crowd the caches.
+    return max(size - (size - 32) % 64 if size > 32 else size, 1)
 
 
 def run_chunks(

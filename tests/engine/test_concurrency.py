@@ -44,7 +44,7 @@ def test_a_large_batch_uses_other_threads(ma):
             return 50.0
 
     scores = np.full((100_000, 10), 50.0, dtype=object)
-    scores[[0, -1], 0] = Score(50)
+    scores[[1234, -1234], 0] = Score(50)  # not among the rows that are sampled for their scale
     assert (ma.hep(scores, threads=2) == ma.hep([50] * 10)).all()
     assert len(seen) == 2
 

@@ -8,7 +8,7 @@ import fuzzycream as fc
 from fuzzycream.cream.assessment import system_of
 from fuzzycream.engine.settings import Settings
 from fuzzycream.engine.system import evaluator_of
-from samples import tipper, triangles
+from samples import METHODS, tipper, triangles
 
 
 def test_auto_picks_by_structure(ma):
@@ -33,3 +33,35 @@ def test_one_row_gives_a_result_of_its_own():
     first, second = system.evaluate([2, 1]), system.evaluate(np.array([[9.0, 9.0]]))
     assert first.shape == (1,) and second.shape == (1, 1)
     assert [first[0], second[0, 0]] == system.evaluate([[2, 1], [9, 9]])[:, 0].tolist()
+
+
+def test_a_replaced_system_shares_its_structure_and_none_of_its_numbers():
+    random = np.random.default_rng(0)
+    grid = np.array(list(itertools.product((1, 2, 3), repeat=3)))
+    inputs, output = [triangles(name, 3) for name in "abc"], triangles("y", 3)
+    wider = [triangles(name, 3, (-1, 2)) for name in "abc"]
+    x = random.random((50, 3))
+
+    def rules(weights, conclusions=grid[:, 0]):
+        return np.column_stack([grid, conclusions, weights, np.ones(27)])
+
+    system = base = fc.System(inputs, output, rules(np.ones(27)))
+    given = {"inputs": inputs, "outputs": output, "rules": rules(np.ones(27))}
+    for shares, change in (
+        (True, {"inputs": wider}),
+        (True, {"rules": rules(random.random(27))}),
+        (True, {"rules": rules(random.random(27))}),
+        (True, {"outputs": triangles("y", 3, (0, 5))}),
+        (True, {"aggregation": "sum"}),
+        (False, {"and_method": "prod"}),
+        (False, {"rules": rules(np.ones(27), grid[:, 1])}),
+        (False, {"inputs": [triangles(name, 4) for name in "abc"]}),
+    ):
+        given |= change
+        system = system.replace(**change)
+        assert (evaluator_of(system)._rule_bases is evaluator_of(base)._rule_bases) == shares
+        for method in METHODS:
+            expected = fc.System(**given).evaluate(x, method=method, no_rule=0)
+            found = system.evaluate(x, method=method, no_rule=0)
+            np.testing.assert_allclose(found, expected, rtol=1e-12)
+        base = system

@@ -23,16 +23,15 @@ class BandedTable(NamedTuple):
 
 def find_bands(diagram: Diagram) -> BandedTable | None:
     """Return the table as bands, or None unless each sum leads to one node in every layer."""
-    node_of_sum, levels, stops = np.zeros(1, dtype=np.int64), [], list[int]()
+    node_of_sum, levels, continues = np.zeros(1, dtype=np.int64), [], []
     for children in diagram.children:
         fresh = np.append(True, (children[:, 1:] != children[:, :-1]).any(axis=0))
         reached = children[node_of_sum][:, fresh]  # (sums so far, levels)
         if reached.shape[1] < 2 or (reached[1:, :-1] != reached[:-1, 1:]).any():
             return None
         node_of_sum = np.append(reached[:, 0], reached[-1, 1:])
-        level = np.cumsum(fresh) - 1
-        levels.append(level.tolist())
-        stops += (len(stops) + np.searchsorted(level, level, side="right")).tolist()
+        levels.append((np.cumsum(fresh) - 1).tolist())
+        continues += [*~fresh[1:], False]
     starts = np.flatnonzero(np.diff(node_of_sum)) + 1
     outcomes = diagram.outcomes[node_of_sum[np.append(0, starts)]]
-    return BandedTable(levels, Bands(np.array(stops), starts.astype(float)), outcomes)
+    return BandedTable(levels, Bands(np.array(continues), starts.astype(float)), outcomes)

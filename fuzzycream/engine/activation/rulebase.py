@@ -174,7 +174,7 @@ class RuleBase:
     def _sorting(self, table: BandedTable) -> _Packed:
         keys, bands = len(table.levels), self.literals.first_free + np.arange(len(table.outcomes))
         text, cost = f"a sort of {keys} keys into {len(bands)} bands", keys * (keys + 10) / 40
-        slots = bands[-1] + keys + 2
+        slots = bands[-1] + keys + 3
         return _Packed(text, cost, sorting.activate, table.bands, slots, bands, table.outcomes)
 
     @property

@@ -11,7 +11,7 @@ from fuzzycream._core.basics import Array, Floats
 from fuzzycream.engine.kernels.block import aligned_slots
 from fuzzycream.engine.kernels.grading import read_column
 from fuzzycream.engine.kernels.jit import helper, kernel
-from fuzzycream.engine.kernels.lanes import LANES, Lanes, greater, lesser, store, where
+from fuzzycream.engine.kernels.lanes import LANES, Lanes, greater, lesser, spread, store, where
 from fuzzycream.engine.kernels.vector_math import exp, log
 
 KINDS = ("smf", "zmf", "pimf", "gauss2mf", "gbellmf", "sigmf", "psigmf", "dsigmf")
@@ -77,15 +77,14 @@ def _grade(kind: int, a: float, b: float, c: float, d: float, x: Lanes) -> Lanes
 def grade_curves(x: Floats, curves: Array, grades: Floats) -> None:
     """Set grades[target, row] to the shape's formula at x[row, column], for each of `curves`.
 
-    `x` has shape (rows, inputs), and `grades` has shape (targets, padded rows).
+    They are in order of column. `x` has shape (rows, inputs), and `grades` (targets, padded rows).
     """
     values = aligned_slots(1)
     for first in range(0, len(x), LANES):
-        column = curves[0]["column"]
-        value = read_column(x, first, column, values)
+        column, value = -1, spread(0.0)
         for curve in curves:
-            if curve["column"] != column:
-                column = curve["column"]
+            while column < curve["column"]:
+                column += 1
                 value = read_column(x, first, column, values)
             grade = _grade(curve["kind"], curve["a"], curve["b"], curve["c"], curve["d"], value)
             store(grades, curve["target"] * grades.shape[1] + first, grade)

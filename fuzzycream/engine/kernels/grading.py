@@ -5,12 +5,12 @@ which holds one number for every row of the block. Slot t holds the grade of ter
 of all inputs numbered in a row. Positions in the workspace are slot numbers times LANES.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
-from fuzzycream.engine.kernels.jit import helper
+from fuzzycream.engine.kernels.jit import helper, subroutine
 from fuzzycream.engine.kernels.lanes import (
     LANES,
     Lanes,
@@ -19,6 +19,7 @@ from fuzzycream.engine.kernels.lanes import (
     lesser,
     load,
     load_strided,
+    load_two,
     prefetch,
     spread,
     store,
@@ -28,6 +29,7 @@ from fuzzycream.engine.kernels.vector_math import exp
 
 GAUSSIAN, TRAPEZOID, GIVEN = range(3)
 _MOST = float(np.finfo(float).max)
+_SLOT = np.uint64(LANES)
 COLUMN = np.dtype([("low", "f8"), ("high", "f8"), ("stop", "u8")])
 TERM = np.dtype([("kind", "i8"), ("a", "f8"), ("b", "f8"), ("c", "f8"), ("d", "f8")])
 
@@ -51,18 +53,59 @@ class Grading(NamedTuple):
     logarithmic: bool
 
 
+@subroutine
+def _copy_column(x: Floats, first: int, column: int, spare: Floats) -> None:
+    for lane in range(LANES):
+        spare[lane] = x[min(first + lane, len(x) - 1), column]
+
+
 @helper
 def read_column(x: Floats, first: int, column: int, spare: Floats) -> Lanes:
-    """Return x[first : first + LANES, column]. A short block is padded with its first value."""
+    """Return x[first : first + LANES, column]. A short block is padded with its last value.
+
+    Read a block's columns in order, with one `spare` slot: an even column fetches the next too.
+    """
     rows, width = x.shape
-    if first + LANES <= rows:
-        for line in range(0, LANES, 8):
+    if first + LANES > rows:
+        if first + 1 == rows:
+            return spread(x[first, column])
+        _copy_column(x, first, column, spare)
+    elif column % 2 == 0:
+        for line in range(0, 2 * LANES, 8):
             prefetch(x, (first + 64) * width + column * LANES + line)
+        if column + 1 < width:
+            return load_two(x, first * width + column, width, spare)
         return load_strided(x, first * width + column, width)
-    store(spare, 0, spread(x[first, column]))
-    for lane in range(1, rows - first):
-        spare[lane] = x[first + lane, column]
     return load(spare, 0)
+
+
+@helper
+def _screen(value: Lanes, low: float, high: float, rows: Rows, first: int) -> tuple[bool, Lanes]:
+    """Mark the missing rows, and give them a stand-in so that the block can stay together."""
+    absent = where((value != value) | (value == rows.nodata), np.nan, 0.0)
+    if not len(rows.gaps):
+        return everywhere(absent == 0.0), value
+    store(rows.gaps, first, load(rows.gaps, first) + absent)
+    return True, where(absent == 0.0, value, (low + high) / 2)
+
+
+@helper
+def _log_gaussian(value: Lanes, term: Any) -> Lanes:
+    distance = value - term["b"]
+    live = (value >= term["a"]) & (value <= term["d"])
+    return where(live, distance * distance * term["c"], -np.inf)
+
+
+@helper
+def _grade(value: Lanes, term: Any, given: Floats, first: int) -> Lanes:
+    a, b, c, d = term["a"], term["b"], term["c"], term["d"]
+    if term["kind"] == TRAPEZOID:
+        rising = value < b
+        slope = where(rising, value - a, d - value) / where(rising, b - a, d - c)
+        return where((value >= b) & (value <= c), 1.0, greater(slope, 0.0))
+    if term["kind"] == GAUSSIAN:
+        return exp(_log_gaussian(value, term))
+    return lesser(greater(load(given, int(a) * given.shape[1] + first), 0.0), 1.0)
 
 
 @helper
@@ -72,33 +115,23 @@ def grade_block(rows: Rows, first: int, grading: Grading, work: Floats) -> bool:
     GAUSSIAN is exp(c (x − b)²) for a ≤ x ≤ d, and otherwise 0. TRAPEZOID rises from a to b, and
     falls from c to d. GIVEN is row a of `rows.given`.
     """
-    start = np.uint64(0)
+    screens = len(rows.gaps) > 0 or rows.nodata == rows.nodata
+    at, spare = np.uint64(0), work[-LANES:]
     for column in range(rows.x.shape[1]):
-        value, limits = read_column(rows.x, first, column, work[-LANES:]), grading.columns[column]
-        low, high = (-_MOST, _MOST) if rows.any_finite else (limits["low"], limits["high"])
-        valid = (value >= low) & (value <= high)
-        if not everywhere(valid) or (low <= rows.nodata <= high):
-            present = (value == value) & (value != rows.nodata)
-            if not everywhere(valid | ~present if len(rows.gaps) else valid & present):
+        value, limits = read_column(rows.x, first, column, spare), grading.columns[column]
+        low, high, stop = limits["low"], limits["high"], limits["stop"]
+        if screens:
+            allowed, value = _screen(value, low, high, rows, first)
+            if not allowed:
                 return False
-            if len(rows.gaps):  # carry on with a stand-in, so that the block stays together
-                store(rows.gaps, first, load(rows.gaps, first) + where(present, 0.0, np.nan))
-                value = where(present, value, (limits["low"] + limits["high"]) / 2)
-        for at in range(start, limits["stop"]):
-            term = grading.terms[at]
-            a, b, c, d = term["a"], term["b"], term["c"], term["d"]
-            if term["kind"] == GAUSSIAN:
-                distance = value - b
-                grade = where((value >= a) & (value <= d), distance * distance * c, -np.inf)
-                if not grading.logarithmic:
-                    grade = exp(grade)
-            elif term["kind"] == TRAPEZOID:
-                rising = value < b
-                slope = where(rising, value - a, d - value) / where(rising, b - a, d - c)
-                grade = where((value >= b) & (value <= c), 1.0, greater(slope, 0.0))
-            else:
-                grade = load(rows.given, int(a) * rows.given.shape[1] + first)
-                grade = lesser(greater(grade, 0.0), 1.0)
-            store(work, at * np.uint64(LANES), grade)
-        start = limits["stop"]
+        if rows.any_finite:
+            low, high = -_MOST, _MOST
+        if not everywhere((value >= low) & (value <= high)):
+            return False
+        while grading.logarithmic and at < stop:
+            store(work, at * _SLOT, _log_gaussian(value, grading.terms[at]))
+            at += np.uint64(1)
+        while at < stop:
+            store(work, at * _SLOT, _grade(value, grading.terms[at], rows.given, first))
+            at += np.uint64(1)
     return True

@@ -5,7 +5,7 @@ vectoriser. Each operation's Python body is its meaning, and runs when the JIT i
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -23,7 +23,8 @@ def _block_size() -> int:
     features = config.CPU_FEATURES
     if features is None:
         features = codegen.get_host_cpu_features()
-    return 32 if "+avx512f" in features and "-avx512f" not in features else 16
+    listed = features.split(",")
+    return 32 if "+avx512f" in listed and "-avx512f" not in listed else 16
 
 
 LANES = _block_size()
@@ -123,14 +124,51 @@ def _address(builder: Any, data: Any, at: Any) -> Any:
     return builder.bitcast(builder.gep(data, [at]), _FLOATS.as_pointer())
 
 
-def _load_strided(builder: Any, data: Any, at: Any, stride: Any) -> Any:
-    vector = _FLOATS(ir.Undefined)
-    for lane in range(LANES):
-        place = builder.add(at, builder.mul(stride, _I64(lane)))
-        vector = builder.insert_element(
-            vector, builder.load(builder.gep(data, [place])), _I32(lane)
-        )
+def _load_places(builder: Any, data: Any, at: Any, offsets: Iterable[Any]) -> Any:
+    vector, start = _FLOATS(ir.Undefined), builder.gep(data, [at])
+    for lane, offset in enumerate(offsets):
+        value = builder.load(builder.gep(start, [offset]))
+        vector = builder.insert_element(vector, value, _I32(lane))
     return vector
+
+
+def _load_strided(builder: Any, data: Any, at: Any, stride: Any) -> Any:
+    return _load_places(builder, data, at, (builder.mul(stride, _I64(n)) for n in range(LANES)))
+
+
+def _load_each(builder: Any, data: Any, at: Any, blocks: Any) -> Any:
+    places = builder.fadd(builder.fmul(blocks, _FLOATS([LANES] * LANES)), _FLOATS([*range(LANES)]))
+    whole = builder.fptosi(places, ir.VectorType(_I32, LANES))
+    each = (builder.extract_element(whole, _I32(lane)) for lane in range(LANES))
+    return _load_places(builder, data, at, (builder.zext(place, _I64) for place in each))
+
+
+def _shuffle(builder: Any, a: Any, b: Any, places: Sequence[int]) -> Any:
+    return builder.shuffle_vector(a, b, ir.VectorType(_I32, len(places))(list(places)))
+
+
+def _load_two(builder: Any, data: Any, at: Any, stride: Any, spare: Any) -> Any:
+    pair = ir.VectorType(ir.DoubleType(), 2).as_pointer()
+    places = (builder.add(at, builder.mul(stride, _I64(lane))) for lane in range(LANES))
+    pairs = [builder.load(builder.bitcast(builder.gep(data, [p]), pair), align=8) for p in places]
+    halves = pairs[::2], pairs[1::2]  # even and odd rows, so that no shuffle crosses 128 bits
+    for half in halves:
+        while len(half) > 1:
+            joined = range(2 * half[0].type.count)
+            half[:] = [
+                _shuffle(builder, half[i], half[i + 1], joined) for i in range(0, len(half), 2)
+            ]
+    first, second = (
+        _shuffle(
+            builder,
+            halves[0][0],
+            halves[1][0],
+            [i - i % 2 + i % 2 * LANES + column for i in range(LANES)],
+        )
+        for column in (0, 1)
+    )
+    builder.store(second, _address(builder, spare, _I64(0)), align=8)
+    return first
 
 
 def _prefetch(builder: Any, data: Any, at: Any) -> Any:
@@ -143,7 +181,10 @@ def _pick(comparison: str) -> _Build:
 
 
 def _all_set(builder: Any, mask: Any) -> Any:
-    word = ir.IntType(LANES)
+    while (half := mask.type.count // 2) >= LANES // 4:  # fold to one register before packing it
+        low, high = (_shuffle(builder, mask, mask, range(at, at + half)) for at in (0, half))
+        mask = builder.and_(low, high)
+    word = ir.IntType(mask.type.count)
     return builder.icmp_unsigned("==", builder.bitcast(mask, word), word(-1))
 
 
@@ -173,6 +214,19 @@ def load(array: Floats, at: Any) -> Lanes:
 @_compiled_as(_lanes, _load_strided)
 def load_strided(array: Floats, at: Any, stride: int) -> Lanes:
     return array.reshape(-1)[int(at) + stride * np.arange(LANES)]
+
+
+@_compiled_as(_lanes, _load_two)
+def load_two(array: Floats, at: Any, stride: int, spare: Floats) -> Lanes:
+    """Like `load_strided`, and for little more it puts the floats that follow those in `spare`."""
+    spare[:LANES] = load_strided(array, at + 1, stride)
+    return load_strided(array, at, stride)
+
+
+@_compiled_as(_lanes, _load_each)
+def load_each(array: Floats, at: int, blocks: Lanes) -> Lanes:
+    """Like `load`, but each lane reads that many whole blocks further on."""
+    return np.take(array, at + blocks.astype(np.int64) * LANES + np.arange(LANES))
 
 
 @_compiled_as(types.none, lambda b, data, at, value: b.store(value, _address(b, data, at), align=8))
@@ -227,8 +281,8 @@ def nearest_whole(value: Lanes) -> Lanes:
 
 @_compiled_as(_lanes, _power_of_two)
 def power_of_two(exponent: Lanes) -> Lanes:
-    """2 ** exponent, for whole exponents from −1022 to 1023."""
-    return np.exp2(exponent)
+    """2 ** exponent, for whole exponents from −1022 to 1023; 0 for −1023."""
+    return np.where(exponent < -1022, 0.0, np.exp2(exponent))
 
 
 @_compiled_as(_lanes, _exponent_of)

@@ -12,11 +12,11 @@ therefore has strength min(T, the mirror of the m-th greatest key), and the stro
 band of sums has the lesser of the strengths at the band's two ends.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats, Integers
+from fuzzycream._core.basics import Array, Floats
 from fuzzycream.engine.kernels import block
 from fuzzycream.engine.kernels.grading import Grading, Rows
 from fuzzycream.engine.kernels.jit import helper, kernel
@@ -26,17 +26,20 @@ from fuzzycream.engine.kernels.lanes import (
     greater,
     lesser,
     load,
+    load_each,
     reflect,
     spread,
     store,
     where,
 )
 
+_ONE, _SLOT = np.uint64(1), np.uint64(LANES)
+
 
 class Bands(NamedTuple):
-    """The activator's own slots hold each band's strength, then the keys, then false."""
+    """The activator's own slots hold each band's strength, and then the sorted keys."""
 
-    level_stops: Integers  # for the first term of each level, the term at which the level stops
+    continues: Array  # (terms,) bool: whether the next term is of the same level
     starts: Floats  # (bands − 1,): the least sum of each band but the first
 
 
@@ -47,38 +50,41 @@ def _mirror(grade: Lanes, logarithmic: bool) -> Lanes:
 
 
 @helper
-def _level(work: Floats, term: int, bands: Bands) -> tuple[Lanes, int]:
+def _level(work: Floats, term: Any, bands: Bands) -> tuple[Lanes, Any]:
     """Return the grade of the level that starts at `term`, and the next level's first term."""
-    grade, stop = load(work, term * LANES), bands.level_stops[np.uint64(term)]
-    for other in range(term + 1, stop):
-        grade = greater(grade, load(work, other * LANES))
-    return grade, stop
+    grade = load(work, term * _SLOT)
+    while bands.continues[term]:
+        term += _ONE
+        grade = greater(grade, load(work, term * _SLOT))
+    return grade, term + _ONE
 
 
 @helper
 def _sort_keys(work: Floats, keys: int, grading: Grading, bands: Bands) -> tuple[Lanes, Lanes]:
     """Sort the keys into place, greatest first. Return T, and the sum of the lower levels."""
     false, true = block.truth_values(grading)
-    strongest, least_sum, term = spread(true), spread(0.0), 0
-    last = keys + (len(grading.columns) - 1) * LANES
-    for column in range(len(grading.columns)):
-        stop = np.int64(grading.columns[column]["stop"])
+    strongest, least_sum, term = spread(true), spread(0.0), np.uint64(0)
+    start = last = keys + (len(grading.columns) - 1) * LANES
+    for column in grading.columns:
         lower, term = _level(work, term, bands)
         upper, term = _level(work, term, bands)
-        previous, level, lower_level = upper, 0.0, spread(0.0)
-        while term < stop:
-            grade, term = _level(work, term, bands)
-            live, level = grade > false, level + 1.0
-            lower, upper = where(live, previous, lower), where(live, grade, upper)
-            previous, lower_level = grade, where(live, level, lower_level)
-        strongest, least_sum = lesser(strongest, greater(lower, upper)), least_sum + lower_level
+        if term < column["stop"]:
+            previous, level, lower_level = upper, 0.0, spread(0.0)
+            while term < column["stop"]:
+                grade, term = _level(work, term, bands)
+                live, level = grade > false, level + 1.0
+                lower, upper = where(live, previous, lower), where(live, grade, upper)
+                previous, lower_level = grade, where(live, level, lower_level)
+            least_sum = least_sum + lower_level
+        strongest = lesser(strongest, greater(lower, upper))
         key = where(upper > lower, _mirror(lower, grading.logarithmic), upper)
         # The list grows leftwards. In place, LLVM would use masked stores, which can be very slow.
-        for place in range(last - column * LANES, last, LANES):
+        for place in range(start, last, LANES):
             other = load(work, place + LANES)
             store(work, place, greater(other, key))
             key = lesser(other, key)
         store(work, last, key)
+        start -= LANES
     return strongest, least_sum
 
 
@@ -89,18 +95,19 @@ def activate(rows: Rows, grading: Grading, layout: block.Layout, bands: Bands, o
     `rows.x` has shape (rows, inputs), and `out` has shape (targets, padded rows).
     """
     work, false = block.workspace(grading, layout), spread(block.truth_values(grading)[0])
-    own = block.grade_count(grading, layout) * LANES
-    keys, count = own + (len(bands.starts) + 1) * LANES, len(grading.columns)
-    store(work, keys + count * LANES, false)  # no rule has more upper levels than there are inputs
+    own, count = block.grade_count(grading, layout) * LANES, len(grading.columns)
+    # Keys count from 1. Every rule has at least 0 upper levels, and none has count + 1.
+    keys = own + (len(bands.starts) + 1) * LANES
+    store(work, keys, _mirror(false, grading.logarithmic))
+    store(work, keys + (count + 1) * LANES, false)
     for first in range(0, len(rows.x), LANES):
         if not block.fuzzify(rows, first, grading, layout, work):
             return False
-        strongest, least_sum = _sort_keys(work, keys, grading, bands)
+        strongest, least_sum = _sort_keys(work, keys + LANES, grading, bands)
         reaching = strongest
         for band in range(len(bands.starts)):
-            needed, key = bands.starts[band] - least_sum, _mirror(false, grading.logarithmic)
-            for rank in range(count + 1):
-                key = where(needed > float(rank), load(work, keys + rank * LANES), key)
+            needed = lesser(greater(bands.starts[band] - least_sum, 0.0), count + 1.0)
+            key = load_each(work, keys, needed)
             store(work, own + band * LANES, lesser(reaching, _mirror(key, grading.logarithmic)))
             reaching = lesser(strongest, key)
         store(work, keys - LANES, reaching)

@@ -25,13 +25,20 @@ _LN2, _LN10, _ROOT2 = math.log(2), math.log(10), math.sqrt(2)
 # ln 2 in two parts, the first so short that its product with an exponent is exact.
 _LN2_HIGH, _LN2_LOW = 0.693359375, -2.1219444005469058e-4
 
-_LEAST_EXPONENT = -701.0  # just below where a Gaussian shape ends, and near the least normal float
-_EXP_SERIES = tuple(1 / math.factorial(power) for power in range(13, -1, -1))
+_ROUNDER = 1.5 * 2.0**52  # adding this rounds a float to a whole number
 _ATANH_SERIES = tuple(2 / power for power in range(19, 0, -2))
 
 _MILLS_SCALE, _MILLS_REACH = 4.0, 37.5
 _MILLS_LEAST = _MILLS_SCALE / (_MILLS_SCALE + _MILLS_REACH)
 _MILLS_SLOPE, _MILLS_SHIFT = 2 / (1 - _MILLS_LEAST), -(1 + _MILLS_LEAST) / (1 - _MILLS_LEAST)
+
+
+def _fit_exp() -> tuple[float, ...]:
+    """Take Taylor's series to x¹¹, and fold in the next terms by interpolation for |x| ≤ ½ ln 2."""
+    nodes = np.cos(np.pi * (np.arange(10) + 0.5) / 10) * _LN2 / 2
+    rest = sum(nodes ** (power - 2) / math.factorial(power) for power in range(12, 18))
+    folded = [*np.linalg.solve(np.vander(nodes), rest).tolist(), 0.0, 0.0]
+    return tuple(folded[11 - power] + 1 / math.factorial(power) for power in range(11, -1, -1))
 
 
 def _fit_mills_ratio() -> tuple[float, ...]:
@@ -44,7 +51,7 @@ def _fit_mills_ratio() -> tuple[float, ...]:
     return tuple(np.linalg.solve(np.vander(nodes), values).tolist())
 
 
-_MILLS_SERIES = _fit_mills_ratio()
+_EXP_SERIES, _MILLS_SERIES = _fit_exp(), _fit_mills_ratio()
 
 
 @helper
@@ -60,11 +67,11 @@ def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
 
 @helper
 def exp(x: Lanes) -> Lanes:
-    """e ** x for x below 700; exactly 0 below −701."""
-    held = greater(x, _LEAST_EXPONENT)
-    twos = nearest_whole(held * (1 / _LN2))
+    """e ** x for x below 700; exactly 0 below −708.8, where floats begin to run out."""
+    held = greater(x, -709.0)
+    twos = multiply_add(held, 1 / _LN2, _ROUNDER) - _ROUNDER
     rest = multiply_add(twos, -_LN2_LOW, multiply_add(twos, -_LN2_HIGH, held))
-    return where(x == held, _polynomial(_EXP_SERIES, rest) * power_of_two(twos), 0.0)
+    return _polynomial(_EXP_SERIES, rest) * power_of_two(twos)
 
 
 @helper
