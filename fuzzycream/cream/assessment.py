@@ -6,7 +6,7 @@ Such a model is a thin layer over a `System` whose output is log10 HEP.
 import math
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -283,6 +283,7 @@ class Assessment(Result):
     control_mode: str
     fired_rules: int
     activations: dict[str, float]
+    _labels: RowLabels = field(default_factory=RowLabels, compare=False)
 
     @lazy
     def memberships(self) -> dict[str, dict[str, float]]:
@@ -330,7 +331,7 @@ class Assessment(Result):
 
     def _as_dict(self) -> dict[str, Any]:
         fields = (*RESULT_FIELDS, "activations", "scores", *BELIEF_FIELDS * bool(self.hep_rule))
-        return {field: getattr(self, field) for field in fields}
+        return {name: getattr(self, name) for name in fields}
 
     def _summary(self) -> list[str]:
         facts = {
@@ -347,6 +348,9 @@ class Assessment(Result):
             return [Table.of_rows("Activations", ["mode", "activation"], self.activations.items())]
         modes = Table.of_rows("Control modes", ["mode", "probability"], self.activations.items())
         return [modes, rule_table_of(self.hep_rule, self.hep_by_rule)]
+
+    def _row_labels(self) -> Any:
+        return self._labels.index
 
     def _data(self) -> Table:
         return self.model._assessed(Batch(self.scores, self.model._schema, "nan"))._data()
@@ -379,7 +383,7 @@ class Assessments(Result):
     hep: Floats
     _activations: Floats
     _modes: Array
-    _labels: RowLabels = RowLabels()  # noqa: RUF009
+    _labels: RowLabels = field(default_factory=RowLabels)
 
     def __len__(self) -> int:
         return len(self.hep)
@@ -403,6 +407,7 @@ class Assessments(Result):
             mode,
             int(self.fired_rules[row]),
             {name: float(values[row]) for name, values in self.activations.items()},
+            self._labels.of(np.array([row])),
         )
 
     @property
@@ -445,7 +450,7 @@ class Assessments(Result):
 
     def _data(self) -> Table:
         columns: dict[str, Any] = dict(zip(self.model._names.labels, self.scores.T, strict=True))
-        columns |= {field: getattr(self, field) for field in RESULT_FIELDS}
+        columns |= {name: getattr(self, name) for name in RESULT_FIELDS}
         known = {name: values for name, values in columns.items() if values is not None}
         return Table("Contexts", known | self.activations)
 

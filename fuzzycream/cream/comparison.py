@@ -48,7 +48,8 @@ class Comparison(Result):
         if len(heps) > 1:
             ratio = max(heps) / min(heps)
             lines.insert(0, f"The methods' point values differ by {ratio:.3g} times.")
-        return lines
+        caveats = (result.study.model._caveat for result in self.results.values())
+        return [*lines, *filter(None, caveats)]
 
     def _tables(self) -> list[Table]:
         methods = [

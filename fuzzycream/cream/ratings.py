@@ -1,6 +1,6 @@
 """What a method makes of one context, and of many."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, overload
 
 import numpy as np
@@ -62,9 +62,9 @@ class Rating(Result):
     factor: float | None = None
     weights: dict[str, float] | None = None
     capped: bool = False
-    mode_probabilities: dict[str, float] | None = None
+    mode_probabilities: dict[str, float] | None = field(default=None, hash=False)
     hep_rule: str | None = None
-    hep_by_rule: dict[str, float] | None = None
+    hep_by_rule: dict[str, float] | None = field(default=None, hash=False)
     notes: tuple[str, ...] = ()
 
     def _as_dict(self) -> dict[str, Any]:
@@ -145,7 +145,7 @@ class Ratings(Result):
             parts = {name: _part(value, rows) for name, value in vars(self).items()}
             parts["_labels"] = self._labels.of(rows)
             return Ratings(**parts)
-        found = {field.name: _part(getattr(self, field.name), rows) for field in fields(Rating)}
+        found = {each.name: _part(getattr(self, each.name), rows) for each in fields(Rating)}
         for name in ("improved", "reduced"):
             found[name] = None if found[name] is None or np.isnan(found[name]) else int(found[name])
         entries = zip(self._conditions, _part(self._entries, rows).values(), strict=True)

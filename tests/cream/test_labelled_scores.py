@@ -23,6 +23,7 @@ def test_slices_masks_and_lists(ma):
     assert results[1:][::-1].to_frame().index.tolist() == ["c", "b"]
     assert results[results.hep > 0.02].to_frame().index.tolist() == ["b"]
     assert results[[1]][0] == results[-2] == ma.assess(OTHER)
+    assert results[1].to_frame().index.tolist() == ["b"]
     assert len(results[5:]) == 0 and len(list(results)) == 3
     with pytest.raises(fc.FuzzyCreamError, match="by position"):
         results["a"]

@@ -145,6 +145,20 @@ class SmoothModel(ScoreModel):
     hep_rule: str
     _values: ModeValues
 
+    def smooth(self) -> "SmoothModel":
+        """Give the model itself, so that `smooth()` serves any model that takes scores.
+
+        Returns
+        -------
+        SmoothModel
+
+        Examples
+        --------
+        >>> fc.load_model("ma2016-smooth").smooth()
+        <belief model 'ma2016-smooth': 10 conditions>
+        """
+        return self
+
     @lazy
     def monotone(self) -> bool:
         """Whether it has been shown that no rise in a score can raise the HEP."""

@@ -20,7 +20,8 @@ from fuzzycream.cream.model import (
     names_of,
     require_every_condition,
 )
-from fuzzycream.cream.study import Study, study_keys
+from fuzzycream.cream.study import Study
+from fuzzycream.cream.study_keys import study_keys
 from fuzzycream.cream.tasks import (
     DEPENDENCE,
     MOST_NESTING,
