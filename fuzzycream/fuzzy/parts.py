@@ -12,7 +12,7 @@ from fuzzycream._core.names import Names, counted, quoted
 from fuzzycream.errors import FuzzyCreamError, located
 from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.operators import SUGENO_DEFUZZIFIERS, Operators, is_sugeno
-from fuzzycream.fuzzy.rule_columns import column_names, is_named, rules_from_columns
+from fuzzycream.fuzzy.rule_columns import has_named_columns, rules_from_columns
 from fuzzycream.fuzzy.rule_text import rules_as_text, rules_from_text
 from fuzzycream.fuzzy.rules import RuleError, RuleList, RuleTable, rules_from_array
 from fuzzycream.fuzzy.sugeno import has_sugeno_terms
@@ -37,7 +37,6 @@ def checked_rules(given: Any, inputs: Variables, outputs: Variables) -> Rules:
     """Read rules given as text, as a table with named columns, or as MATLAB's array."""
     if isinstance(given, RuleList | RuleTable):
         return given
-    names = Names("column", [variable.name for variable in inputs + outputs])
     if isinstance(given, str):
         given = [line for line in map(str.strip, given.splitlines()) if line and line[0] != "#"]
     elif hasattr(given, "collect"):  # a lazy polars frame
@@ -45,6 +44,7 @@ def checked_rules(given: Any, inputs: Variables, outputs: Variables) -> Rules:
     elif isinstance(given, np.ndarray) and given.dtype.kind in "OU" and given.ndim == 1:
         given = given.tolist()
     elif is_a(given, "pandas", "DataFrame"):  # its index may hold variables too
+        names = Names("column", [variable.name for variable in inputs + outputs])
         levels = [key for key in given.index.names if names.find(key) is not None]
         given = given.reset_index([key for key in levels if key not in given.columns])
     is_table = isinstance(given, np.ndarray | Mapping) or hasattr(given, "columns")
@@ -53,10 +53,7 @@ def checked_rules(given: Any, inputs: Variables, outputs: Variables) -> Rules:
         given = list(given)
         if all(isinstance(rule, str) for rule in given):
             return rules_from_text(given, inputs, outputs)
-    keys = column_names(given)
-    # Named tuples whose fields name no variable are rows like any other tuples.
-    by_position = isinstance(given, list) and all(isinstance(rule, tuple) for rule in given)
-    if any(names.find(key) is not None for key in keys) or (is_named(keys) and not by_position):
+    if has_named_columns(given, inputs + outputs):
         return rules_from_columns(given, inputs, outputs)
     return rules_from_array(given, inputs, outputs)
 

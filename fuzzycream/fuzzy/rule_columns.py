@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from fuzzycream._core.basics import as_float, is_real
 from fuzzycream._core.inputs.alignment import aligned
-from fuzzycream._core.inputs.containers import named_entries
+from fuzzycream._core.inputs.containers import keys_of, named_entries
 from fuzzycream._core.names import Names, counted, listed, normalise, quoted
 from fuzzycream.errors import FuzzyCreamError, Place, warn
 from fuzzycream.fuzzy.conditions import AllOf, AnyOf, Condition, Is, joined
@@ -26,29 +26,22 @@ _READ_AS_EMPTY = {"none", "na", "nan", "null"}  # by pandas.read_csv and its lik
 _UNNAMED = re.compile(r"(?:_|f|column_)?\d+")
 
 
-def column_names(given: Any) -> list[Any]:
-    """The labels of a table, of a mapping or of a list of records. Anything else has none."""
-    if isinstance(given, list):
-        fields = (getattr(item, "_fields", None) or _keys(item) for item in given)
-        return list(dict.fromkeys(key for keys in fields for key in keys))
-    if isinstance(given, Mapping):
-        return list(given)
-    if isinstance(given, np.ndarray):
-        return list(given.dtype.names or ())
-    if hasattr(given, "coords"):  # a DataArray, with names along one of its dimensions
-        return [key for index in given.indexes.values() for key in index if isinstance(key, str)]
-    return list(getattr(given, "column_names", None) or getattr(given, "columns", ()))
+def _spellings(variables: Sequence[Variable]) -> list[list[str]]:
+    """The names of each variable's column, then of the weights' and the connectives'."""
+    own = {normalise(variable.name) for variable in variables}
+    extras = [[s for s in each if normalise(s) not in own] for each in (_WEIGHT, _CONNECTIVE)]
+    return [*([variable.name] for variable in variables), *extras]
 
 
-def _keys(item: Any) -> Any:
-    """The keys of a record; or the name of a Series, in a list of columns."""
-    keys = item.keys() if hasattr(item, "keys") else getattr(item, "__dataclass_fields__", ())
-    is_column = isinstance(getattr(item, "name", None), str) and not is_named(keys)
-    return [item.name] if is_column else keys
-
-
-def is_named(keys: Sequence[Any]) -> bool:
-    """Whether someone chose these labels, rather than a library counting the columns."""
+def has_named_columns(given: Any, variables: Sequence[Variable]) -> bool:
+    """Whether someone chose labels for these rules, rather than a library counting the columns."""
+    names = Names("column", _spellings(variables))
+    keys = keys_of(given, names)
+    if any(names.find(key) in range(len(variables)) for key in keys):
+        return True
+    # Named tuples whose fields name no variable are rows like any other tuples.
+    if isinstance(given, list) and all(isinstance(rule, tuple) for rule in given):
+        return False
     return any(isinstance(key, str) and not _UNNAMED.fullmatch(key) for key in keys)
 
 
@@ -116,11 +109,10 @@ def _could_be_weights_or_joints(cells: list[Any]) -> bool:
 
 
 def _columns(given: Any, variables: Sequence[Variable]) -> list[tuple[str, list[Any]]]:
-    """The name and the cells of each variable's column, then of the weights and connectives."""
-    own = {normalise(variable.name) for variable in variables}
-    extras = [[s for s in each if normalise(s) not in own] for each in (_WEIGHT, _CONNECTIVE)]
-    known = [*([variable.name] for variable in variables), *extras]
-    names, keys = Names("column", known), column_names(given)
+    """The name and the cells of each column, in the order of `_spellings`."""
+    known = _spellings(variables)
+    names = Names("column", known)
+    keys = keys_of(given, names)
     if absent := sorted(set(range(len(variables))).difference(map(names.find, keys))):
         raise FuzzyCreamError(
             f"the table of rules has no column for {listed(names.labels[at] for at in absent)}; "

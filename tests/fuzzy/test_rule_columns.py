@@ -43,6 +43,7 @@ CONTAINERS = {
     "sparse records": lambda c: [{k: v for k, v in r.items() if v} for r in records(c)],
     "named tuples": lambda c: [collections.namedtuple("Rule", c)(**r) for r in records(c)],
     "structured": lambda columns: pd.DataFrame(columns).to_records(index=False),
+    "transposed": lambda columns: pd.DataFrame(columns).T,
     "indexed": lambda columns: pd.DataFrame(columns).set_index("y"),
     "list of series": lambda columns: [pd.Series(v, name=k) for k, v in columns.items()],
     "xarray": lambda columns: xr.DataArray(pd.DataFrame(columns, dtype=object)),
@@ -58,7 +59,9 @@ def test_the_labels_decide(container):
 
 def test_a_square_table_is_read_by_rows():
     rows = [[1, 2, 1], [2, 1, 2], [2, 2, 1]]
-    for table in (pl.DataFrame(SQUARE), pd.DataFrame(rows), pl.DataFrame(rows, orient="row")):
+    unnamed = pl.DataFrame(rows, orient="row")
+    tuples = list(map(collections.namedtuple("Rule", "first second result")._make, rows))
+    for table in (pl.DataFrame(SQUARE), pd.DataFrame(rows), unnamed, unnamed.to_arrow(), tuples):
         assert small(table).evaluate([1, 9]) == pytest.approx(2.966102)
 
 
