@@ -21,7 +21,8 @@ _FILL_ATTRIBUTES = ("_FillValue", "missing_value", "nodata")  # as NetCDF and Ge
 
 def is_a(value: object, library: str, *classes: str) -> bool:
     """`isinstance`, for a library that may not be installed, and must not be imported for this."""
-    return _is_kind(type(value), library, classes)
+    kind: type = type(value)
+    return _is_kind(kind, library, classes)
 
 
 @functools.lru_cache(1024)
