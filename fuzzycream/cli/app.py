@@ -126,7 +126,10 @@ def _stop(number: int, frame: object) -> None:
 )
 @click.version_option(__version__, prog_name="fuzzycream")
 def main() -> None:
-    """Score the conditions that people work under, and get the probability that they err (HEP).
+    """Human reliability analysis by CREAM, and a fast fuzzy inference engine.
+
+    Score the conditions that people work under, and get the human error probability (HEP). One
+    set of scores is a context. Or run your own fuzzy system on a table, with the command fis.
 
     \b
     Try:
@@ -134,6 +137,7 @@ def main() -> None:
       fuzzycream study guo2019-approach
 
     Results go to standard output, and notes to standard error. Bad input exits with status 2.
+    Each command has its own --help.
     """
 
 

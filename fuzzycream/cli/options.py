@@ -41,7 +41,9 @@ def output_options(*more_formats: str) -> Callable[[_Command], _Command]:
     formats = click.Choice([*FORMATS, *more_formats], case_sensitive=False)
     return _stacked(
         click.option(
-            "--format", type=formats, help="Default: a table, or by --output's extension."
+            "--format",
+            type=formats,
+            help="How to write the result. Default: by --output's extension, or else a table.",
         ),
         click.option(
             "--output", "-o", metavar="FILE", help="Write to FILE, not to standard output."
@@ -65,12 +67,16 @@ sheet_option = click.option(
     "--sheet", metavar="NAME", help="The workbook's sheet, by name or number."
 )
 encoding_option = click.option(
-    "--encoding", metavar="NAME", help="The table's encoding, if the guess is wrong."
+    "--encoding",
+    metavar="NAME",
+    help="A CSV file's encoding, such as cp1252, if the guess is wrong.",
 )
 table_options = _stacked(
     sheet_option,
     encoding_option,
-    click.option("--low-scores", is_flag=True, help="Accept a table of scores all within 0–1."),
+    click.option(
+        "--low-scores", is_flag=True, help="The table's scores truly are all within 0–1, or 0–10."
+    ),
 )
 missing_options = _stacked(
     click.option(
@@ -78,10 +84,13 @@ missing_options = _stacked(
         type=click.Choice(["error", "nan"], case_sensitive=False),
         default="error",
         show_default=True,
-        help="For a row with an empty cell: stop, or leave its result empty.",
+        help="For a row with an empty cell: stop (error), or leave its result empty (nan).",
     ),
     click.option(
-        "--nodata", type=float, metavar="NUMBER", help="A number that stands for an empty cell."
+        "--nodata",
+        type=float,
+        metavar="NUMBER",
+        help="A number, such as -9999, that stands for an empty cell.",
     ),
 )
 report_option = click.option(
@@ -91,7 +100,7 @@ report_target_option = click.option(
     "--target",
     type=float,
     metavar="HEP",
-    help="The context HEP that the report's plan aims at. Default: half.",
+    help="The HEP that the report's plan aims at. Default: half the context's.",
 )
 method_option = click.option(
     "--method",
@@ -99,7 +108,9 @@ method_option = click.option(
     default="auto",
     help="How to find the fired rules. Only the speed differs.",
 )
-threads_option = click.option("--threads", type=int, help="Default: every core.")
+threads_option = click.option(
+    "--threads", type=int, metavar="N", help="How many cores to use. Default: all."
+)
 
 
 def say(message: str, kind: str = "Note") -> None:

@@ -55,10 +55,12 @@ class Asides:
         """Leave out text under the header; or, where conditions run down, any column of text."""
         headings: list[int] = []
         columns = (self._grid.columns[at].numbers(rows[:20]) for at in self._named.values())
+        # Text stands out among numbers. Among levels, only a column's heading can give it away.
         has_numbers = self._numeric and any(np.isfinite(each).any() for each in columns)
+        text_is_odd = has_numbers or (self._grid.transposed and not self._numeric)
         for at, row in enumerate(rows if self._grid.transposed else rows[:_MOST_FURTHER_HEADINGS]):
             if self._repeats_names(row, header, names) or (
-                has_numbers == self._numeric and self._is_text(row, header)
+                text_is_odd and self._is_text(row, header)
             ):
                 headings.append(at)
             elif not self._grid.transposed:

@@ -24,7 +24,7 @@ from fuzzycream.formats.tables.grid import Cell, Grid
 from fuzzycream.formats.tables.headings import candidates, find_header
 from fuzzycream.formats.tables.layout import Layout, find_layout
 from fuzzycream.formats.tables.numbers import are_numbers, as_number
-from fuzzycream.formats.tables.workbooks.sheets import is_workbook, read_workbook
+from fuzzycream.formats.tables.workbooks.sheets import Merit, is_workbook, read_workbook
 from fuzzycream.formats.text import STANDARD_INPUT, PathLike, decode, read_bytes
 
 MOST_BYTES = 2 << 30
@@ -166,13 +166,15 @@ def open_table(
         return Cells(find_layout(grid, names, numeric, keeps_empty), names)
 
     def merit(grid: Grid) -> tuple[int, Cells | None]:
-        if find_header(grid, names).found < min(len(names), max(2, len(names) // 4)):
-            return 0, None
+        header = find_header(grid, names)
+        if header.found < min(len(names), max(2, len(names) // 4)):
+            return Merit.NO_NAMES, None
         try:
             cells = cells_of(grid)
         except FuzzyCreamError:
-            return 2, None  # a table with a fault, which its user must hear of
-        return (2, cells) if suits(cells) else (1, cells)
+            # A legend may list each name once for every level. Any other fault must be heard.
+            return Merit.DOUBTFUL if header.runs_down else Merit.TABLE, None
+        return Merit.TABLE if suits(cells) else Merit.LEGEND, cells
 
     with located(file_name(path), file=str(path)):
         data, cells = read_bytes(path, MOST_BYTES), None

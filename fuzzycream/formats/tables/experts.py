@@ -64,8 +64,8 @@ def _with_values(grid: Grid, span: range, rows: Integers) -> list[int]:
     """The span's columns of numbers; or, in a table of text, those that are not empty."""
     if len(span) == 1:
         return list(span)
-    merged = {(m.left, m.right) for m in grid.marks.merges if len(rows) and m.bottom >= rows[0]}
-    copies = {at for left, right in merged if left in span for at in range(left + 1, right + 1)}
+    merges = [m for m in grid.marks.merges if m.left in span and m.top in rows]
+    copies = {at for merge in merges for at in range(merge.left + 1, merge.right + 1)}
     texts = {at: grid.columns[at].texts(rows) for at in span}
     own = [at for at in span if at not in copies or texts[at] != texts[at - 1]]
     numeric = [at for at in own if are_numbers(texts[at]).any()]

@@ -181,7 +181,8 @@ def test_text_that_is_no_aside(read, rows, message):
 @workbooks
 def test_a_legend_is_passed_over(read, save):
     legend = turned([["No.", *range(1, 11)], ["Id", *IDS], ["Means", *WORDS], ["Top", *[100] * 10]])
-    for first in (legend, [IDS, WORDS]):
+    by_level = [[id, level, top] for id in IDS for level, top in (("poor", 40), ("good", 100))]
+    for first in (legend, by_level, [IDS, WORDS]):
         found, said = read(save([first, [IDS, A]]))
         assert found.values.tolist() == [A] and "read sheet 'Sheet2', not Sheet1" in said
     with pytest.raises(fc.FuzzyCreamError, match=r"Sheet1.*'high' is not") as caught:
@@ -248,6 +249,18 @@ def test_what_is_hidden(read, save):
     assert "not from column K" in read(save([revised("C6 (revised)")]))[1]
     assert "column B (C2): hidden, but read" in read(save([[IDS, A]], hidden_columns=[1]))[1]
     assert "row 3: hidden, but read" in read(save([[IDS, A, B]], hidden_rows=[2]))[1]
+
+
+@workbooks
+def test_a_hidden_step(folder, save):
+    steps = [["id", "failure", "kind"], [1, "E1", "Guidance"], [2, "E2", "Check"]]
+    Path("steps").write_bytes(save([steps], hidden_rows=[2]))
+    context = dict(zip(IDS, A, strict=True))
+    with pytest.warns(fc.FuzzyCreamWarning, match="row 3: hidden, but read"):
+        study = fc.load_study(
+            {"format": 1, "method": "ma2016", "context": context, "steps": "steps"}
+        )
+    assert len(study.run().steps) == 2
 
 
 def summarised(*rows, raters=RATERS):

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from enum import IntEnum
 from typing import Any, TypeVar
 
 from fuzzycream._core.names import Names, listed, quoted
@@ -13,9 +14,14 @@ from fuzzycream.formats.tables.workbooks.book import Archive, Book, Sheet
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_MERGED_CELLS = 10_000_000
-_FULL_MERIT = 2
 
 _Found = TypeVar("_Found")
+
+
+class Merit(IntEnum):
+    """How likely a sheet is to be the one that is meant."""
+
+    NO_NAMES, LEGEND, DOUBTFUL, TABLE = range(4)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -55,7 +61,7 @@ def _open(data: bytes) -> Book:
 def read_workbook(
     data: bytes, name: str, sheet: object, merit: Callable[[Grid], tuple[int, _Found | None]]
 ) -> tuple[Grid, _Found | None]:
-    """The named sheet, or else the first visible one with the most `merit`, from 0 to 2.
+    """The named sheet, or else the first visible one with the most `merit`.
 
     Whatever `merit` found in that sheet is returned with it.
     """
@@ -73,7 +79,7 @@ def read_workbook(
         score, within = merit(grid) if len(titles) > 1 else (0, None)
         if grid.columns and score > best:
             best, chosen, found = score, grid, within
-        if best == _FULL_MERIT:
+        if best == Merit.TABLE:
             break
     with _as_damage():
         others = [title for title in titles if title != chosen.sheet and book.has_cells(title)]
