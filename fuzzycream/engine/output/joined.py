@@ -9,6 +9,7 @@ import numpy as np
 from fuzzycream._core.basics import Array, Floats, Integers, lazy
 from fuzzycream.engine.kernels.jit import entry_point
 from fuzzycream.engine.kernels.output.joined import AGGREGATIONS, FIRED, Joining, list_firings
+from fuzzycream.engine.kernels.output.ranges import to_range
 from fuzzycream.engine.output.pieces import pieces_of
 from fuzzycream.fuzzy.operators import Operators
 from fuzzycream.fuzzy.variable import Variable
@@ -39,7 +40,7 @@ class JoinedSetStage:
     kernel: ClassVar[Callable[..., None]]
     measures: ClassVar[tuple[str, ...]]
 
-    @property
+    @lazy
     def need(self) -> str:
         return need_of(self.operators)
 
@@ -53,7 +54,7 @@ class JoinedSetStage:
         return 10 * (len(self._sets) + 2 * fired) * (1 + fired)
 
     def from_activations(self, activations: Floats, x: Floats, results: Floats) -> bool:
-        return self.from_strengths(activations, np.arange(len(activations)), len(x), results)
+        return self.from_strengths(activations, self._numbers, len(x), results)
 
     def from_strengths(
         self, strengths: Floats, sets: Integers, count: int, results: Floats
@@ -79,12 +80,20 @@ class JoinedSetStage:
     def _measure(self, starts: Integers, fired: Array, results: Floats) -> bool:
         kernel, how, measure = self._compiled
         kernel(self._sets, starts, fired, how, measure, results)
-        self._to_range(results)
-        return bool((total := results.sum()) == total)
+        return self._to_range(results, len(results), *self._span)
 
-    def _to_range(self, results: Floats) -> None:
-        low, high = self.variable.range
-        np.maximum(np.minimum(results * (high - low) + low, high), low, out=results)
+    @lazy
+    def _span(self) -> tuple[float, float, float]:
+        """What the kernel gives for the top of the range, and then the range."""
+        return 1.0, *self.variable.range
+
+    @lazy
+    def _to_range(self) -> Callable[[Floats, int, float, float, float], bool]:
+        return entry_point(to_range, np.empty(0), 0, *self._span)
+
+    @lazy
+    def _numbers(self) -> Integers:
+        return np.arange(len(self.variable.terms) * (1 + self.negates))
 
     @lazy
     def _sets(self) -> Array:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fuzzycream._core.basics import Array, Floats, lazy
+from fuzzycream._core.basics import Array, lazy
 from fuzzycream.engine.kernels.output.sampled import MEASURES, by_samples
 from fuzzycream.engine.output.joined import JoinedSetStage
 from fuzzycream.engine.output.pieces import set_values
@@ -25,11 +25,9 @@ class Sampled(JoinedSetStage):
     def nanoseconds(self, fired: float) -> float:
         return self.resolution * (2 + (fired if self.need == "each" else len(self._sets)) / 4)
 
-    def _to_range(self, results: Floats) -> None:
-        """The kernel counts in samples. This places a whole number just as `linspace` does."""
-        (low, high), last = self.variable.range, self.resolution - 1
-        places = np.minimum(results * ((high - low) / last) + low, high)
-        results[:] = np.where(results == last, high, places)
+    @lazy
+    def _span(self) -> tuple[float, float, float]:
+        return self.resolution - 1.0, *self.variable.range
 
     @lazy
     def _sets(self) -> Array:

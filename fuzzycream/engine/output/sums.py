@@ -12,6 +12,7 @@ from fuzzycream.engine.kernels.output import envelope
 from fuzzycream.engine.kernels.output.centroid import add_rules
 from fuzzycream.engine.kernels.output.pieces import LINE
 from fuzzycream.engine.kernels.output.probor import by_nodes
+from fuzzycream.engine.kernels.output.ranges import divide
 from fuzzycream.engine.kernels.output.tables import add_clipped
 from fuzzycream.engine.output import bisector
 from fuzzycream.engine.output.joined import JoinedSetStage
@@ -75,8 +76,8 @@ class _FromSums(bisector.ByArea):
     def from_strengths(
         self, strengths: Floats, sets: Integers, count: int, results: Floats
     ) -> bool:
-        sums, results = self._sums(strengths, sets)[:, :count], results[:count]
-        return self._divide(sums[0], sums[1], results) or self.fill_in(strengths, sets, results)
+        complete = self._finish(self._sums(strengths, sets), count, results)
+        return complete or self.fill_in(strengths, sets, results[:count])
 
     def from_firings(
         self, rows: Integers, sets: Integers, strengths: Floats, count: int, results: Floats
@@ -87,8 +88,8 @@ class _FromSums(bisector.ByArea):
             heights = np.zeros((1, whole_blocks(len(own))))
             heights[0, : len(own)] = strengths[own]
             parts[:, own] = self._sums(heights, index)[:, : len(own)]
-        area, moment = (np.bincount(rows, part, count).astype(float) for part in parts)
-        if self._divide(area, moment, results):
+        sums = np.array([np.bincount(rows, part, count) for part in parts], float)
+        if self._finish(sums, count, results):
             return True
         left = np.isnan(results)
         if (kept := left[rows]).any():
@@ -97,12 +98,13 @@ class _FromSums(bisector.ByArea):
             results[left] = found[left]
         return False
 
-    def _divide(self, area: Floats, moment: Floats, results: Floats) -> bool:
-        """Fill `results`, with NaN where the area is too small. True if it never is."""
-        if not (complete := bool(area.min(initial=1.0) > self.least_area)):
-            area = np.where(area > self.least_area, area, np.nan)
-        self._to_range(np.divide(moment, area, results))
-        return complete
+    def _finish(self, sums: Floats, count: int, results: Floats) -> bool:
+        self._divide(sums, count, self.least_area, results)
+        return self._to_range(results, count, *self._span)
+
+    @lazy
+    def _divide(self) -> Any:
+        return entry_point(divide, _MATRIX, 0, 0.0, np.empty(0))
 
 
 class ScaledSum(_FromSums):
@@ -164,10 +166,6 @@ class ClosedSum(_FromSums):
     def _sums(self, strengths: Floats, sets: Integers) -> Floats:
         self._add(*self.apart, strengths, sets, sums := np.empty((2, strengths.shape[1])))
         return sums
-
-    def _divide(self, area: Floats, moment: Floats, results: Floats) -> bool:
-        """The summands take the range to run from −1 to 1."""
-        return super()._divide(area, (moment + area) / 2, results)
 
     @lazy
     def _add(self) -> Any:
