@@ -1,16 +1,19 @@
 """Other engines on the same rules. Each must agree with ours before it is timed."""
 
+import contextlib
+import functools
 import itertools
-import shutil
-import subprocess
+import time
+from collections import defaultdict
 
 import numpy as np
 import pytest
 
 import fuzzycream as fc
 from fuzzycream.engine.system import definition_of
+from peers import Fuzzylite
 from samples import uniform
-from workloads import full_table, ma_with_triangles, run
+from workloads import full_table, ma_with_triangles
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning:skfuzzy.*")
 SIZES = [125, 46_656, 186_624]
@@ -31,22 +34,6 @@ def inputs(system, count):
 def check_agreement(system, x, theirs):
     """The peers sample the output, so they are a little off the exact centroid."""
     assert np.abs(system.evaluate(x)[:, 0] - theirs).max() < 0.01 * np.ptp(system.outputs[0].range)
-
-
-@pytest.mark.parametrize("size", SIZES)
-def test_our_load(measure, systems, size, tmp_path):
-    """From the .fis file to the first result."""
-    fc.write_fis(systems[size], path := tmp_path / "s.fis")
-    x = inputs(systems[size], 1)
-    measure(f"fuzzycream load {size}", lambda: fc.read_fis(path).evaluate(x), rounds=5)
-
-
-@pytest.mark.parametrize("size", SIZES)
-@pytest.mark.parametrize("threads", [1, None])
-def test_our_evaluation(measure, systems, size, threads):
-    x = inputs(systems[size], 500_000)
-    key = f"fuzzycream {'one' if threads else 'all'} {size}"
-    measure(key, lambda: systems[size].evaluate(x, threads=threads), len(x))
 
 
 def for_ferrifuzz(system):
@@ -70,63 +57,6 @@ def for_ferrifuzz(system):
         return theirs
 
     return load
-
-
-@pytest.mark.parametrize("size", SIZES)
-def test_ferrifuzz_load(measure, systems, size):
-    measure(f"ferrifuzz load {size}", for_ferrifuzz(systems[size]), rounds=2, warm=False)
-
-
-@pytest.mark.parametrize("size", SIZES)
-def test_ferrifuzz_evaluation(measure, systems, size):
-    theirs, x = for_ferrifuzz(systems[size])(), inputs(systems[size], max(5_000_000 // size, 200))
-    columns = {
-        v.name: np.ascontiguousarray(c) for v, c in zip(systems[size].inputs, x.T, strict=True)
-    }
-    check_agreement(systems[size], x, theirs.compute_batch(columns)["y"])
-    measure(
-        f"ferrifuzz all {size}", lambda: theirs.compute_batch(columns), len(x), rounds=3, warm=False
-    )
-
-
-def fuzzylite_command(system, folder, count):
-    if not shutil.which("fuzzylite"):
-        pytest.skip("fuzzylite is not installed")
-    fc.write_fis(system, folder / "s.fis")
-    np.savetxt(folder / "in.fld", inputs(system, count))
-    files = ["-i", folder / "s.fis", "-o", folder / "out.fld", "-d", folder / "in.fld"]
-    return ["fuzzylite", *files, "-if", "fis", "-of", "fld", "-decimals", 9, "-dheader", "false"]
-
-
-@pytest.mark.parametrize("size", SIZES)
-def test_fuzzylite_load(measure, systems, size, tmp_path):
-    command = fuzzylite_command(systems[size], tmp_path, 1)
-    measure(f"fuzzylite load {size}", lambda: run(command), rounds=2, warm=False)
-
-
-@pytest.mark.parametrize("size", SIZES)
-def test_fuzzylite_evaluation(measure, systems, size, tmp_path):
-    """Its own benchmark command times evaluation apart from loading."""
-    count = max(1_000_000 // size, 10)
-    run(fuzzylite_command(systems[size], tmp_path, count))
-    check_agreement(
-        systems[size], inputs(systems[size], count), np.loadtxt(tmp_path / "out.fld")[:, -1]
-    )
-    run(["fuzzylite", tmp_path / "s.fis", tmp_path / "s.fll"])
-    command = ["fuzzylite", "benchmark", tmp_path / "s.fll", tmp_path / "in.fld", "3"]
-    reported = {}
-    output = measure(
-        f"fuzzylite one {size}",
-        lambda: subprocess.run(command, check=True, capture_output=True, text=True).stdout,
-        count,
-        rounds=1,
-        warm=False,
-        reported=reported,
-    )
-    # Its last line ends: evaluations, unit, sum, mean, deviation, and each run's time.
-    evaluations, unit, _, _, _, *runs = output.split()[-8:]
-    assert (int(evaluations), unit) == (count, "nanoseconds")
-    reported[f"fuzzylite one {size}"] = min(map(float, runs)) / 1e9
 
 
 def for_scikit_fuzzy(system):
@@ -153,18 +83,89 @@ def for_scikit_fuzzy(system):
     return load
 
 
-def test_scikit_fuzzy_load(measure, systems):
-    measure("scikit-fuzzy load 125", for_scikit_fuzzy(systems[125]), rounds=1, warm=False)
+def ours(system, folder, threads):
+    """Each engine gives a call that loads the system, and a call that returns seconds a row."""
+    fc.write_fis(system, path := folder / "ours.fis")
+    x = inputs(system, 500_000)
+    system.evaluate(x, threads=threads)
+    return (
+        lambda: fc.read_fis(path).evaluate(x[:1]),
+        lambda: seconds(lambda: system.evaluate(x, threads=threads)) / len(x),
+    )
 
 
-def test_scikit_fuzzy_evaluation(measure, systems):
+def ferrifuzz(system, folder):
+    load, x = for_ferrifuzz(system), inputs(system, max(5_000_000 // system.rule_count, 200))
+    theirs = load()
+    columns = {v.name: np.ascontiguousarray(c) for v, c in zip(system.inputs, x.T, strict=True)}
+    check_agreement(system, x, theirs.compute_batch(columns)["y"])
+    return load, lambda: seconds(lambda: theirs.compute_batch(columns)) / len(x)
+
+
+def fuzzylite(system, folder):
+    x = inputs(system, max(200_000 // system.rule_count, 4))
+    theirs = Fuzzylite(system, x, folder)
+    check_agreement(system, x, theirs.results())
+    (alone := folder / "one row").mkdir()
+    return Fuzzylite(system, x[:1], alone).results, theirs.seconds_a_row
+
+
+def scikit_fuzzy(system, folder):
     """With arrays as inputs, which is far its fastest way."""
-    simulation, x = for_scikit_fuzzy(systems[125])(), inputs(systems[125], 2000)
+    load, x = for_scikit_fuzzy(system), inputs(system, 2000)
+    simulation = load()
 
     def evaluate():
         simulation.inputs({f"x{n}": column.copy() for n, column in enumerate(x.T)})
         simulation.compute()
         return simulation.output["y"]
 
-    check_agreement(systems[125], x, evaluate())
-    measure("scikit-fuzzy one 125", evaluate, len(x), rounds=3, warm=False)
+    check_agreement(system, x, evaluate())
+    return load, lambda: seconds(evaluate) / len(x)
+
+
+def seconds(call):
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
+ENGINES = {
+    ("fuzzycream", "one"): functools.partial(ours, threads=1),
+    ("fuzzycream", "all"): functools.partial(ours, threads=None),
+    ("ferrifuzz", "all"): ferrifuzz,
+    ("fuzzylite", "one"): fuzzylite,
+    ("scikit-fuzzy", "one"): scikit_fuzzy,
+}
+TARGETS = [
+    ("ferrifuzz", "all 125", "125 rules, all cores", "≥ 20"),
+    ("scikit-fuzzy", "one 125", "125 rules, one thread", "≥ 1,000"),
+    ("fuzzylite", "load 46656", "loading 46,656 rules", "≥ 10"),
+]
+
+
+def test_other_engines(publish, systems, tmp_path):
+    found = defaultdict(list)
+    for size, system in systems.items():
+        (folder := tmp_path / str(size)).mkdir()
+        ready = {}
+        for engine, prepare in ENGINES.items():
+            if size == 125 or prepare is not scikit_fuzzy:  # it is too slow to load the others
+                with contextlib.suppress(pytest.skip.Exception):  # it is not installed
+                    ready[engine] = prepare(system, folder)
+        for _ in range(3 if size < 100_000 else 1):  # the peers take seconds to load the largest
+            for (name, threads), (load, seconds_a_row) in ready.items():
+                found[f"{name} load {size}"].append(seconds(load))
+                found[f"{name} {threads} {size}"].append(seconds_a_row())
+    publish.times.update(times := {key: float(np.median(each)) for key, each in found.items()})
+    for peer, key, words, target in TARGETS:
+        if f"{peer} {key}" in times:
+            ratio = times[f"{peer} {key}"] / times[f"fuzzycream {key}"]
+            publish.target(f"Speed over {peer}, {words}", ratio, target)
+    rows = []
+    for name, threads in ENGINES:
+        keys = [f"{name} {what} {size}" for size in SIZES for what in ("load", threads)]
+        shown = [publish.duration(times[key]) if key in times else "–" for key in keys]
+        rows.append([f"{name}, {'one thread' if threads == 'one' else 'all cores'}", *shown])
+    header = [f"{size:,} rules: {what}" for size in SIZES for what in ("load", "a row")]
+    publish.table("Other engines", ["Engine", *header], rows)

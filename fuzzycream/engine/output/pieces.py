@@ -8,7 +8,7 @@ from fuzzycream._core.basics import Array, Floats
 from fuzzycream.engine.kernels.output.formulas import address_of
 from fuzzycream.engine.kernels.output.pieces import LINE, PIECE
 from fuzzycream.engine.kernels.output.quadrature import integrate_curves
-from fuzzycream.engine.output.cells import cut_at, fine_edges
+from fuzzycream.engine.output.cells import around_edges, fine_edges
 from fuzzycream.fuzzy.variable import Variable
 
 _WIDEST_GAUSSIAN = 10.0  # in ranges; beyond it the closed forms lose digits
@@ -27,16 +27,16 @@ def pieces_of(variable: Variable, negates: bool, least_cells: int = 1) -> Array:
     edges = fine_edges(variable)
     if least_cells > 1:
         edges = np.union1d(edges, np.linspace(low, high, least_cells + 1))
-    # Edges that scaling would merge must not leave a cell of zero width.
-    scaled, distinct = np.unique((edges - low) / (high - low), return_index=True)
-    cells, kept = cut_at(variable, edges), distinct[1:] - 1
-    pieces = np.zeros((len(scaled), terms * (1 + negates)), PIECE)
-    start, stop = scaled[:, None], np.append(scaled[1:], 1.0)[:, None]
-    on_edges = np.maximum.reduceat(set_values(variable, negates, edges).T, distinct)
-    left, right = (
-        np.vstack([np.hstack([ends[kept], 1 - ends[kept]][: 1 + negates]), on_edges[-1]])
-        for ends in (cells.left, cells.right)
-    )
+    values = around_edges(variable, edges)
+    before, after, on_edges = np.concatenate([values, 1 - values], axis=2) if negates else values
+    # Edges that scaling merges must not leave a cell of zero width.
+    scaled = (edges - low) / (high - low)
+    firsts = np.searchsorted(scaled, sorted(set(scaled.tolist())))
+    on_edges = np.maximum.reduceat(on_edges, firsts)
+    left = np.concatenate([after[firsts[1:] - 1], on_edges[-1:]])
+    right = np.concatenate([before[firsts[1:]], on_edges[-1:]])
+    start, stop = scaled[firsts, None], scaled[[*firsts[1:], -1], None]
+    pieces = np.zeros(left.shape, PIECE)
     pieces["start"], pieces["stop"], pieces["at_start"] = start, stop, on_edges
     pieces["left"], pieces["right"] = left, right
     pieces["least"], pieces["most"] = np.minimum(left, right), np.maximum(left, right)
@@ -49,7 +49,7 @@ def pieces_of(variable: Variable, negates: bool, least_cells: int = 1) -> Array:
     for term, shape in enumerate(variable.shapes):
         if shape.formula is None:
             continue
-        both, curved = pieces[:-1, term::terms], cells.curved[kept, term]
+        both, curved = pieces[:-1, term::terms], left[:-1, term] != right[:-1, term]
         both["formula"] = np.where(curved, address_of(shape.formula), LINE)[:, None]
         both["parameters"][..., : len(shape.parameters)] = shape.parameters
         if low <= shape.summit <= high:
@@ -57,7 +57,7 @@ def pieces_of(variable: Variable, negates: bool, least_cells: int = 1) -> Array:
         if shape.gaussian and shape.gaussian[0] < _WIDEST_GAUSSIAN * (high - low):
             pieces["sigma"][:, term] = shape.gaussian[0] / (high - low)
             pieces["centre"][:, term] = (shape.gaussian[1] - low) / (high - low)
-    if cells.curved.any():
+    if pieces["formula"].any():
         integrate_curves(pieces)
     pieces["whole_area"] = pieces["area"].sum(axis=0)
     return pieces

@@ -4,6 +4,7 @@ It works on plain floats: an output has too few runs for NumPy to pay its way.
 """
 
 import bisect
+import functools
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -26,9 +27,9 @@ class Run(NamedTuple):
     gaussian: Pair | None  # sigma and centre, or None for a straight line
 
     def at(self, x: float) -> float:
-        if self.gaussian:
-            return math.exp(-0.5 * ((x - self.gaussian[1]) / self.gaussian[0]) ** 2)
-        start, stop, left, right, _ = self
+        start, stop, left, right, gaussian = self
+        if gaussian:
+            return math.exp(-0.5 * ((x - gaussian[1]) / gaussian[0]) ** 2)
         if x in (start, stop):
             return left if x == start else right
         if left <= right:  # measuring from the lower end keeps tiny memberships accurate
@@ -39,20 +40,24 @@ class Run(NamedTuple):
         return Run(start, stop, self.at(start), self.at(stop), self.gaussian)
 
 
+@functools.lru_cache(256)
 def own_runs(shape: Shape, low: float, high: float) -> list[Run]:
     """The stretches between a shape's knots where it is above 0, within a range."""
     if gaussian := shape.gaussian:
         first, last = shape.interval
-        ends = (first, min(gaussian[1], last)), (max(gaussian[1], first), last)
+        ends = [(first, min(gaussian[1], last)), (max(gaussian[1], first), last)]
         runs = [Run(start, stop, 1.0, 1.0, gaussian) for start, stop in ends]
     else:
-        xs, ys = (each.tolist() for each in shape.points)
+        xs, ys = shape.points[0].tolist(), shape.points[1].tolist()
         xs, ys = [min(low, xs[0]), *xs, max(high, xs[-1])], [ys[0], *ys, ys[-1]]
-        runs = [Run(xs[at], xs[at + 1], ys[at], ys[at + 1], None) for at in range(len(xs) - 1)]
+        ends = list(itertools.pairwise(xs))
+        runs = [
+            Run(*x, *y, None) for x, y in zip(ends, itertools.pairwise(ys), strict=True) if any(y)
+        ]
     return [
         run.between(max(run.start, low), min(run.stop, high))
         for run in runs
-        if max(run.start, low) < min(run.stop, high) and (run.left or run.right)
+        if max(run.start, low) < min(run.stop, high)
     ]
 
 
@@ -86,26 +91,41 @@ def borders(shapes: Sequence[Shape], low: float, high: float) -> Iterator[tuple[
     """Each strip's upper (+1) and lower (−1) border, with the sets whose activation caps it."""
     runs = [(term, run) for term, shape in enumerate(shapes) for run in own_runs(shape, low, high)]
     knots = sorted({end for _, run in runs for end in run[:2]})
-    cells: list[list[tuple[int, Run]]] = [[] for _ in knots[1:]]
-    for term, run in runs:
+    cells: list[list[int]] = [[] for _ in knots[1:]]
+    for at, (_, run) in enumerate(runs):
         for live in cells[
             bisect.bisect_left(knots, run.start) : bisect.bisect_left(knots, run.stop)
         ]:
-            live.append((term, run))
-    spans: dict[tuple[Group, int, int, Run], list[list[float]]] = {}
+            live.append(at)
+    spans: dict[tuple[Group, int, int], list[float]] = {}  # starts and stops, in turn
+    for start, stop, order in _ordered([run for _, run in runs], knots, cells):
+        above: Group = ()
+        for at in order:
+            lower, above = above, tuple(sorted((*above, runs[at][0])))
+            for key in ((above, 1, at), (lower, -1, at)) if lower else ((above, 1, at),):
+                ends = spans.setdefault(key, [])
+                if ends and ends[-1] == start:
+                    ends[-1] = stop
+                else:
+                    ends += start, stop
+    for (group, sign, at), ends in spans.items():
+        for pair in range(0, len(ends), 2):
+            yield group, sign, runs[at][1].between(ends[pair], ends[pair + 1])
+
+
+def _ordered(
+    runs: list[Run], knots: list[float], cells: list[list[int]]
+) -> Iterator[tuple[float, float, list[int]]]:
+    """Each stretch between two knots or crossings, with its runs from the highest down."""
     for (first, last), live in zip(itertools.pairwise(knots), cells, strict=True):
-        pairs = itertools.combinations([run for _, run in live], 2)
-        meetings = [x for pair in pairs for x in _meetings(*pair, first, last) if first < x < last]
-        for start, stop in itertools.pairwise(sorted({first, last, *meetings})):
-            above: Group = ()
-            for _, term, run in sorted((-r.at((start + stop) / 2), t, r) for t, r in live):
-                lower, above = above, tuple(sorted((*above, term)))
-                for group, sign in ((above, 1), (lower, -1))[: 1 + bool(lower)]:
-                    found = spans.setdefault((group, sign, term, run), [])
-                    if found and found[-1][1] == start:
-                        found[-1][1] = stop
-                    else:
-                        found.append([start, stop])
-    for (group, sign, _, run), found in spans.items():
-        for start, stop in found:
-            yield group, sign, run.between(start, stop)
+        if len(live) < 2:
+            yield first, last, live
+            continue
+        edges = {first, last}
+        for one, other in itertools.combinations(live, 2):
+            edges.update(
+                x for x in _meetings(runs[one], runs[other], first, last) if first < x < last
+            )
+        for start, stop in itertools.pairwise(sorted(edges)):
+            heights = {at: runs[at].at((start + stop) / 2) for at in live}
+            yield start, stop, sorted(live, key=heights.__getitem__, reverse=True)

@@ -10,6 +10,7 @@ below a constant. This module works out the constants; `kernels/output/centroid.
 import functools
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -33,49 +34,16 @@ from fuzzycream.fuzzy.variable import Variable
 # Rounding grows with the square of this; at the limit it is about 1e-10 of the range.
 _WORST_CONDITIONING = 700.0
 
-# (group of sets, basis, capping height) -> [area, moment]
-_Sums = dict[tuple[Group, int, float], list[float]]
+# (group of sets, capping height) -> for each function of the height, its area and then its moment
+_Sums = dict[tuple[Group, float], list[float]]
 
 
 def _basis_at(basis: int, height: float) -> float:
-    if basis in (HEIGHT, SQUARE, CUBE):
+    if basis <= CUBE:
         return height ** (basis - HEIGHT + 1)
     z = math.sqrt(-2 * math.log(height))
     tail = math.sqrt(math.pi / 2) * math.erfc(z / math.sqrt(2))
     return height * z + tail if basis == REACH else height * (z * z + 2)
-
-
-def _summands(
-    run: Run, origin: float, scale: float
-) -> tuple[list[tuple[int, float, float, float]], float]:
-    """The run's (basis, capping height, area, moment) terms, and how much they cancel.
-
-    They are measured on an axis on which the range runs from −1 to 1.
-    """
-    low, high = sorted((run.left, run.right))
-    start, stop = (run.start - origin) / scale, (run.stop - origin) / scale
-    width = stop - start
-    terms = [(HEIGHT, low, width, width * (start + stop) / 2)]
-    if high - low <= 1e-13 * high or width < 1e-15:
-        return terms, 0.0
-    # Between those heights the slice runs from `anchor` to p + q·w, where w is h or z.
-    side, anchor = (1, stop) if run.left < run.right else (-1, start)
-    if run.gaussian:
-        p, q = (run.gaussian[1] - origin) / scale, -side * run.gaussian[0] / scale
-        (first, once), (second, twice) = (REACH, 1.0), (REACH_SQUARED, 1.0)
-        conditioning = abs(p) + abs(q)
-    else:
-        q = width / (run.right - run.left)
-        p = start - q * run.left
-        (first, once), (second, twice) = (SQUARE, 1 / 2), (CUBE, 1 / 3)
-        conditioning = abs(q) * high if high > 1e-90 else math.inf  # h³ would underflow
-    for height, sign in ((high, side), (low, -side))[: 1 + (low > 0)]:
-        terms += [
-            (HEIGHT, height, sign * (anchor - p), sign * (anchor - p) * (anchor + p) / 2),
-            (first, height, -sign * q * once, -sign * p * q * once),
-            (second, height, 0.0, -sign * q * q * twice / 2),
-        ]
-    return terms, conditioning
 
 
 def symmetry_axis(shape: Shape, low: float, high: float) -> float:
@@ -93,31 +61,65 @@ def symmetry_axis(shape: Shape, low: float, high: float) -> float:
     return axis if abs((start + stop) / 2 - axis) <= 1e-14 * (high - low) else math.nan
 
 
+def _rounded(height: float) -> float:
+    """Keep 45 bits, so that heights that differ only by rounding share their summands."""
+    return height * 257 - (height * 257 - height)
+
+
 def _added(strips: Iterable[tuple[Group, int, Run]], low: float, high: float) -> _Sums | None:
-    """Add up the strips' summands. None means that they would cancel too much."""
-    sums: _Sums = {}
-    rounded: dict[float, float] = {}
-    conditioning = 0.0
-    for group, sign, run in strips:
-        terms, cancellation = _summands(run, (low + high) / 2, (high - low) / 2)
-        conditioning = math.hypot(conditioning, cancellation)
-        for basis, height, area, moment in terms:
+    """Add up the strips' borders, on an axis on which the range runs from −1 to 1.
+
+    None means that the summands would cancel too much.
+    """
+    sums: _Sums = defaultdict(lambda: [0.0] * (2 * BASES))
+    origin, scale, conditioning = (low + high) / 2, (high - low) / 2, 0.0
+    for group, sign, (start, stop, left, right, gaussian) in strips:
+        start, stop = (start - origin) / scale, (stop - origin) / scale
+        side, anchor, foot, top = (
+            (1, stop, left, right) if left < right else (-1, start, right, left)
+        )
+        if foot > 0:  # below its lower end, the run is a rectangle
+            total = sums[group, _rounded(foot)]
+            total[HEIGHT] += sign * (stop - start)
+            total[BASES + HEIGHT] += sign * (stop - start) * (start + stop) / 2
+        if top - foot <= 1e-13 * top or stop - start < 1e-15:
+            continue
+        # Higher up, a slice runs from `anchor` to p + q·w, where w is h or z.
+        if gaussian:
+            p, q = (gaussian[1] - origin) / scale, -side * gaussian[0] / scale
+            first, once, second, twice = REACH, q, REACH_SQUARED, q * q / 2
+            conditioning = math.hypot(conditioning, abs(p) + 20 * abs(q))  # z may be large
+        else:
+            q = (stop - start) / (right - left)
+            p, first, once, second, twice = start - q * left, SQUARE, q / 2, CUBE, q * q / 6
+            # Below 1e-90, h³ would underflow.
+            conditioning = math.hypot(conditioning, q * top if top > 1e-90 else math.inf)
+        for height, weight in ((top, sign * side), (foot, -sign * side)):
             if height > 0:
-                if height not in rounded:  # heights that differ only by rounding share a summand
-                    rounded[height] = float(f"{height:.13e}")
-                total = sums.setdefault((group, basis, rounded[height]), [0.0, 0.0])
-                total[0] += sign * area
-                total[1] += sign * moment
-    kept = {key: parts for key, parts in sums.items() if any(parts)}
-    return kept if conditioning < _WORST_CONDITIONING else None
+                total = sums[group, _rounded(height)]
+                total[HEIGHT] += weight * (anchor - p)
+                total[BASES + HEIGHT] += weight * (anchor - p) * (anchor + p) / 2
+                total[first] -= weight * once
+                total[BASES + first] -= weight * once * p
+                total[BASES + second] -= weight * twice
+    return sums if conditioning < _WORST_CONDITIONING else None
+
+
+def _summands(sums: _Sums) -> list[tuple[Group, int, float, float, float]]:
+    """Each summand that is not 0: its group, function of the height, cap, area and moment."""
+    return [
+        (group, basis, _basis_at(basis, height), total[basis], total[BASES + basis])
+        for (group, height), total in sums.items()
+        for basis in range(BASES)
+        if total[basis] or total[BASES + basis]
+    ]
 
 
 def _whole_sets(shapes: Sequence[Shape], span: Pair) -> list[tuple[Group, int, Run]]:
     return [((t,), 1, run) for t, shape in enumerate(shapes) for run in own_runs(shape, *span)]
 
 
-def _flags(*added: _Sums) -> int:
-    bases = {basis for sums in added for _, basis, _ in sums}
+def _flags(bases: set[int]) -> int:
     sloped, curved = bool(bases & {SQUARE, CUBE}), bool(bases & {REACH, REACH_SQUARED})
     return centroid.SLOPED * sloped + centroid.CURVED * curved
 
@@ -147,27 +149,25 @@ def plan_spans(
             strips += _whole_sets(shapes, span)
         if (sums := _added(strips, low, high)) is None:
             return None
-        added.append(sums)
-    slots: dict[tuple[Group, int], int] = {
-        ((term,), basis): (term * BASES + basis) * LANES
-        for term in range(len(shapes) + 1)
-        for basis in range(BASES)
-    }
+        added.append(_summands(sums))
+    merged: dict[tuple[Group, int], int] = {}
     merges = []
 
     def slot(group: Group, basis: int) -> int:
-        for size in range(2, len(group) + 1):
-            if (group[:size], basis) not in slots:
-                slots[group[:size], basis] = target = len(slots) * LANES
-                merges.append(
-                    (slots[group[: size - 1], basis], slots[(group[size - 1],), basis], target)
-                )
-        return slots[group, basis]
+        """A group's slot is merged from those of its last set and of the rest."""
+        if len(group) == 1:
+            return (group[0] * BASES + basis) * LANES
+        if (group, basis) not in merged:
+            for size in range(2, len(group)):  # in order of size, so that the calls never go deep
+                slot(group[:size], basis)
+            merged[group, basis] = ((len(shapes) + 1) * BASES + len(merges)) * LANES
+            merges.append((slot(group[:-1], basis), slot(group[-1:], basis), merged[group, basis]))
+        return merged[group, basis]
 
     summands = [
-        (slot(group, basis), _basis_at(basis, height), area, moment)
-        for sums in added
-        for (group, basis, height), (area, moment) in sums.items()
+        (slot(group, basis), cap, area, moment)
+        for span in added
+        for group, basis, cap, area, moment in span
     ]
     plan = centroid.Strips(
         np.array([symmetry_axis(shape, low, high) for shape in shapes]),
@@ -175,7 +175,7 @@ def plan_spans(
         np.array(summands, centroid.SUMMAND),
         (low + high) / 2,
         (high - low) / 2,
-        _flags(*added) + centroid.OVERLAPS * overlaps,
+        _flags({each[1] for span in added for each in span}) + centroid.OVERLAPS * overlaps,
     )
     return plan, np.array([0, *itertools.accumulate(map(len, added))])
 
@@ -201,6 +201,7 @@ def plan_apart(variable: Variable) -> Apart | None:
         return None
     if (sums := _added(_whole_sets(variable.shapes, variable.range), *variable.range)) is None:
         return None
-    summands = [(basis, _basis_at(basis, h), *parts) for (_, basis, h), parts in sums.items()]
-    starts = np.searchsorted([term for (term,), _, _ in sums], np.arange(len(variable.terms) + 1))
-    return Apart(np.array(summands, centroid.SUMMAND), starts, _flags(sums))
+    summands = _summands(sums)
+    starts = np.searchsorted([each[0][0] for each in summands], np.arange(len(variable.terms) + 1))
+    listed = np.array([each[1:] for each in summands], centroid.SUMMAND)
+    return Apart(listed, starts, _flags({each[1] for each in summands}))

@@ -22,8 +22,8 @@ from fuzzycream.engine.output.pieces import pieces_of
 from fuzzycream.fuzzy.variable import Variable
 
 LEAST_AREA = 2.0**-20  # of the range; the tables are not accurate enough for a smaller joined set
-_TOLERANCE = 2e-10  # for one segment, as a share of the least area that can be read with it
-_CHECK = 2e-9
+_TOLERANCE = 3e-9  # for one segment, as a share of the least area that can be read with it
+_CHECK = 1e-8  # for a whole set, as a share of its area
 _MOST_SETS = 62  # a group is held as the bits of an integer
 _MOST_ENTRIES = 50_000  # tables × segments
 _MOST_COMPARISONS = 30_000_000  # levels × pieces, in one round
@@ -33,9 +33,7 @@ _NODES = (1 - np.cos(np.linspace(0, np.pi, kernel.NODES))) / 2
 _LAST_TERMS = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, kernel.NODES - 1))[-2:]
 _INTEGRAL = polynomial.polyint(np.linalg.inv(polynomial.polyvander(_NODES, kernel.NODES - 1)))
 # Curves have long tails, which need ever shorter segments towards 0.
-_TAIL_KNOTS = np.append(
-    2.0 ** np.arange(-52, -20), np.outer(2.0 ** np.arange(-22, -2), [4, 5, 6, 7])
-)
+_TAIL_KNOTS = np.append(2.0 ** np.arange(-46, -24, 2), np.outer(2.0 ** np.arange(-25, -1), [2, 3]))
 
 
 class Tabulated(NamedTuple):

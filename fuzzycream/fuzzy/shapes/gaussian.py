@@ -24,8 +24,14 @@ def _support(
     def holds(x: float) -> bool:
         return math.exp(-((x - centre) ** 2) / (2 * sigma**2)) >= cut
 
-    left, right = (last_true(holds, centre, centre + side * 40 * abs(sigma)) for side in (-1, 1))
-    return max(low, left), min(high, right)
+    def end(reach: float) -> float:
+        inside, outside = centre + reach * (1 - 1e-15), centre + reach * (1 + 1e-15)
+        if not holds(inside) or holds(outside):  # rounding has moved the end further than usual
+            inside, outside = centre, centre + math.copysign(40 * sigma, reach)
+        return last_true(holds, inside, outside)
+
+    reach = abs(sigma) * math.sqrt(-2 * math.log(cut))
+    return max(low, end(-reach)), min(high, end(reach))
 
 
 _ONE_GAUSSIAN = {

@@ -14,11 +14,11 @@ _STEPS = np.array([0.5, 1, 1.5, 2, 3, 4, 6, 9, 14, 22, 35, 100, 1000])
 _ROUNDING = 1e-12  # relative; the kernels and NumPy differ by less
 
 
-def landmarks(shape: Shape) -> Floats:
-    """The shape's knots, its summit, and points on both sides of each bend, in order."""
+def landmarks(shape: Shape) -> list[float]:
+    """The shape's knots, its summit, and points on both sides of each bend."""
     bends = [centre + side * width * _STEPS for centre, width in shape.scales() for side in (-1, 1)]
     summit = [] if math.isnan(shape.summit) else [shape.summit]
-    return np.unique(np.concatenate([shape.knots(), summit, *bends]))
+    return [*shape.knots(), *summit, *(x for bend in bends for x in bend.tolist())]
 
 
 def turning_points(shape: Shape, edges: Floats) -> list[float]:
@@ -40,13 +40,13 @@ def turning_points(shape: Shape, edges: Floats) -> list[float]:
 
 
 @functools.lru_cache(1024)
-def _extremes(shape: Shape) -> list[tuple[float, float]]:
-    """Each (x, membership) at which the shape may stop rising or falling, or jump."""
-    knots, turns = shape.knots(), turning_points(shape, landmarks(shape))
+def _extremes(shape: Shape) -> tuple[Floats, Floats]:
+    """Each x at which the shape may stop rising or falling, or jump, and the membership there."""
+    knots, turns = shape.knots(), turning_points(shape, np.unique(landmarks(shape)))
     x = np.unique([*knots, *np.nextafter(knots, -np.inf), *np.nextafter(knots, np.inf)])
     # The search lands beside a turning point, so allow for the values that it missed.
-    beside = [(turn, float(shape(turn)) + gap) for turn in turns for gap in (-1e-13, 1e-13)]
-    return [*zip(x.tolist(), shape(x).tolist(), strict=True), *beside]
+    values = [shape(x), shape(turns) - 1e-13, shape(turns) + 1e-13]
+    return np.concatenate([x, turns, turns]), np.concatenate(values)
 
 
 def shape_range(shape: Shape, low: Floats, high: Floats) -> tuple[Floats, Floats]:
@@ -54,11 +54,9 @@ def shape_range(shape: Shape, low: Floats, high: Floats) -> tuple[Floats, Floats
 
     They are widened for rounding, but stay exactly 0 or 1 where the shape is so throughout.
     """
-    ends = shape(low), shape(high)
-    least, most = np.minimum(*ends), np.maximum(*ends)
-    for x, value in _extremes(shape):
-        inside = (low <= x) & (x <= high)
-        least = np.where(inside & (value < least), value, least)
-        most = np.where(inside & (value > most), value, most)
+    (x, values), ends = _extremes(shape), np.array([low, high], float)[..., None]
+    inside, ends = (ends[0] <= x) & (x <= ends[1]), shape(ends)
+    candidates = np.concatenate([ends[0], ends[1], np.where(inside, values, ends[0])], axis=-1)
+    least, most = candidates.min(axis=-1), candidates.max(axis=-1)
     least = np.where(least == 1, 1.0, np.maximum(least * (1 - _ROUNDING), 0.0))
     return least, np.minimum(most * (1 + _ROUNDING), 1.0)

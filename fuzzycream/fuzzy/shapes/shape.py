@@ -123,6 +123,25 @@ def last_true(holds: Callable[[float], bool], inside: float, outside: float) -> 
     return inside
 
 
+def line_limits(shapes: Sequence["Shape"], x: Floats) -> Floats:
+    """The limits of straight shapes from the left and from the right: shape (2, shapes, ...)."""
+    before, after = np.empty((2, 2, len(shapes), *x.shape), np.intp)
+    first = 0
+    for at, shape in enumerate(shapes):
+        places = shape.points[0]
+        found = np.array([places.searchsorted(x, "left"), places.searchsorted(x, "right")]) + first
+        before[:, at] = np.maximum(found - 1, first)
+        first += len(places)
+        after[:, at] = np.minimum(found, first - 1)
+    xs, ys = np.concatenate([shape.points for shape in shapes], axis=1)
+    # Measuring from the lower vertex keeps tiny memberships accurate.
+    swap = ys[after] < ys[before]
+    foot, top = np.where(swap, after, before), np.where(swap, before, after)
+    with np.errstate(all="ignore"):
+        share = np.where(foot == top, 0.0, (x - xs[foot]) / (xs[top] - xs[foot]))
+    return np.where(share == 1, ys[top], ys[foot] + share * (ys[top] - ys[foot]))
+
+
 @dataclass(frozen=True, repr=False)
 class Shape(PicklesFields):
     """A membership function, made by a function of `fuzzycream.shapes`. Call it for its values.
@@ -244,8 +263,9 @@ class Shape(PicklesFields):
     @lazy
     def points(self) -> tuple[Floats, Floats]:
         """The vertices of a shape made of lines. It is level beyond the first and the last."""
-        x, y = np.array(self._family.vertices(*self.parameters) or (self.corners, (0.0, 1, 1, 0)))
-        return x[np.isfinite(x)], y[np.isfinite(x)]
+        x, y = self._family.vertices(*self.parameters) or (self.corners, (0.0, 1.0, 1.0, 0.0))
+        first, last = x.count(-math.inf), len(x) - x.count(math.inf)
+        return np.array(x[first:last], float), np.array(y[first:last], float)
 
     def limits(self, x: Floats) -> tuple[Floats, Floats]:
         """Give the limits from the left and from the right, for a shape made of lines.
@@ -264,18 +284,8 @@ class Shape(PicklesFields):
         >>> fc.shapes.trimf(0, 0, 2).limits(np.array([0.0]))
         (array([0.]), array([1.]))
         """
-        xs, ys = self.points
-        sides = []
-        for side in ("left", "right"):
-            after = np.searchsorted(xs, x, side=side)
-            first, second = np.maximum(after - 1, 0), np.minimum(after, len(xs) - 1)
-            # Measuring from the lower vertex keeps tiny memberships accurate.
-            swap = ys[second] < ys[first]
-            foot, top = np.where(swap, second, first), np.where(swap, first, second)
-            with np.errstate(all="ignore"):
-                share = np.where(foot == top, 0.0, (x - xs[foot]) / (xs[top] - xs[foot]))
-            sides.append(np.where(share == 1, ys[top], ys[foot] + share * (ys[top] - ys[foot])))
-        return sides[0], sides[1]
+        left, right = line_limits([self], np.asarray(x))[:, 0]
+        return left, right
 
     @property
     def summit(self) -> float:

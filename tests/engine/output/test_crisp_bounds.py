@@ -7,23 +7,17 @@ from hypothesis import strategies as st
 
 import fuzzycream as fc
 import reference
+from driven import driven
 from fuzzycream.engine.output.bounds import excess_over
 from fuzzycream.engine.output.crisp_bounds import crisp_bounds
 from fuzzycream.fuzzy.operators import Operators
-from strategies import ANY_SHAPE, CLOSED_FORM, build, terms, variable
+from strategies import ANY_SHAPE, CLOSED_FORM, terms, variable
 
 JOININGS = [(i, a) for i in ("min", "prod") for a in ("max", "sum", "probor")]
 CHOICES = [(*joining, d) for joining in JOININGS for d in ("centroid", "bisector")]
 CHOICES += [(i, "max", d) for i in ("min", "prod") for d in ("som", "mom", "lom")]
 MA = variable("y", reference.MODES, (-5.3, 0))
 MAX_MIN = Operators("min", "max", "min", "max", "centroid")
-
-
-def driven(output, numbers, implication="min", aggregation="max", defuzzifier="centroid"):
-    """A system in which input r is the strength of a rule that concludes `numbers[r]`."""
-    rules = np.column_stack([np.eye(len(numbers)), numbers])
-    chosen = {"implication": implication, "aggregation": aggregation, "defuzzifier": defuzzifier}
-    return build([[("linsmf", (0, 1))]] * len(numbers), [output], rules, **chosen)
 
 
 def boxes(rules, count=12, points=20):
