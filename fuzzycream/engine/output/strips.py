@@ -151,7 +151,7 @@ def plan_spans(
             return None
         added.append(_summands(sums))
     merged: dict[tuple[Group, int], int] = {}
-    merges = []
+    merges: list[tuple[int, int, int]] = []
 
     def slot(group: Group, basis: int) -> int:
         """A group's slot is merged from those of its last set and of the rest."""
@@ -204,4 +204,6 @@ def plan_apart(variable: Variable) -> Apart | None:
     summands = _summands(sums)
     starts = np.searchsorted([each[0][0] for each in summands], np.arange(len(variable.terms) + 1))
     listed = np.array([each[1:] for each in summands], centroid.SUMMAND)
+    listed["moment"] = (listed["moment"] + listed["area"]) / 4  # for a range from 0 to 1
+    listed["area"] /= 2
     return Apart(listed, starts, _flags({each[1] for each in summands}))

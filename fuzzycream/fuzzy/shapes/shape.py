@@ -139,7 +139,8 @@ def line_limits(shapes: Sequence["Shape"], x: Floats) -> Floats:
     foot, top = np.where(swap, after, before), np.where(swap, before, after)
     with np.errstate(all="ignore"):
         share = np.where(foot == top, 0.0, (x - xs[foot]) / (xs[top] - xs[foot]))
-    return np.where(share == 1, ys[top], ys[foot] + share * (ys[top] - ys[foot]))
+    limits: Floats = np.where(share == 1, ys[top], ys[foot] + share * (ys[top] - ys[foot]))
+    return limits
 
 
 @dataclass(frozen=True, repr=False)
@@ -263,7 +264,7 @@ class Shape(PicklesFields):
     @lazy
     def points(self) -> tuple[Floats, Floats]:
         """The vertices of a shape made of lines. It is level beyond the first and the last."""
-        x, y = self._family.vertices(*self.parameters) or (self.corners, (0.0, 1.0, 1.0, 0.0))
+        x, y = self._family.vertices(*self.parameters) or (self.corners or (), (0, 1, 1, 0))
         first, last = x.count(-math.inf), len(x) - x.count(math.inf)
         return np.array(x[first:last], float), np.array(y[first:last], float)
 

@@ -145,7 +145,7 @@ def add_rules(
     """Fill `sums`, of shape (2, padded rows), with the rules' total clipped area and moment.
 
     `strengths` has shape (rules, padded rows). Set i has `summands[starts[i]:starts[i + 1]]`, in
-    which a slot is the number of a function of the height. The range counts as running from 0 to 1.
+    which a slot is the number of a function of the height.
     """
     padded = strengths.shape[1]
     for first in range(0, padded, LANES):
@@ -170,5 +170,5 @@ def add_rules(
                 area = multiply_add(value, summand["area"], area)
                 moment = multiply_add(value, summand["moment"], moment)
             areas, moments = areas + area, moments + moment
-        store(sums, first, areas * 0.5)
-        store(sums, padded + first, (moments + areas) * 0.25)
+        store(sums, first, areas)
+        store(sums, padded + first, moments)
