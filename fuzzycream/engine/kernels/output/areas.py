@@ -13,47 +13,27 @@ from fuzzycream.engine.kernels.output.joined import (
     most_kinks,
     visible,
 )
-from fuzzycream.engine.kernels.output.quadrature import Scale, integrals, scale_of
+from fuzzycream.engine.kernels.output.quadrature import integrals, scale_of
 
 
 @helper
-def _halving_point(
-    pieces: Array,
-    fired: Array,
-    how: Joining,
-    scale: Scale,
-    areas: Floats,
-    kept: Array,
-    room: Floats,
-) -> float:
-    """Find the cell that holds the bisector, and solve within it by Newton's method.
+def _find_cell(areas: Floats, wanted: float) -> tuple[int, float]:
+    """The cell in which the area from the left reaches `wanted`, and how much of it is needed."""
+    at = 0
+    while at < len(areas) - 2 and areas[at] < wanted:
+        wanted -= areas[at]
+        at += 1
+    return at, wanted
 
-    `areas` holds each cell's area, and then their total. Aiming just short of half, and just past
-    it, gives the middle of a gap between two equal halves.
-    """
-    rounding, total = 1e-14 * areas[-1] + 2e-15, 0.0
-    for side in (-1.0, 1.0):
-        wanted, at = areas[-1] / 2 + side * min(rounding, 1e-8 * areas[-1]), 0
-        while at < len(areas) - 2 and areas[at] < wanted:
-            wanted -= areas[at]
-            at += 1
-        cell = pieces[at]
-        shown = kept[: visible(cell, fired, how, kept)]
-        low, high = cell[0]["start"], cell[0]["stop"]
-        u, precision, height = low + (high - low) * wanted / areas[at], 1e-9 * (high - low), 0.0
-        for _ in range(100):
-            excess = integrals(cell, shown, how, scale, u, room)[0] - wanted
-            height = joined(cell, shown, how, u) * scale.gain
-            low, high = (u, high) if excess < 0.0 else (low, u)
-            last, u = u, u - excess / height
-            if not (low < u < high or u == last):
-                u = (low + high) / 2
-            if abs(u - last) <= precision:
-                break
-        if side < 0 and rounding < 1e-12 * height and wanted + 2 * rounding < areas[at]:
-            return float(u + rounding / height)  # no gap is near
-        total += u
-    return total / 2
+
+@helper
+def _of_spikes(pieces: Array, fired: Array, how: Joining, gain: float) -> float:
+    """Where only sets of no width are active: the mean of their places, weighted by height."""
+    total, moment = 0.0, 0.0
+    for at in range(len(pieces)):
+        height = at_start(pieces[at], fired, how) * gain
+        total, moment = total + height, moment + height * pieces[at, 0]["start"]
+    return moment / total
 
 
 @kernel
@@ -76,12 +56,27 @@ def by_area(
             shown = kept[: visible(cell, fired, how, kept)]
             part = integrals(cell, shown, how, scale, cell[0]["stop"], room)
             areas[at], area, moment = part[0], area + part[0], moment + part[1]
-        areas[-1] = area
-        if area > 0.0 and halves:
-            results[row] = _halving_point(pieces, fired, how, scale, areas, kept, room)
+        results[row] = moment / area if area > 0.0 else _of_spikes(pieces, fired, how, scale.gain)
+        if not (halves and area > 0.0):
             continue
-        if area == 0.0:  # only sets of no width are active: weigh their places by their heights
-            for at in range(len(pieces)):
-                height = at_start(pieces[at], fired, how) * scale.gain
-                area, moment = area + height, moment + height * pieces[at, 0]["start"]
-        results[row] = moment / area if area > 0.0 else np.nan
+        # Newton's method, within one cell. Aiming just short of half, and then just past it, gives
+        # the middle of a gap between two equal halves.
+        rounding = min(1e-14 * area + 2e-15, 1e-8 * area)
+        for side in range(2):
+            at, wanted = _find_cell(areas, area / 2 + (2 * side - 1) * rounding)
+            cell = pieces[at]
+            shown = kept[: visible(cell, fired, how, kept)]
+            low, high = cell[0]["start"], cell[0]["stop"]
+            u, precision, height = low + (high - low) * wanted / areas[at], 1e-9 * (high - low), 0.0
+            for _ in range(100):
+                excess = integrals(cell, shown, how, scale, u, room)[0] - wanted
+                height = joined(cell, shown, how, u) * scale.gain
+                low, high = (u, high) if excess < 0.0 else (low, u)
+                last, u = u, u - excess / height
+                if not (low < u < high or u == last):
+                    u = (low + high) / 2
+                if abs(u - last) <= precision:
+                    break
+            results[row] = (results[row] + u) / 2 if side else u
+            if rounding < 1e-12 * height and wanted + 2 * rounding < areas[at]:
+                break  # no gap is near

@@ -118,15 +118,13 @@ def visible(cell: Array, fired: Array, how: Joining, kept: Array) -> int:
     return count
 
 
-@helper
+@subroutine
 def _insert(points: Floats, count: int, point: float, stop: float) -> int:
     if not points[0] < point < stop:
         return count
-    known = False  # under min, many rules are equally strong
     for at in range(count):
-        known |= points[at] == point
-    if known:
-        return count
+        if points[at] == point:  # under min, many rules are equally strong
+            return count
     for at in range(1, count):
         points[at], point = min(points[at], point), max(points[at], point)
     points[count] = point

@@ -116,7 +116,7 @@ def _under_line(
     return half * (one + other), half * (one * first + other * second)
 
 
-@subroutine
+@helper
 def _under_curve(
     cell: Array, fired: Array, how: Joining, scale: Scale, start: float, stop: float
 ) -> tuple[float, float]:
@@ -155,7 +155,9 @@ def integrals(
         else:
             fired, straight = shown[first : first + together], how.aggregation != PROBOR
             for each in fired:
-                straight &= cell[each["set"]]["formula"] == LINE
+                if cell[each["set"]]["formula"] != LINE:
+                    straight = False
+                    break
             for at in range(kinks(cell, fired, how, stop, room)):
                 if straight:
                     part = _under_line(cell, fired, how, scale.gain, room[at], room[at + 1])
