@@ -1,29 +1,88 @@
 """Which inputs vary, and over what values."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import Any
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats, positive_number
-from fuzzycream._core.names import quoted
+from fuzzycream._core.basics import Floats, is_real, positive_number
+from fuzzycream._core.inputs.columns import shape_fault
+from fuzzycream._core.inputs.containers import CheckedTable, named_entries
+from fuzzycream._core.names import Names, quoted
+from fuzzycream._core.results import as_list
 from fuzzycream.analysis.response import Response
 from fuzzycream.errors import FuzzyCreamError, located
 
 MOST_AXIS_POINTS = 10_000_001
 
 Vary = str | Iterable[str] | Mapping[str, Any] | None
+Reach = float | Mapping[str, float] | None  # one distance for all inputs, or one for each
 
 
-def box(response: Response, centre: Floats | None, within: float | None) -> tuple[Floats, Floats]:
+class _Unstated(float):
+    """A default that signatures show as a number, and that is told apart by its identity."""
+
+
+A_HUNDREDTH = _Unstated(1)  # of each input's range, which is 1 for a range of 0–100
+
+
+def default_steps(response: Response) -> Floats:
+    spans = response.schema.high - response.schema.low
+    return np.array([float(f"{span / 100:.12g}") for span in spans])
+
+
+def entries_of(given: Any, names: Names, noun: str, hint: str = "") -> dict[int, Any]:
+    """Entries by position: for some inputs by name, in any container, or for all in order."""
+    if (found := named_entries(given, names, partial=True)) is not None:
+        if is_table(given):
+            found = {at: _only_cell(column, noun, hint) for at, column in found.items()}
+        return found
+    if isinstance(given, str) or not isinstance(given, Iterable) or isinstance(given, Set):
+        raise FuzzyCreamError(f"give the {noun}s as a list or a mapping, not {quoted(given)}.")
+    entries = list(np.asarray(given, dtype=object) if hasattr(given, "shape") else given)
+    if len(entries) == 1 < len(names) and np.shape(entries[0]) == (len(names),):
+        entries = list(entries[0])
+    if len(entries) != len(names):
+        raise FuzzyCreamError(shape_fault((len(entries),), names, noun).cause + hint)
+    return dict(enumerate(entries))
+
+
+def is_table(given: Any) -> bool:
+    """Whether the entries of a labelled container are columns, and so not ranges (low, high)."""
+    records = type(given) in (list, tuple) or isinstance(given, np.ndarray | CheckedTable)
+    return records or hasattr(given, "columns")
+
+
+def _only_cell(column: Any, noun: str, hint: str) -> Any:
+    if len(cells := as_list(column) if hasattr(column, "__len__") else [column]) != 1:
+        raise FuzzyCreamError(f"expected one row of {noun}s, got {len(cells):,}.{hint}")
+    return cells[0]
+
+
+def reaches(
+    response: Response, given: Any, noun: str, default: Floats, least: float | None = None
+) -> Floats:
+    """A distance for each input, from one number or from a number for each of some inputs."""
+    names, found = response.schema.names, np.array(default, dtype=float)
+    if given is None or given is A_HUNDREDTH:
+        return found
+    alone = isinstance(given, str) or not isinstance(given, Iterable)
+    each = dict.fromkeys(range(len(names)), given) if alone else entries_of(given, names, noun)
+    for at, value in each.items():
+        with located() if alone else located(names.labels[at], column=names.labels[at]):
+            found[at] = 0.0 if is_real(value) and value == least else positive_number(noun, value)
+    return found
+
+
+def box(response: Response, centre: Floats | None, within: Any) -> tuple[Floats, Floats]:
     """Each input ± `within`, as far as its range goes; without `within`, the whole ranges."""
     _, low, high, _ = response.schema
     if within is None:
         return low, high
     if centre is None:
         raise FuzzyCreamError(f"within needs {response.words.entry}s to lie around. Give them.")
-    reach = positive_number("within", within)
+    reach = reaches(response, within, "within", 0 * low, least=None if is_real(within) else 0.0)
     return np.maximum(centre - reach, low), np.minimum(centre + reach, high)
 
 
@@ -35,7 +94,8 @@ def steps(low: float, high: float, step: float) -> Floats:
             f"a step of {step:g} gives {intervals + 1:.3g} points on one axis, and the limit is "
             f"{MOST_AXIS_POINTS:,}. Use a larger step."
         )
-    values = np.round(low + step * np.arange(math.ceil(intervals - 1e-9)), 10)
+    decimals = max(10, 6 - math.floor(math.log10(step)))
+    values = np.round(low + step * np.arange(math.ceil(intervals - 1e-9)), decimals)
     return np.append(np.clip(values, low, high), high)
 
 
@@ -50,22 +110,27 @@ def _given_values(response: Response, position: int, values: Any) -> Floats:
 
 
 def input_axes(
-    response: Response, base: Floats | None, vary: Vary, step: float, within: float | None
+    response: Response, base: Floats | None, vary: Vary, step: Reach, within: Reach
 ) -> dict[int, Floats]:
     """The values to try, by the position of each input that varies."""
     known = response.schema.names
     if not isinstance(vary, Iterable | None):
         raise FuzzyCreamError(f"vary takes {known.noun}s' names, not {quoted(vary)}.")
+    if hasattr(vary, "keys") and not isinstance(vary, Mapping):  # a DataFrame or a Series
+        labelled: Any = vary
+        named = any(known.find(key) is not None for key in labelled.keys())  # noqa: SIM118
+        vary = dict(labelled.items()) if named else vary
     names = known.labels if vary is None else [vary] if isinstance(vary, str) else list(vary)
     if not names:
         raise FuzzyCreamError(f"name at least one {known.noun} to vary.")
     low, high = box(response, base, within)
+    sizes = reaches(response, step, "step", default_steps(response))
     axes, spaced = {}, {}
     for name, at in zip(names, known.indices(names), strict=True):
         values = vary[name] if isinstance(vary, Mapping) else None
-        span = float(low[at]), float(high[at])
+        span = float(low[at]), float(high[at]), float(sizes[at])
         with located(known.labels[at], column=known.labels[at]):
             if values is None and span not in spaced:
-                spaced[span] = steps(*span, step)
+                spaced[span] = steps(*span)
             axes[at] = spaced[span] if values is None else _given_values(response, at, values)
     return axes

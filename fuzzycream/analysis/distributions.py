@@ -1,73 +1,153 @@
-"""Uncertain inputs: a number, a range, or a distribution."""
+"""Uncertain inputs: each a number, a range, or a distribution."""
 
 import re
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzycream._core.basics import Floats, is_real, positive_number
 from fuzzycream._core.names import choose, quoted
+from fuzzycream.analysis.axes import entries_of, reaches
 from fuzzycream.analysis.response import Response
-from fuzzycream.errors import FuzzyCreamError
-
-Quantiles = Callable[[Floats], Floats]  # from probabilities to values of an input
+from fuzzycream.errors import FuzzyCreamError, Place, located
 
 _FORMS = "57, 50..60, normal(57,5) or triangular(50,57,70)"
 _ARGUMENTS = {"uniform": 2, "normal": 2, "triangular": 3}
-_NUMBER = r"\s*([0-9]+(?:\.[0-9]+)?)\s*"
+_NUMBER = r"\s*([-+]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*"
 
 
-def _uniform(start: float, stop: float) -> Quantiles:
+class Uncertain(NamedTuple):
+    """One input's distribution, cut off at the input's range."""
+
+    quantiles: Callable[[Floats], Floats]  # from probabilities to values
+    low: float
+    high: float
+    centre: float  # the number that was given, or else the median
+    bounded: bool = True  # False if only the input's range bounds it
+    cut_off: float = 0.0  # the share of the distribution outside that range
+
+
+def span_from_text(text: str) -> tuple[float, float] | None:
+    """The ends of a range such as 50..60 or -5..5, if the text is one."""
+    match = re.fullmatch(rf"{_NUMBER}(?:\.\.|[-–:]){_NUMBER}", text)
+    return match and (float(match[1]), float(match[2]))
+
+
+def _uniform(start: float, stop: float) -> Uncertain:
     if start > stop:
         raise FuzzyCreamError(
             f"the range {start:g}..{stop:g} runs backwards. Put the lower end first."
         )
-    return lambda probabilities: start + probabilities * (stop - start)
+    return Uncertain(
+        lambda p: np.minimum(start + p * (stop - start), stop), start, stop, (start + stop) / 2
+    )
 
 
 def _from_text(text: str, checked: Callable[[float], float]) -> Any:
-    if match := re.fullmatch(rf"{_NUMBER}(?:(?:\.\.|[-–:]){_NUMBER})?", text):
-        low, high = match.groups()
-        return float(low) if high is None else (float(low), float(high))
+    if re.fullmatch(_NUMBER, text):
+        return float(text)
+    if span := span_from_text(text):
+        return span
     if not (match := re.fullmatch(r"\s*(\w+)\s*\((.*)\)\s*", text)):
         raise FuzzyCreamError(f"cannot read {quoted(text)}. Write {_FORMS}.")
     kind, words = choose("distribution", match.group(1), _ARGUMENTS), match.group(2).split(",")
     if len(words) != _ARGUMENTS[kind] or not all(re.fullmatch(_NUMBER, word) for word in words):
         raise FuzzyCreamError(f"{kind} takes {_ARGUMENTS[kind]} numbers. Write {_FORMS}.")
-    numbers = [checked(float(word)) for word in words]
+    numbers = list(map(float, words))
     if kind == "uniform":
         return tuple(numbers)
     from scipy import stats
 
     if kind == "normal":
-        return stats.norm(numbers[0], positive_number("the standard deviation", numbers[1]))
-    low, peak, high = numbers
+        return stats.norm(
+            checked(numbers[0]), positive_number("the standard deviation", numbers[1])
+        )
+    low, peak, high = map(checked, numbers)
     if not (low <= peak <= high and low < high):
         raise FuzzyCreamError("triangular takes the lowest, the likeliest and the highest value.")
     return stats.triang((peak - low) / (high - low), low, high - low)
 
 
-def quantiles(
-    response: Response, position: int, given: Any, within: float | None
-) -> tuple[Quantiles, float]:
-    """How to draw an input, and the share of its distribution that its range cuts off."""
-    _, lows, highs, noun = response.schema
-    low, high = lows[position], highs[position]
-    if isinstance(given, str):
-        given = _from_text(given, lambda number: response.checked(position, number))
-    if is_real(given):
-        centre, reach = response.checked(position, given), within or 0.0
-        return _uniform(max(centre - reach, low), min(centre + reach, high)), 0.0
-    if isinstance(given, tuple | list) and len(given) == 2:
-        return _uniform(*(response.checked(position, end) for end in given)), 0.0
-    inverse = getattr(given, "ppf", None) or getattr(given, "icdf", None)
-    if inverse is None:
+def _from_distribution(given: Any, low: float, high: float) -> Uncertain:
+    if isinstance(given, type) or (hasattr(given, "freeze") and not _is_complete(given)):
+        name = getattr(given, "name", None) or given.__name__
         raise FuzzyCreamError(
-            f"cannot use {quoted(given)}. Give a {noun}, a range (low, high), a SciPy "
-            f"distribution, or text such as {_FORMS}."
+            f"the distribution {name} has no parameters yet. Call it with them, as in "
+            "scipy.stats.norm(57, 5)."
         )
+    inverse = getattr(given, "ppf", None) or given.icdf
     start, stop = given.cdf(np.nextafter(low, -np.inf)), given.cdf(high)
+    if np.ndim(start) or np.isnan(start):
+        raise FuzzyCreamError("the distribution's parameters are not valid, or not single numbers.")
     if not (kept := float(stop - start)) > 0.01:
         raise FuzzyCreamError(f"the distribution lies almost wholly outside {low:g}–{high:g}.")
-    return lambda p: np.clip(inverse(start + p * kept), low, high), 1 - kept
+    ends = given.support() if hasattr(given, "support") else (-np.inf, np.inf)
+    return Uncertain(
+        lambda p: np.clip(inverse(start + p * kept), low, high),
+        low=float(max(ends[0], low)),
+        high=float(min(ends[1], high)),
+        centre=float(np.clip(inverse(start + kept / 2), low, high)),
+        bounded=bool(np.isfinite(ends).all()),
+        cut_off=1 - kept,
+    )
+
+
+def _is_complete(distribution: Any) -> bool:
+    """SciPy's histograms and tables of values are of the unfrozen kind, but need no parameters."""
+    return hasattr(distribution, "xk") or type(distribution).__name__ == "rv_histogram"
+
+
+def _uncertain(response: Response, at: int, given: Any, reach: float) -> Uncertain:
+    low, high = float(response.schema.low[at]), float(response.schema.high[at])
+    if hasattr(given, "closed"):  # a pandas Interval
+        given = given.left, given.right
+    if isinstance(given, str):
+        given = _from_text(given, lambda number: response.checked(at, number))
+    if is_real(given):
+        centre = response.checked(at, given)
+        return _uniform(max(centre - reach, low), min(centre + reach, high))._replace(centre=centre)
+    if isinstance(given, tuple | list | np.ndarray) and np.shape(np.array(given, object)) == (2,):
+        return _uniform(*(response.checked(at, end) for end in given))
+    if not (hasattr(given, "cdf") and (hasattr(given, "ppf") or hasattr(given, "icdf"))):
+        raise FuzzyCreamError(
+            f"cannot use {quoted(given)}. Give a {response.schema.noun}, a range (low, high), a "
+            f"SciPy distribution, or text such as {_FORMS}."
+        )
+    return _from_distribution(given, low, high)
+
+
+def uncertain_inputs(
+    response: Response, given: Any, within: Any, defaults: Sequence[Any], hint: str = ""
+) -> list[Uncertain]:
+    """Each input's distribution. `within` widens the plain numbers, and `defaults` fills gaps."""
+    names, low, _, noun = response.schema
+    own = {} if given is None else entries_of(given, names, noun, hint)
+    entries = dict(enumerate(defaults)) | own
+    names.require_all(entries)
+    reach, found = reaches(response, within, "within", 0 * low, least=0.0), []
+    for at, name in enumerate(names.labels):
+        with located(name, column=name):
+            found.append(_uncertain(response, at, entries[at], reach[at]))
+    if own:
+        response.check_scale(given, np.array([each.centre for each in found]))
+    return found
+
+
+def ranges_of(
+    response: Response, given: Any, within: Any, defaults: Sequence[Any]
+) -> tuple[Floats, Floats]:
+    """The closed box that the uncertain inputs fill. With none at all, it is the whole ranges."""
+    if given is None and within is None and not defaults:
+        return response.schema.low, response.schema.high
+    if given is None and not defaults:
+        raise FuzzyCreamError(f"within needs {response.words.entry}s to lie around. Give them.")
+    found = uncertain_inputs(response, given, within, defaults)
+    for name, each in zip(response.names, found, strict=True):
+        if not each.bounded:
+            raise FuzzyCreamError(
+                "this distribution has no ends, so nothing can be guaranteed of it. Give a range, "
+                "such as 50..60.",
+                Place(name, column=name),
+            )
+    return np.array([each.low for each in found]), np.array([each.high for each in found])

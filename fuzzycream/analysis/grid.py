@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream._core.names import listed
+from fuzzycream._core.names import input_names, listed
 from fuzzycream._core.results import Table
-from fuzzycream.analysis.axes import Vary, input_axes
+from fuzzycream.analysis.axes import Reach, Vary, input_axes
 from fuzzycream.analysis.response import Finding, Response
 from fuzzycream.engine.threads import chunk_size, run_chunks, thread_count
 from fuzzycream.errors import FuzzyCreamError
@@ -29,7 +29,32 @@ class Extreme(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SystemGrid(Finding):
-    """A grid's summary. Up to 4,000,000 points, `values` and `region_index` hold every point."""
+    """A system's output over a grid of inputs, from `sweep_grid`.
+
+    Attributes
+    ----------
+    model : System
+    inputs : dict or None
+        The base point, if one was given.
+    axes : dict
+        The values tried, for each input that varied.
+    count : int
+    mean, lowest, highest
+        Over the points where a rule fires. An extreme is (value, inputs), at its first point.
+    region_shares : dict
+        The shares of the points where "a rule fires", and where "no rule fires".
+    values, region_index : ndarray or None
+        Each point's output, NaN where no rule fires, and the position of its region, with an axis
+        for each of `axes`. They are None for a grid of more than 4,000,000 points.
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> x = fc.Variable("x", (0, 10), {"low": fc.shapes.trimf(0, 0, 5)})
+    >>> y = fc.Variable("y", (-5, 5), {"line": fc.shapes.linear(1, -5)})
+    >>> fc.sweep_grid(fc.System(x, y, "if x is low then y is line"), None, step=2.5).region_shares
+    {'a rule fires': 0.4, 'no rule fires': 0.6}
+    """
 
     inputs: dict[str, float] | None
     axes: dict[str, Floats]
@@ -42,18 +67,32 @@ class SystemGrid(Finding):
     region_index: Array | None  # into the keys of `region_shares`
     _histogram: tuple[Floats, Integers]  # each bin's lower edge, and its count
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How much of the grid has no value."""
+        silent = self.count - int(self._histogram[1].sum())
+        said = (
+            f"No rule fires at {silent:,} of the {self.count:,} points "
+            f"({silent / self.count:.1%}). The mean and the extremes are those of the others."
+        )
+        return (said,) if silent else ()
+
     def _as_dict(self) -> dict[str, Any]:
         fields = {"count": self.count, "mean": self.mean, "lowest": self.lowest._asdict()}
         fields |= {"highest": self.highest._asdict(), "region_shares": self.region_shares}
         axes = {name: values.tolist() for name, values in self.axes.items()}
         flat = self.values.tolist() if self.values is not None and self.values.ndim <= 2 else None
-        return self._response.words.keyed(fields | {"axes": axes, "values": flat})
+        return self._response.words.keyed(fields | {"axes": axes, "values": flat}) | {
+            "notes": list(self.notes)
+        }
 
     def _summary(self) -> list[str]:
         def place(value: float, inputs: dict[str, float]) -> str:
             return f"{value:.5g}, first at " + listed(f"{n} = {inputs[n]:g}" for n in self.axes)
 
         output = self._response.words.output
+        if math.isnan(self.mean):
+            return [f"No rule fires at any of the {self.count:,} points over {listed(self.axes)}."]
         return [
             f"{self.count:,} points over {listed(self.axes)}.",
             f"Lowest {output}   {place(*self.lowest)}",
@@ -75,7 +114,14 @@ class SystemGrid(Finding):
         mesh = (axis.ravel() for axis in np.meshgrid(*self.axes.values(), indexing="ij"))
         regions = np.array(list(self.region_shares), dtype=object)[self.region_index.ravel()]
         found = self._response.words.keyed({"value": self.values.ravel(), "region": regions})
-        return Table("Grid", dict(zip(self.axes, mesh, strict=True)) | found)
+        return grid_table(dict(zip(self.axes, mesh, strict=True)), found)
+
+
+def grid_table(inputs: dict[str, Any], found: dict[str, Any]) -> Table:
+    """An input that is named like a result keeps its column, under another name."""
+    return Table(
+        "Grid", dict(zip(input_names(inputs, found), inputs.values(), strict=True)) | found
+    )
 
 
 def grid_quantiles(grid: SystemGrid, shares: Floats) -> Floats:
@@ -131,8 +177,8 @@ def sweep_grid(
     response: Response,
     inputs: Any,
     vary: Vary,
-    step: float,
-    within: float | None,
+    step: Reach,
+    within: Reach,
     threads: int | None,
     on_points: Callable[[Any], None] | None,
     on_progress: Callable[[int, int], None] | None,
@@ -161,13 +207,18 @@ def sweep_grid(
         values, regions = rated.values, rated.regions()
         if kept:
             kept[0][first : first + len(rows)], kept[1][first : first + len(rows)] = values, regions
-        low, high, bins = int(values.argmin()), int(values.argmax()), scale.bins(values)
-        first_bin = int(bins[low])
+        total, lows, highs = float(values.sum()), values, values
+        if math.isnan(total):
+            lows, highs = (np.where(np.isnan(values), end, values) for end in (np.inf, -np.inf))
+            values = values[~np.isnan(values)]
+            total = float(values.sum())
+        low, high, bins = int(lows.argmin()), int(highs.argmax()), scale.bins(values)
+        first_bin = int(scale.bins(lows[low : low + 1])[0])
         bins -= first_bin
         return _Tally(
-            float(values.sum()),
-            (float(values[low]), first + low),
-            (-float(values[high]), first + high),
+            total,
+            (float(lows[low]), first + low),
+            (-float(highs[high]), first + high),
             [int(np.count_nonzero(regions == at)) for at in range(len(response.regions))],
             first_bin,
             np.bincount(bins),
@@ -196,16 +247,16 @@ def sweep_grid(
             row[position] = axes[position][at]
         return response.by_name(row.tolist())
 
-    used = np.flatnonzero(histogram)
+    used, valued = np.flatnonzero(histogram), int(histogram.sum())
     return SystemGrid(
         response.subject,
         response,
         None if given is None else response.by_name(given.tolist()),
         {response.names[position]: values for position, values in axes.items()},
         count,
-        total / count,
-        Extreme(lowest[0], inputs_at(lowest[1])),
-        Extreme(-highest[0], inputs_at(highest[1])),
+        total / valued if valued else math.nan,
+        Extreme(lowest[0] if valued else math.nan, inputs_at(lowest[1])),
+        Extreme(-highest[0] if valued else math.nan, inputs_at(highest[1])),
         dict(zip(response.regions, (counts / count).tolist(), strict=True)),
         kept[0].reshape(shape) if kept else None,
         kept[1].reshape(shape) if kept else None,

@@ -1,7 +1,7 @@
 """What the analyses work on: named inputs with ranges, a batch function and an output scale."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
@@ -9,15 +9,12 @@ import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers, as_float, is_real
 from fuzzycream._core.inputs.batch import Batch, Schema
-from fuzzycream._core.names import quoted
+from fuzzycream._core.names import listed, quoted
 from fuzzycream._core.results import Result
+from fuzzycream.analysis.scales import Scale
 from fuzzycream.engine.threads import chunk_size, run_chunks, thread_count
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.variable import Variable
-
-SAME = 1e-9  # outputs this close on their scale count as equal
-# A float's leading bits rise with its logarithm, so a shift bins values with no call to log.
-_BIN_SHIFT = 46
 
 
 class Subject(Protocol):
@@ -31,9 +28,12 @@ class Words(NamedTuple):
     """What sentences, tables and JSON call the parts of a response."""
 
     output: str
-    entry: str  # one input's value, in a sentence
-    region: str
-    renamed: Mapping[str, str]  # the keys that differ from the neutral ones
+    entry: str = "input"  # one input's value, in a sentence
+    valid: str = "in the input's range"  # completes "... is not"
+    region: str = "region"
+    step: str = "step"
+    means: str = "the moves that are allowed"  # completes "unreachable by ..."
+    renamed: Mapping[str, str] = {}  # the keys that differ from the neutral ones
 
     def key(self, neutral: str) -> str:
         return self.renamed.get(neutral, neutral)
@@ -42,28 +42,10 @@ class Words(NamedTuple):
         return {self.key(name): value for name, value in fields.items()}
 
 
-class Scale:
-    """A logarithmic scale for outputs in (0, 1], on which equal ratios are equal distances."""
-
-    bin_count = (int(np.float64(1).view(np.int64)) >> _BIN_SHIFT) + 2
-
-    def position(self, values: Any) -> Any:
-        return np.log10(values)
-
-    def label(self, output: str) -> str:
-        return f"log10 {output}"
-
-    def bins(self, values: Floats) -> Integers:
-        return values.view(np.int64) >> _BIN_SHIFT
-
-    def bin_edges(self, bins: Integers) -> Floats:
-        return (bins << _BIN_SHIFT).view(np.float64)
-
-
 class Rated(NamedTuple):
     """The outputs of some rows, and the position in `Response.regions` of each row's region."""
 
-    values: Floats
+    values: Floats  # NaN where no rule fires
     regions: Callable[[], Array]  # worked out only if asked for
     in_full: Callable[[], Any]  # the rows and their results, as the subject shows them to users
 
@@ -75,8 +57,30 @@ class Runner(NamedTuple):
     nanoseconds: float  # a rough cost for one row
 
 
-class TableBounds(NamedTuple):
-    """What a response states about itself if it is a max-min rule table.
+class Enclosed(NamedTuple):
+    """For each box, limits on the output wherever it has a value; NaN if it has none."""
+
+    least: Floats
+    most: Floats
+    covered: Array  # True where some rule is sure to fire throughout the box
+
+
+class Enclosure(NamedTuple):
+    """Stated bounds over boxes. They must be sound, and should close in as a box shrinks.
+
+    A box may have `hidden` further sides, each a range within 0–1 of some quantity that the inputs
+    determine. The limits are then only for the points whose quantities lie in those ranges.
+    """
+
+    over: Callable[[Floats, Floats], Enclosed]  # from closed boxes' ends, each (boxes, inputs)
+    breaks: Sequence[Floats]  # for each input, good places to split its range
+    knots: Sequence[Floats]  # for each input, where a rule may start or stop firing
+    steps: float  # the rough work for one box, in steps of 10 ns
+    hidden: int = 0
+
+
+class StrongestRule(NamedTuple):
+    """Stated bounds of a max-min rule table.
 
     `children[i][node, term]` is the node of the rules' decision diagram that a term of input i
     leads to, and `concludes[set, node]` says which output set each of the last nodes concludes.
@@ -89,6 +93,21 @@ class TableBounds(NamedTuple):
     concludes: Array
     excess: Callable[[float], Callable[[Floats, Floats], Floats]]
     floor: float  # no output is lower
+
+
+class MeanOfRules(NamedTuple):
+    """Stated bounds of a sum-product rule table, with `children` as in `StrongestRule`.
+
+    `excess(target)` has a number for each of the last nodes. The output can be at most `target`
+    only if their mean, weighted by the nodes' strengths, is at most 0.
+    """
+
+    inputs: tuple[Variable, ...]
+    children: list[Integers]
+    excess: Callable[[float], Floats]
+
+
+TableBounds = StrongestRule | MeanOfRules
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,9 +125,22 @@ class Response(ABC):
     def runner(self, count: int) -> Runner:
         """The fastest way to evaluate `count` rows in all, a chunk at a time."""
 
-    @abstractmethod
-    def table_bounds(self) -> TableBounds:
-        """The bounds that the search for a plan prunes with."""
+    def enclosure(self, low: Floats, high: Floats) -> Enclosure:
+        """Bounds for boxes that lie between `low` and `high`; or an error that says why not."""
+        raise FuzzyCreamError(f"{quoted(self.subject.name)} states no bounds on its output.")
+
+    def table_bounds(self) -> TableBounds | None:
+        """Bounds with which a search for a plan is much faster, if the rules form a table."""
+        return None
+
+    @property
+    def falls(self) -> bool:
+        """Whether it has been shown that no rise in an input raises the output."""
+        return False
+
+    def check_scale(self, given: Any, numbers: Floats) -> None:
+        """Warn if a user's inputs seem to be on another scale."""
+        return
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -117,27 +149,34 @@ class Response(ABC):
     def by_name(self, values: Any) -> dict[str, Any]:
         return dict(zip(self.names, values, strict=True))
 
+    def place(self, point: Any) -> str:
+        """A point, for a sentence."""
+        return listed(f"{name} = {value:g}" for name, value in self.by_name(point).items())
+
     def values(self, points: Floats) -> Floats:
         """The output for checked points of shape (..., inputs), on every core."""
-        rows = np.array(points, np.float64, order="C", copy=None).reshape(-1, len(self.names))
+        rows = np.require(points, np.float64, ["C", "W"]).reshape(-1, len(self.names))
         values, (rate, cost) = np.empty(len(rows)), self.runner(len(rows))
 
         def work(start: int, stop: int) -> None:
-            values[start:stop] = rate(np.require(rows[start:stop], requirements="W")).values
+            values[start:stop] = rate(rows[start:stop]).values
 
         run_chunks(work, len(rows), chunk_size(cost, rows.shape[1]), thread_count(None), cost)
         return values.reshape(np.shape(points)[:-1])
 
     def one_row(self, given: Any) -> Floats:
-        return Batch(given, self.schema).only_row("An analysis starts from one.")
+        """A user's base point, from any container."""
+        row = Batch(given, self.schema).only_row("An analysis starts from one.")
+        self.check_scale(given, row)
+        return row
 
     def checked(self, position: int, value: object) -> float:
         """A user's value for one input."""
-        _, low, high, noun = self.schema
-        if not is_real(value) or not low[position] <= as_float(value) <= high[position]:
+        low, high = self.schema.low[position], self.schema.high[position]
+        if not is_real(value) or not low <= as_float(value) <= high:
             raise FuzzyCreamError(
-                f"{quoted(value)} is not a {noun}. Give a number from {low[position]:g} to "
-                f"{high[position]:g}."
+                f"{quoted(value)} is not {self.words.valid}. "
+                f"Give a number from {low:g} to {high:g}."
             )
         return as_float(value)
 

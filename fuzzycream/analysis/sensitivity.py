@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats, whole_number
+from fuzzycream._core.basics import Floats, finite_number, whole_number
 from fuzzycream._core.results import Estimate, Table
-from fuzzycream.analysis.axes import box
+from fuzzycream.analysis.axes import Reach, box, default_steps
 from fuzzycream.analysis.response import Finding, Response
+from fuzzycream.errors import FuzzyCreamError
 
 REPLICATES = 16
-DEFAULT_WITHIN = 10.0
+DEFAULT_WITHIN = 10.0  # hundredths of each range
 _FLAT = 1e-12  # a spread below this, on the output's scale, is rounding
 
 
@@ -32,6 +33,7 @@ class Sensitivity(Finding):
         The output, if every sample gave the same. Every index is then 0.
     evaluations, seed : int
         The number of points that were evaluated, and the seed that repeats the run.
+    notes : tuple of str
 
     Examples
     --------
@@ -46,6 +48,7 @@ class Sensitivity(Finding):
     constant: float | None
     evaluations: int
     seed: int
+    notes: tuple[str, ...]
 
     def _as_dict(self) -> dict[str, Any]:
         return {
@@ -55,6 +58,7 @@ class Sensitivity(Finding):
             "ranges": self.ranges,
             "evaluations": self.evaluations,
             "seed": self.seed,
+            "notes": list(self.notes),
         }
 
     def _summary(self) -> list[str]:
@@ -111,43 +115,70 @@ def ranked(result: Sensitivity) -> list[str]:
     return sorted(result.total, key=lambda name: -result.total[name].value)
 
 
-def _replicate(response: Response, a: Floats, b: Floats) -> tuple[Floats, float, float, float]:
-    """One design's (first-order, total) indices, its variance, and its least and greatest value."""
-    from scipy.stats import sobol_indices
-
-    values = [response.values(a), response.values(b)]
+def _design_values(
+    response: Response, a: Floats, b: Floats, no_rule: float | None
+) -> tuple[Floats, int]:
+    """The output at a, at b, and at a with each column from b; and how many had no rule firing."""
+    values = np.empty((a.shape[1] + 2, len(a)))
+    values[0], values[1] = response.values(a), response.values(b)
     for column in range(a.shape[1]):
         mixed = a.copy()
         mixed[:, column] = b[:, column]
-        values.append(response.values(mixed))
-    scaled = response.scale.position(np.array(values))
-    indices, variance = np.zeros((2, a.shape[1])), 0.0
+        values[column + 2] = response.values(mixed)
+    if (silent := np.isnan(values)).any():
+        if no_rule is None:
+            design, row = np.argwhere(silent)[0]
+            point = np.where((design == 1) | (np.arange(a.shape[1]) == design - 2), b[row], a[row])
+            raise FuzzyCreamError(
+                f"no rule fires at about {silent.mean() * 100:.2g}% of the points, as at "
+                f"{response.place(point)}, so the variance is undefined. Choose a box that the "
+                "rules cover, or give the output there, with no_rule= or --no-rule."
+            )
+        values[silent] = no_rule
+    return values, int(silent.sum())
+
+
+def _replicate(response: Response, values: Floats) -> tuple[Floats, float, float, float]:
+    """One design's (first-order, total) indices, its variance, and its least and greatest value."""
+    from scipy.stats import sobol_indices
+
+    scaled = response.scale.position(values)
+    indices, variance = np.zeros((2, len(values) - 2)), 0.0
     if np.ptp(scaled[:2]) > _FLAT:
         variance = float(scaled[:2].var())
         design = {"f_A": scaled[:1], "f_B": scaled[1:2], "f_AB": scaled[2:, None]}
-        found = sobol_indices(func=design, n=len(a))
+        found = sobol_indices(func=design, n=values.shape[1])
         indices = np.reshape([found.first_order, found.total_order], indices.shape)
     return indices, variance, float(np.min(values)), float(np.max(values))
 
 
 def sensitivity(
-    response: Response, inputs: Any, within: float | None, samples: int, seed: int
+    response: Response,
+    centre: Floats | None,
+    within: Reach,
+    samples: int,
+    seed: int,
+    no_rule: float | None,
 ) -> Sensitivity:
     """Estimate the indices with every input uniform over its range, and independent."""
     from scipy.stats import qmc, t
 
-    if inputs is not None:
-        inputs, within = response.one_row(inputs), DEFAULT_WITHIN if within is None else within
-    low, high = box(response, inputs, within)
+    if centre is not None and within is None:
+        within = response.by_name(DEFAULT_WITHIN * default_steps(response))
+    low, high = box(response, centre, within)
+    no_rule = None if no_rule is None else finite_number("no_rule", no_rule)
     power = (-(-whole_number("samples", samples, 256, 2**24) // REPLICATES) - 1).bit_length()
     generator = np.random.default_rng(whole_number("seed", seed, 0))
 
     # A bootstrap assumes independent points, which Sobol points are not. Independent scramblings
     # of the whole design are, so the interval comes from a jackknife over those.
-    runs = []
+    runs, silent = [], 0
     for _ in range(REPLICATES):
         unit = qmc.Sobol(2 * len(low), rng=generator).random_base2(power)
-        runs.append(_replicate(response, *(low + u * (high - low) for u in np.hsplit(unit, 2))))
+        a, b = (low + half * (high - low) for half in np.hsplit(unit, 2))
+        values, count = _design_values(response, a, b, no_rule)
+        runs.append(_replicate(response, values))
+        silent += count
     indices, variances, lowest, highest = map(np.array, zip(*runs, strict=True))
     evaluations = (REPLICATES << power) * (len(low) + 2)
     flat = np.ptp(response.scale.position(np.append(lowest, highest))) <= _FLAT
@@ -166,4 +197,8 @@ def sensitivity(
     first, total = (response.by_name(map(Estimate._make, kind)) for kind in intervals)
     ranges = response.by_name(zip(low.tolist(), high.tolist(), strict=True))
     found = ranges, first, total, constant, evaluations, seed
-    return Sensitivity(response.subject, response, *found)
+    said = (
+        f"No rule fires at {silent / evaluations * 100:.2g}% of the points. The "
+        f"{response.words.output} was taken as {no_rule or 0:g} there, which shapes the indices."
+    )
+    return Sensitivity(response.subject, response, *found, (said,) if silent else ())

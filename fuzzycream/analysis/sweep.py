@@ -5,11 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats
+from fuzzycream._core.basics import Array, Floats
 from fuzzycream._core.names import listed
 from fuzzycream._core.results import Table
-from fuzzycream.analysis.axes import Vary, input_axes
-from fuzzycream.analysis.response import SAME, Finding, Response
+from fuzzycream.analysis.axes import Reach, Vary, input_axes
+from fuzzycream.analysis.response import Finding, Response
+from fuzzycream.analysis.scales import SAME
 from fuzzycream.engine.threads import chunk_size, run_chunks, thread_count
 
 
@@ -31,7 +32,28 @@ class Swing(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SystemSweep(Finding):
-    """The output along each input in turn."""
+    """A system's output along each input in turn, from `sweep`.
+
+    Attributes
+    ----------
+    model : System
+    inputs : dict
+        The base point, by name.
+    value : float
+        The output there.
+    curves : dict
+        For each input that varied, two arrays: (inputs, values), with NaN where no rule fires.
+    swings : list
+        For each, widest first: (input, base, lowest, lowest_at, highest, highest_at).
+    findings, notes : tuple of str
+
+    Examples
+    --------
+    >>> x = fc.Variable("x", (0, 10), {"any": fc.shapes.trapmf(0, 0, 10, 10)})
+    >>> y = fc.Variable("y", (-5, 5), {"line": fc.shapes.linear(1, -5)})
+    >>> fc.sweep(fc.System(x, y, "if x is any then y is line"), [8], step=5).curves["x"].values
+    array([-5.,  0.,  5.])
+    """
 
     inputs: dict[str, float]
     value: float
@@ -44,11 +66,24 @@ class SystemSweep(Finding):
         for name, (tried, values) in self.curves.items():
             base = self.inputs[name]
             tried, values, ends = np.append(base, tried), np.append(self.value, values), []
-            for extreme in (values.min(), values.max()):
+            for extreme in (np.fmin.reduce(values), np.fmax.reduce(values)):
                 places = tried[np.abs(position(values) - position(extreme)) < SAME]
-                ends += [float(extreme), float(places[np.abs(places - base).argmin()])]
+                nearest = places[np.abs(places - base).argmin()] if len(places) else np.nan
+                ends += [float(extreme), float(nearest)]
             found.append(Swing(name, base, *ends))
-        return sorted(found, key=lambda swing: position(swing.lowest) - position(swing.highest))
+        widths = np.array([position(swing.highest) - position(swing.lowest) for swing in found])
+        return [found[at] for at in np.argsort(-widths, kind="stable")]
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Where no rule fires."""
+        gaps = [
+            f"{name} is {listed(spans, 4)}"
+            for name, (tried, values) in self.curves.items()
+            if (spans := _stretches(tried, np.isnan(values)))
+        ]
+        said = f"No rule fires where {'; or where '.join(gaps)}. The curves have gaps there."
+        return (said,) if gaps else ()
 
     @property
     def findings(self) -> tuple[str, str]:
@@ -74,10 +109,13 @@ class SystemSweep(Finding):
                 name: keyed({"inputs": x.tolist(), "values": y.tolist()})
                 for name, (x, y) in self.curves.items()
             },
+            "notes": list(self.notes),
         }
 
     def _summary(self) -> list[str]:
         (output, entry, *_), (lower, higher) = self._response.words, self.findings
+        if np.isnan(self.value):
+            return [f"No rule fires at the base {entry}s, so the {output} has no value there."]
         lower = lower.replace("together may.", "together may: see improve.")
         return [f"The {output} is {self.value:.5g} at the base {entry}s.", lower, higher]
 
@@ -94,12 +132,18 @@ class SystemSweep(Finding):
         return Table("Curves", self._response.words.keyed(columns))
 
 
+def _stretches(tried: Floats, chosen: Array) -> list[str]:
+    starts, stops = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2).T
+    ends = zip(tried[starts], tried[stops - 1], strict=True)
+    return [f"{a:g}" if a == b else f"{a:g} to {b:g}" for a, b in ends]
+
+
 def sweep(
     response: Response,
     inputs: Any,
     vary: Vary,
-    step: float,
-    within: float | None,
+    step: Reach,
+    within: Reach,
     threads: int | None,
 ) -> SystemSweep:
     """Evaluate each varied input's curve, all in one batch."""

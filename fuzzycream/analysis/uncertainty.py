@@ -7,20 +7,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats, positive_number, whole_number
-from fuzzycream._core.inputs.batch import Batch, named_columns, shape_fault
-from fuzzycream._core.names import counted, quoted
+from fuzzycream._core.basics import Floats, whole_number
+from fuzzycream._core.inputs.raters import raters_of
+from fuzzycream._core.names import counted
 from fuzzycream._core.results import Estimate, Table
-from fuzzycream.analysis.axes import box
-from fuzzycream.analysis.distributions import quantiles
+from fuzzycream.analysis.axes import Reach, box
+from fuzzycream.analysis.distributions import uncertain_inputs
 from fuzzycream.analysis.response import Finding, Response
-from fuzzycream.errors import FuzzyCreamError, located
+from fuzzycream.errors import FuzzyCreamError
 
 MOST_SAMPLES = 20_000_000
 _CHUNK = 50_000
 _Z = 1.96
+SAME_EVERYWHERE = "Every sample gave the same {}: the {}s are fixed, or lie on one plateau."
 
-_Draw = Callable[[np.random.Generator, int], Floats]
+
+class Sampler(NamedTuple):
+    """How to draw rows of inputs."""
+
+    draw: Callable[[np.random.Generator, int], Floats]
+    centre: Floats  # a typical row
+    varies: bool
+    notes: tuple[str, ...]
 
 
 class Spread(NamedTuple):
@@ -28,7 +36,7 @@ class Spread(NamedTuple):
     median: Estimate
     p05: Estimate
     p95: Estimate
-    error_factor: Estimate  # √(p95 / p05)
+    error_factor: Estimate  # √(p95 / p05); NaN where p05 is not above 0
 
 
 def spread_of(samples: Floats) -> Spread:
@@ -45,7 +53,10 @@ def spread_of(samples: Floats) -> Spread:
         mean, margin = float(samples.mean()), _Z * float(samples.std(ddof=1)) / math.sqrt(count)
     p05, p95 = percentile(0.05), percentile(0.95)
     pairs = (p95.value, p05.value), (p95.low, p05.high), (p95.high, p05.low)
-    factor = Estimate(*(math.sqrt(top / bottom) if bottom else 1.0 for top, bottom in pairs))
+    ratios = (
+        top / bottom if bottom > 0 else 1.0 if top == bottom else math.nan for top, bottom in pairs
+    )
+    factor = Estimate(*map(math.sqrt, ratios))
     return Spread(Estimate(mean, mean - margin, mean + margin), percentile(0.5), p05, p95, factor)
 
 
@@ -60,7 +71,31 @@ def _probability(hits: int, count: int) -> Estimate:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SystemUncertainty(Finding):
-    """The spread of the output, and the probability of each region."""
+    """How uncertain inputs spread a system's output, from `uncertainty`.
+
+    Each estimate is (value, low, high), with the 95% interval of its sampling error.
+
+    Attributes
+    ----------
+    model : System
+    value
+        Estimates of the output's (mean, median, p05, p95, error_factor), over the samples where a
+        rule fires. The error factor is NaN unless the 5th percentile is above 0.
+    regions : dict
+        Estimates of the probability that "a rule fires", and that "no rule fires".
+    samples : ndarray
+        Every sample's output, NaN where no rule fires.
+    seed : int
+    notes : tuple of str
+
+    Examples
+    --------
+    >>> x = fc.Variable("x", (0, 10), {"any": fc.shapes.trapmf(0, 0, 10, 10)})
+    >>> y = fc.Variable("y", (-5, 5), {"line": fc.shapes.linear(1, -5)})
+    >>> result = fc.uncertainty(fc.System(x, y, "if x is any then y is line"), ["0..4"])
+    >>> round(result.value.mean.value, 1)
+    -3.0
+    """
 
     value: Spread
     regions: dict[str, Estimate]
@@ -93,6 +128,7 @@ class SystemUncertainty(Finding):
             (f"{name} {statistic}".replace("_", " "), *estimate)
             for name, (spread, _) in self._sampled().items()
             for statistic, estimate in spread._asdict().items()
+            if not math.isnan(estimate.value)
         ]
         rows += [(f"P({region})", *estimate) for region, estimate in self.regions.items()]
         return [Table.of_rows("Uncertainty", ["quantity", *Estimate._fields], rows)]
@@ -106,90 +142,85 @@ def sampled(result: SystemUncertainty) -> dict[str, tuple[Spread, Floats]]:
     return result._sampled()
 
 
-def _from_raters(response: Response, rows: Floats, mix: bool, within: float | None) -> _Draw:
+def _from_raters(response: Response, raters: Any, mix: bool, within: Reach) -> Sampler:
+    rows, notes = raters_of(raters, response.schema), []
+    if not len(rows):
+        raise FuzzyCreamError("raters needs at least one row.")
+
     def draw(generator: np.random.Generator, count: int) -> Floats:
         chosen = generator.integers(len(rows), size=(count, rows.shape[1] if mix else 1))
         drawn = rows[chosen, np.arange(rows.shape[1])]
         return drawn if within is None else generator.uniform(*box(response, drawn, within))
 
-    return draw
+    if not mix and within is None:
+        notes.append(
+            f"Each sample is the row of one of {counted(len(rows), 'rater')}, so the "
+            f"{response.words.output} takes at most that many values."
+        )
+    return Sampler(
+        draw, rows.mean(axis=0), bool(within or np.ptp(rows, axis=0).any()), tuple(notes)
+    )
 
 
-def _from_distributions(
-    response: Response, given: dict[int, Any], within: float | None, notes: list[str]
-) -> _Draw:
-    names, low, high, _ = response.schema
-    names.require_all(given)
-    drawers = []
-    for at, name in enumerate(names.labels):
-        with located(name, column=name):
-            drawer, outside = quantiles(response, at, given[at], within)
-        drawers.append(drawer)
-        if outside > 0.001:
-            span = f"{low[at]:g}–{high[at]:g}"
-            notes.append(
-                f"{name}: the {outside:.1%} of its distribution outside {span} is left out."
-            )
-    return lambda generator, count: np.column_stack([d(generator.random(count)) for d in drawers])
-
-
-def _entries(response: Response, given: Any) -> dict[int, Any]:
-    names, _, _, noun = response.schema
-    if isinstance(given, Mapping):
-        return dict(zip(names.indices(given), given.values(), strict=True))
-    entries = named_columns(given, names) or given
-    if isinstance(entries, str) or not isinstance(entries, Sequence | np.ndarray):
-        raise FuzzyCreamError(f"give the {noun}s as a list or a mapping, not {quoted(given)}.")
-    if len(entries) != len(names):
-        fault = shape_fault((len(entries),), names, noun)
-        raise FuzzyCreamError(f"{fault.cause} Several raters' rows go in raters=.")
-    return dict(enumerate(entries))
+def sampler(
+    response: Response, inputs: Any, raters: Any, mix: bool, within: Reach, defaults: Sequence[Any]
+) -> Sampler:
+    """Check a user's uncertain inputs, or raters. `defaults` supplies the inputs not given."""
+    if raters is not None and inputs is not None:
+        raise FuzzyCreamError(f"give either {response.words.entry}s or raters, not both.")
+    if raters is not None:
+        return _from_raters(response, raters, mix, within)
+    if mix:
+        raise FuzzyCreamError("mix_raters needs a table of raters.")
+    each = uncertain_inputs(
+        response, inputs, within, defaults, " Several raters' rows go in raters=."
+    )
+    notes = (
+        f"{name}: the {one.cut_off:.1%} of its distribution outside {low:g}–{high:g} is left out."
+        for name, one, low, high in zip(response.names, each, *response.schema[1:3], strict=True)
+        if one.cut_off > 0.001
+    )
+    return Sampler(
+        lambda generator, count: np.column_stack(
+            [u.quantiles(generator.random(count)) for u in each]
+        ),
+        np.array([one.centre for one in each]),
+        any(one.low < one.high for one in each),
+        tuple(notes),
+    )
 
 
 def uncertainty(
     response: Response,
-    inputs: Any,
-    raters: Any,
-    mix_raters: bool,
-    within: float | None,
+    inputs: Sampler,
     samples: int,
     seed: int,
-    defaults: Sequence[Any] = (),
     on_rows: Callable[[Floats], None] | None = None,
 ) -> SystemUncertainty:
-    """Sample the inputs. `defaults` supplies those not given, and `on_rows` sees every sample."""
+    """Sample the output. `on_rows` sees the inputs of every sample."""
     samples = whole_number("samples", samples, 100, MOST_SAMPLES)
     generator = np.random.default_rng(whole_number("seed", seed, 0))
-    within = None if within is None else positive_number("within", within)
-    (output, entry, *_), notes = response.words, list[str]()
-    if raters is not None:
-        rows = Batch(raters, response.schema).all_rows()
-        if inputs is not None or not len(rows):
-            raise FuzzyCreamError(f"give either {entry}s, or raters with at least one row.")
-        draw = _from_raters(response, rows, mix_raters, within)
-        if not mix_raters and within is None:
-            notes.append(
-                f"Each sample is the row of one of {counted(len(rows), 'rater')}, so the {output} "
-                "takes at most that many values."
-            )
-    elif mix_raters:
-        raise FuzzyCreamError("mix_raters needs a table of raters.")
-    else:
-        given = dict(enumerate(defaults)) | ({} if inputs is None else _entries(response, inputs))
-        draw = _from_distributions(response, given, within, notes)
-
+    (output, entry, *_), notes = response.words, list(inputs.notes)
     values, hits = np.empty(samples), np.zeros(len(response.regions), dtype=np.int64)
-    rate = response.runner(samples).rate
+    rate, gap = response.runner(samples).rate, None
     for start in range(0, samples, _CHUNK):
-        rated = rate(rows := draw(generator, min(_CHUNK, samples - start)))
+        rated = rate(rows := inputs.draw(generator, min(_CHUNK, samples - start)))
         values[start : start + _CHUNK] = rated.values
         hits += np.bincount(rated.regions(), minlength=len(hits))
+        if gap is None and (silent := np.isnan(rated.values)).any():
+            gap = response.place(rows[silent.argmax()])
         if on_rows:
             on_rows(rows)
-    if values.min() == values.max():
+    valued = values if gap is None else values[~np.isnan(values)]
+    if not len(valued):
+        raise FuzzyCreamError(f"no rule fires in any sample, as at {gap}. check() shows the gaps.")
+    if gap is not None:
         notes.append(
-            f"Every sample gave the same {output}: the {entry}s are fixed, or lie on one plateau."
+            f"No rule fires in {(1 - len(valued) / samples) * 100:.3g}% of the samples, as at "
+            f"{gap}. The mean and the percentiles describe the others only."
         )
+    if valued.min() == valued.max():
+        notes.append(SAME_EVERYWHERE.format(output, entry))
     shares = {r: _probability(int(n), samples) for r, n in zip(response.regions, hits, strict=True)}
-    found = spread_of(values), shares, values, seed, tuple(notes)
+    found = spread_of(valued), shares, values, seed, tuple(notes)
     return SystemUncertainty(response.subject, response, *found)

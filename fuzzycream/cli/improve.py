@@ -4,54 +4,72 @@ from typing import Any
 
 import click
 
-from fuzzycream.cli import options
+from fuzzycream.cli import analysing, options
+from fuzzycream.errors import FuzzyCreamError
 
 
 @click.command(
-    cls=options.ScoresCommand, short_help="The cheapest rises in scores that reach a target HEP."
+    cls=analysing.AnalysisCommand, short_help="The cheapest changes that reach a target HEP."
 )
-@click.argument("scores", nargs=-1, required=True)
+@click.argument("scores", nargs=-1)
 @click.option(
     "--target", type=float, required=True, metavar="HEP", help="The highest HEP to accept."
 )
+@analysing.distance_option("--margin", "The target must hold for all scores this near the plan.")
 @click.option(
-    "--cost", multiple=True, metavar="NAME=COST", help="The cost of one point. Default: 1."
+    "--cost", multiple=True, metavar="NAME=COST", help="Of one point, level or step. Default: 1."
 )
 @click.option("--lock", multiple=True, metavar="NAME", help="A condition that cannot change.")
-@options.model_option
+@click.option("--study", metavar="FILE", help="Change this study's levels; aim at its task's HEP.")
+@analysing.subject_options
+@click.option(
+    "--direction",
+    multiple=True,
+    metavar="NAME=WAY",
+    help="A system's input moves up, down or both.",
+)
+@analysing.distance_option("--step", "A system's step; or NAME=SIZE,... Default: 1% of the range.")
+@click.option("--at-least", is_flag=True, help="Raise a system's output to the target instead.")
 @options.output_options()
 @options.plot_option
 @options.table_options
 def improve(
     scores: tuple[str, ...],
-    target: float,
     cost: tuple[str, ...],
     lock: tuple[str, ...],
-    model: str,
-    format: str | None,
-    output: str | None,
-    plot: str | None,
+    direction: tuple[str, ...],
+    step: Any,
+    at_least: bool,
     **settings: Any,
 ) -> None:
-    """The cheapest whole-point rises in SCORES that bring the HEP to a target.
+    """The cheapest rises in SCORES, or in levels, that bring the HEP to a target.
 
     It says whether the plan is proven optimal, and how it holds if the scores are a little off.
+    With --margin, guaranteed bounds show that it holds. For a fuzzy system, say which way each
+    input may move.
 
     \b
     Examples:
-      fuzzycream improve 57 65 88 61 24 64 74 44 70 46 --target 0.005
+      fuzzycream improve 57 65 88 61 24 64 74 44 70 46 --target 0.005 --margin 2
       fuzzycream improve 57 65 88 61 24 64 74 44 70 46 --target 0.001 --cost C6=3 --lock C2,C9
+      fuzzycream improve --study sun2012-submarine --target 0.001
     """
     from fuzzycream._core.results import summary_of
-    from fuzzycream.cli.output import Destination, provenance
     from fuzzycream.cream.analyses import improve as search
 
-    loaded = options.load_fuzzy_model(model)
-    base, files = options.one_context(scores, loaded, settings)
-    destination = Destination(format, output, [model, *files], plot=plot)
-    costs: Any = options.pairs(options.split_list(cost), "C6=2")
-    result = search(loaded, base, target, costs=costs, locked=options.split_list(lock))
-    if result.scores is None and destination.format != "table":
+    if not (scores or settings["study"]):
+        raise FuzzyCreamError("give scores or levels, or --study. See: fuzzycream improve --help")
+    asked, ways = analysing.ask(scores, settings, levels=True), options.split_list(direction)
+    one_way = len(ways) == 1 and "=" not in ways[0]
+    settings |= {
+        "costs": options.pairs(options.split_list(cost), "C6=2"),
+        "locked": options.split_list(lock),
+        "directions": ways[0] if one_way else options.pairs(ways, "food=up") or None,
+        "steps": step,
+        "goal": "at least" if at_least else "at most",
+    }
+    with analysing.searching():
+        result = search(asked.subject, asked.point(), **settings)
+    if result.cost is None and asked.destination.format != "table":
         options.note(summary_of(result)[0])
-    destination.plot(lambda plots: plots.plan(result))
-    destination.send(result, provenance(loaded))
+    asked.send(result, lambda plots: plots.plan(result))

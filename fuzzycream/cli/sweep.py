@@ -1,26 +1,19 @@
 """fuzzycream sweep"""
 
-import re
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Any
 
 import click
 
 from fuzzycream._core.names import quoted
-from fuzzycream.cli import options
+from fuzzycream.cli import analysing, options
 from fuzzycream.errors import FuzzyCreamError
-
-if TYPE_CHECKING:
-    from fuzzycream.cli.output import Destination
-    from fuzzycream.cream.assessment import Assessments, ScoreModel
-
-_POINTS_WORTH_A_BAR = 5_000_000
 
 
 @click.command(
-    cls=options.ScoresCommand, short_help="The HEP as scores move: one at a time, or over a grid."
+    cls=analysing.AnalysisCommand,
+    short_help="The HEP as scores move: one at a time, or over a grid.",
 )
 @click.argument("scores", nargs=-1)
 @click.option(
@@ -32,9 +25,9 @@ _POINTS_WORTH_A_BAR = 5_000_000
 @click.option(
     "--grid", multiple=True, metavar="NAME[=LOW..HIGH]", help="Move these together; or 'all'."
 )
-@click.option("--step", default=1.0, show_default=True, help="Points between scores.")
-@click.option("--within", type=float, metavar="POINTS", help="Stay this near the base scores.")
-@options.model_option
+@analysing.distance_option("--step", "Between the values tried. Default: 1% of the range.")
+@analysing.distance_option("--within", "Stay this near the base scores.")
+@analysing.subject_options
 @options.output_options()
 @options.plot_option
 @click.option("--curves", is_flag=True, help="Plot each score's curve, not the tornado chart.")
@@ -44,14 +37,10 @@ def sweep(
     scores: tuple[str, ...],
     vary: tuple[str, ...],
     grid: tuple[str, ...],
-    model: str,
-    format: str | None,
-    output: str | None,
-    plot: str | None,
     curves: bool,
     **settings: Any,
 ) -> None:
-    """The HEP as scores move away from the base SCORES (typed, or a table of one row).
+    """The HEP, or a system's output, as inputs move from SCORES (typed, or a table of one row).
 
     A grid gives a summary, or every point as CSV. Over two scores it plots as a heat map.
 
@@ -62,7 +51,6 @@ def sweep(
       fuzzycream sweep 57 65 88 61 24 64 74 44 70 46 --grid C1,C5=20..40,C6 --output grid.csv
       fuzzycream sweep --grid all --step 25
     """
-    from fuzzycream.cli.output import Destination, provenance
     from fuzzycream.cream.analyses import sweep as sweep_each
 
     if grid and (vary or curves):
@@ -71,78 +59,69 @@ def sweep(
         )
     if not (scores or grid):
         raise FuzzyCreamError("give the base scores to sweep around. See: fuzzycream sweep --help")
-    loaded = options.load_fuzzy_model(model)
-    base, files = options.one_context(scores, loaded, settings)
-    destination = Destination(format, output, [model, *files], plot=plot)
-    axes = _axes(grid or vary, settings["step"])
+    asked = analysing.ask(scores, settings)
+    axes = _axes(asked, grid or vary, settings)
     if grid:
-        _sweep_grid(destination, loaded, base, axes, settings)
+        _sweep_grid(asked, axes, settings)
         return
-    result = sweep_each(loaded, base, axes, **settings)
-    destination.plot(lambda plots: plots.curves(result) if curves else plots.tornado(result))
-    destination.send(result, provenance(loaded))
+    result = sweep_each(asked.model, asked.point(), axes, **settings)
+    asked.send(result, lambda plots: plots.curves(result) if curves else plots.tornado(result))
 
 
-def _axes(words: Sequence[str], step: float) -> dict[str, Any] | None:
-    from fuzzycream.analysis.axes import steps
+def _axes(
+    asked: analysing.Asked, words: Sequence[str], settings: dict[str, Any]
+) -> dict[str, Any] | None:
+    from fuzzycream.analysis.axes import default_steps, reaches, steps
+    from fuzzycream.analysis.distributions import span_from_text
+    from fuzzycream.cream.response import response_of
 
     items = options.split_list(words)
     if items in ([], ["all"]):
         return None
-    axes: dict[str, Any] = {}
-    for name, equals, span in (item.partition("=") for item in items):
-        ends = re.fullmatch(r"(\d+(?:\.\d+)?)(?:\.\.|[-–:])(\d+(?:\.\d+)?)", span.strip())
-        if equals and not (ends and float(ends[1]) <= float(ends[2]) <= 100):
+    response, axes = response_of(asked.model, settings["output"]), dict[str, Any]()
+    names, low, high, _ = response.schema
+    sizes = reaches(response, settings["step"], "step", default_steps(response))
+    for name, equals, text in (item.partition("=") for item in items):
+        at, ends = names.index(name), span_from_text(text)
+        if equals and not (ends and low[at] <= ends[0] <= ends[1] <= high[at]):
             raise FuzzyCreamError(
-                f"{name}: write a range within 0–100, such as 60..80, not {quoted(span)}."
+                f"{name}: write a range within {low[at]:g}–{high[at]:g}, as LOW..HIGH, not "
+                f"{quoted(text)}."
             )
         if name in axes:
             raise FuzzyCreamError(f"{quoted(name)} is given twice. Keep one.")
-        axes[name] = steps(float(ends[1]), float(ends[2]), step) if ends else None
+        axes[name] = ends and steps(*ends, sizes[at])
     return axes
 
 
-@contextmanager
-def _progress() -> Iterator[Callable[[int, int], None]]:
-    """click draws the bar only on a terminal."""
-    with ExitStack() as stack:
-        bars: list[Any] = []
-
-        def show(done: int, total: int) -> None:
-            if total >= _POINTS_WORTH_A_BAR and sys.stderr.isatty():
-                if not bars:
-                    bars.append(
-                        stack.enter_context(click.progressbar(length=total, file=sys.stderr))
-                    )
-                bars[0].update(done - bars[0].pos)
-
-        yield show
-
-
-def _sweep_grid(
-    destination: "Destination", model: "ScoreModel", base: Any, axes: Any, settings: dict[str, Any]
-) -> None:
-    from fuzzycream._core.results import Table
-    from fuzzycream.cli.output import provenance
+def _sweep_grid(asked: analysing.Asked, axes: Any, settings: dict[str, Any]) -> None:
+    from fuzzycream.analysis.grid import grid_table
+    from fuzzycream.analysis.systems import Points
     from fuzzycream.cream.analyses import sweep_grid
-    from fuzzycream.cream.model import names_of
+    from fuzzycream.cream.response import response_of
 
+    response, base = response_of(asked.model, settings["output"]), asked.point()
+    names, streams = response.schema.names, asked.destination.format == "csv"
     with ExitStack() as stack:
-        on_points = None
-        if destination.format == "csv":
-            write = stack.enter_context(destination.csv())
-            varied = names_of(model).indices(axes or names_of(model).labels)
+        if streams:
+            write, varied = (
+                stack.enter_context(asked.destination.csv()),
+                names.indices(axes or names.labels),
+            )
 
-            def on_points(points: "Assessments") -> None:
-                columns = {model.conditions[at].id: points.scores[:, at] for at in varied}
-                found = {"hep": points.hep, "control_mode": points.control_mode}
-                write(Table("Grid", columns | found))
+            def on_points(points: Any) -> None:
+                if isinstance(points, Points):
+                    inputs, found = points.inputs, {"value": points.values, "region": points.region}
+                else:
+                    inputs, found = (
+                        points.scores,
+                        {"hep": points.hep, "control_mode": points.control_mode},
+                    )
+                write(grid_table({names.labels[at]: inputs[:, at] for at in varied}, found))
 
-        on_progress = stack.enter_context(_progress())
-        result = sweep_grid(
-            model, base, axes, **settings, on_points=on_points, on_progress=on_progress
-        )
-    is_map = len(result.axes) == 2 and result.hep is not None
-    destination.plot(lambda plots: plots.heat_map(result) if is_map else plots.distribution(result))
-    if destination.format != "csv":
-        destination.send(result, provenance(model))
+            settings["on_points"] = on_points
+        show = stack.enter_context(analysing.progress_bar("Sweeping"))
+        settings["on_progress"] = lambda done, total: show(done / total)
+        result = sweep_grid(asked.model, base, axes, **settings)
+    draw = "heat_map" if len(result.axes) == 2 and result.values is not None else "distribution"
+    asked.send(result, lambda plots: getattr(plots, draw)(result), written=streams)

@@ -1,5 +1,6 @@
 """Scores that sit beside a cut: the point where a level's set starts or stops."""
 
+import functools
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from fuzzycream.cream.assessment import ScoreModel
 
 REACH = 2.0  # points
-MARKED_RATIO = 1.5
+MARKED_RATIO = 2.0  # smaller jumps lie beside one context in five, and a common note is not read
 _JUST_PAST = 1e-6
 
 
@@ -25,14 +26,18 @@ class NearbyCut(NamedTuple):
     hep: float
     hep_beyond: float
 
-    def __str__(self) -> str:
-        change = "fall" if self.hep_beyond < self.hep else "rise"
+    @property
+    def clause(self) -> str:
         return (
-            f"{self.condition.label} is {self.score:g}, beside the cut at {self.cut:.4g}. Just "
-            f"past it the HEP would {change} from {self.hep:.3g} to {self.hep_beyond:.3g}."
+            f"{self.condition.label} is {self.score:g}, beside the cut at {self.cut:.4g}, and just "
+            f"past it the HEP would jump from {self.hep:.3g} to {self.hep_beyond:.3g}"
         )
 
+    def __str__(self) -> str:
+        return f"{self.clause}."
 
+
+@functools.lru_cache(256)
 def cuts(condition: Condition) -> list[float]:
     points = probes(condition.variable)
     spans = (
@@ -54,7 +59,7 @@ def nearby_cuts(model: "ScoreModel", scores: Floats, heps: Floats) -> list[Nearb
     for at, (_, position, _, beyond) in enumerate(trials):
         moved[at, position] = beyond
     found: dict[tuple[int, int], tuple[float, NearbyCut]] = {}
-    beyond_heps = model.hep(np.clip(moved, *SCORE_RANGE))
+    beyond_heps = model._rated(np.clip(moved, *SCORE_RANGE)).hep
     for (row, position, cut, _), hep in zip(trials, beyond_heps.tolist(), strict=True):
         change = abs(math.log(hep / heps[row]))
         to_beat = found[row, position][0] if (row, position) in found else math.log(MARKED_RATIO)

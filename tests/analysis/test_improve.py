@@ -6,8 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fuzzycream as fc
-from fuzzycream.analysis import improve as improve_module
-from fuzzycream.analysis.search import Search
+from fuzzycream.analysis.planning import planner
+from fuzzycream.analysis.planning.improve import Request, pose
+from fuzzycream.analysis.planning.search import Search
+from fuzzycream.analysis.progress import Progress
 from fuzzycream.cream.response import response_of
 from samples import CASE, IDS, bundled, repeated_model
 
@@ -47,7 +49,11 @@ def other_models():
     curved = bundled("templates/nine-cpc")
     curved["modes"][1]["set"] = {"shape": "gbellmf", "a": 0.6, "b": 2, "c": -2}
     perverse = bundled("templates/nine-cpc")
-    perverse["conditions"][1]["levels"].reverse()
+    perverse["exceptions"] = [
+        {"improved": 3, "reduced": 0, "mode": "scrambled"},
+        {"improved": 2, "reduced": 2, "mode": "opportunistic"},
+        {"improved": 1, "reduced": 3, "mode": "strategic"},
+    ]
     return [fc.load_model(table) for table in (bundled("templates/nine-cpc"), curved, perverse)]
 
 
@@ -89,15 +95,16 @@ def test_unreachable_targets(ma, target, locked):
 
 
 def test_a_search_that_is_cut_short_claims_no_proof(ma, monkeypatch):
-    monkeypatch.setattr(improve_module, "_WORK", 2e5)
+    monkeypatch.setattr(planner, "WORK", 2e5)
     plan = fc.improve(ma, [0] * 10, 0.001)
     assert plan.hep <= 0.001 and not plan.optimal and "not proven" in repr(plan)
 
 
 @pytest.mark.parametrize("cheapest", [0.01, 0.6, 1, 1.5, 4])
 def test_the_budgets_stop_at_both_limits_of_proof(ma, cheapest):
-    search = Search(response_of(ma), np.zeros(10), np.array([cheapest] + [300.0] * 9), 0.001)
-    budgets = list(improve_module._budgets(search))
+    problem = pose(response_of(ma), np.zeros(10), Request(0.001, [cheapest] + [300.0] * 9))
+    search = Search(problem, problem.response.table_bounds(), Progress(None))
+    budgets = list(planner._budgets(search))
     assert 15 * cheapest in budgets and (15 in budgets or budgets[0] > 15)
     assert budgets == sorted(set(budgets)) and budgets[-1] == search.dearest_plan
 

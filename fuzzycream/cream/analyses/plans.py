@@ -1,14 +1,22 @@
 """The cheapest changes that bring the HEP to a target."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 from fuzzycream._core.basics import positive_number
-from fuzzycream.analysis import improve as planning
+from fuzzycream.analysis.axes import Reach
+from fuzzycream.analysis.planning import improve as planning
+from fuzzycream.analysis.planning.result import SystemPlan
 from fuzzycream.cream.analyses.alias import Alias
+from fuzzycream.cream.analyses.levels import LevelPlan, improve_levels
 from fuzzycream.cream.assessment import ScoreModel
+from fuzzycream.cream.methods.levels import LevelModel
 from fuzzycream.cream.response import response_of
+from fuzzycream.cream.study import Study
+from fuzzycream.engine.system import System
 from fuzzycream.errors import FuzzyCreamError
+
+_Directions = str | Mapping[str, str] | Iterable[str] | None
 
 
 class Robustness(NamedTuple):
@@ -19,7 +27,7 @@ class Robustness(NamedTuple):
     worst_hep: float
 
 
-class Improvement(planning.SystemPlan):
+class Improvement(SystemPlan):
     """A plan of rises in a model's scores, from `improve`.
 
     Attributes
@@ -33,6 +41,11 @@ class Improvement(planning.SystemPlan):
         The points to add, for each condition that changes.
     optimal, unreachable : bool
         Whether it is proven that no cheaper plan exists, or that no plan exists.
+    margin, guaranteed_hep : float or None
+        With a margin, no scores within it of the plan give an HEP above `guaranteed_hep`.
+    stopped : bool
+        Whether the search was interrupted.
+    notes : tuple of str
     lowest_hep : float or None
         With no plan, the lowest HEP that the search came across.
     robustness : tuple
@@ -49,53 +62,141 @@ class Improvement(planning.SystemPlan):
     base_scores, base_hep = Alias[list[float]]("base_inputs"), Alias[float]("base_value")
     scores, hep = Alias[list[float] | None]("inputs"), Alias[float | None]("value")
     lowest_hep = Alias[float | None]("best_value")
+    rises, guaranteed_hep = Alias[dict[str, int]]("moves"), Alias[float | None]("guaranteed_value")
 
     @property
     def robustness(self) -> tuple[Robustness, ...]:  # type: ignore[override]
         return tuple(map(Robustness._make, super().robustness))
 
 
+@overload
 def improve(
     model: ScoreModel,
-    scores: Any,
-    target: float,
+    scores: Any = ...,
+    target: float | None = ...,
     *,
-    costs: Mapping[str, float] | Iterable[float] | None = None,
+    costs: Any = ...,
+    locked: str | Iterable[str] = ...,
+    margin: Reach = ...,
+    directions: _Directions = ...,
+    steps: Reach = ...,
+    goal: str = ...,
+    output: str | None = ...,
+) -> Improvement: ...
+@overload
+def improve(
+    model: LevelModel | Study,
+    scores: Any = ...,
+    target: float | None = ...,
+    *,
+    costs: Any = ...,
+    locked: str | Iterable[str] = ...,
+    margin: Reach = ...,
+    directions: _Directions = ...,
+    steps: Reach = ...,
+    goal: str = ...,
+    output: str | None = ...,
+) -> LevelPlan: ...
+@overload
+def improve(
+    model: System,
+    scores: Any = ...,
+    target: float | None = ...,
+    *,
+    costs: Any = ...,
+    locked: str | Iterable[str] = ...,
+    margin: Reach = ...,
+    directions: _Directions = ...,
+    steps: Reach = ...,
+    goal: str = ...,
+    output: str | None = ...,
+) -> SystemPlan: ...
+def improve(
+    model: ScoreModel | LevelModel | Study | System,
+    scores: Any = None,
+    target: float | None = None,
+    *,
+    costs: Any = None,
     locked: str | Iterable[str] = (),
-) -> Improvement:
-    """Find the cheapest whole-point rises in the scores that bring the HEP to a target.
+    margin: Reach = None,
+    directions: _Directions = None,
+    steps: Reach = None,
+    goal: str = "at most",
+    output: str | None = None,
+) -> SystemPlan | LevelPlan:
+    """Find the cheapest changes that bring the HEP, or a system's output, to a target.
 
-    A plan is always proven optimal if it costs no more than 15 of the cheapest points. Past that
-    the work is bounded, and `optimal` says whether the proof was completed.
+    Scores rise by whole points, levels by whole levels, and a system's inputs move by whole steps.
+    The work is bounded, and `optimal` says whether the plan is proven to be the cheapest.
 
     Parameters
     ----------
-    model : ScoreModel
+    model : ScoreModel, LevelModel, Study or System
+        A study must use a method that takes levels. The target is then its task's HEP.
     scores : list, mapping or one-row table
-        The context as it is now.
+        The scores, levels or inputs as they are now. A study supplies its own.
     target : float
-        The highest HEP to accept.
+        The highest HEP to accept, or the limit for a system's output.
     costs : mapping or list, optional
-        The cost of one point, by condition; 1 where not given.
+        The cost of one point, level or step, by name; 1 where not given.
     locked : str or list
-        The conditions that cannot change.
+        The conditions or inputs that cannot change.
+    margin : float or mapping, optional
+        The target must hold for all inputs within this distance of the plan, as `bounds` shows.
+    directions : str or mapping
+        For a system: "up", "down" or "both", for every input that is not locked.
+    steps : float or mapping, optional
+        For a system: the size of a step. By default, a hundredth of each input's range.
+    goal : {"at most", "at least"}
+        For a system: on which side of the target the output should end.
+    output : str, optional
+        Which output, if a system has several.
 
     Returns
     -------
-    Improvement
+    Improvement, LevelPlan or SystemPlan
 
     Raises
     ------
     FuzzyCreamError
-        If the target is no probability, a cost is not above 0, or a name is unknown.
+        If a model's target is no probability, a cost is not above 0, a name is unknown, or a
+        system's input has no direction.
 
     Examples
     --------
-    >>> case = [57, 65, 88, 61, 24, 64, 74, 44, 70, 46]
-    >>> fc.improve(fc.load_model("ma2016"), case, 0.001).rises
+    >>> model, case = fc.load_model("ma2016"), [57, 65, 88, 61, 24, 64, 74, 44, 70, 46]
+    >>> fc.improve(model, case, 0.001).rises
     {'C6': 6, 'C9': 3}
+    >>> fc.improve(model, case, 0.005, margin=2).guaranteed_hep < 0.005
+    True
     """
-    response, target = response_of(model), positive_number("target", target)
-    if target > 1:
+    request = planning.Request(target, costs, locked, margin, directions, steps, goal)
+    if isinstance(model, System):
+        response = response_of(model, output)
+        return planning.improve(response, response.one_row(scores), request)
+    if directions is not None or steps is not None or output is not None or goal != "at most":
+        raise FuzzyCreamError(
+            "directions, steps, a goal and an output's name are for a fuzzy system. A model's "
+            "ratings only rise, by whole points or levels."
+        )
+    if positive_number("target", target) > 1:
         raise FuzzyCreamError(f"the target is a probability, such as 0.001; {target:g} is above 1.")
-    return Improvement(**vars(planning.improve(response, scores, target, costs, locked)))
+    request = request._replace(directions="up")
+    if isinstance(model, Study):
+        return _improve_study(model, scores, request)
+    by_levels = model._level_model_for(scores) if isinstance(model, ScoreModel) else model
+    if isinstance(by_levels, LevelModel):
+        return improve_levels(by_levels, scores, None, request)
+    response = response_of(model)
+    return Improvement(**vars(planning.improve(response, response.one_row(scores), request)))
+
+
+def _improve_study(study: Study, scores: Any, request: planning.Request) -> LevelPlan:
+    if scores is not None:
+        raise FuzzyCreamError("a study has its own context. Give only the target, as target=.")
+    if not isinstance(study.model, LevelModel):
+        raise FuzzyCreamError(
+            f"{study.model.name} takes scores, and a plan of scores aims at the HEP of a context. "
+            "Give the model and the scores in place of the study."
+        )
+    return improve_levels(study.model, study.context, study, request)

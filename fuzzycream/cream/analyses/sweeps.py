@@ -1,15 +1,19 @@
 """Sweeps of one input at a time, and over a grid."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, overload
 
 from fuzzycream._core.basics import Array, Floats
 from fuzzycream.analysis import grid
 from fuzzycream.analysis import sweep as curves
-from fuzzycream.analysis.axes import Vary
+from fuzzycream.analysis.axes import A_HUNDREDTH, Reach, Vary
 from fuzzycream.cream.analyses.alias import Alias
-from fuzzycream.cream.assessment import Assessments, ScoreModel
+from fuzzycream.cream.assessment import ScoreModel
 from fuzzycream.cream.response import response_of
+from fuzzycream.engine.system import System
+
+_OnPoints = Callable[[Any], None] | None
+_OnProgress = Callable[[int, int], None] | None
 
 
 class Curve(NamedTuple):
@@ -97,34 +101,60 @@ class GridSweep(grid.SystemGrid):
     mode_index = Alias[Array | None]("region_index")
 
 
+@overload
 def sweep(
     model: ScoreModel,
     scores: Any,
+    vary: Vary = ...,
+    *,
+    step: Reach = ...,
+    within: Reach = ...,
+    threads: int | None = ...,
+    output: str | None = ...,
+) -> Sweep: ...
+@overload
+def sweep(
+    model: System,
+    scores: Any,
+    vary: Vary = ...,
+    *,
+    step: Reach = ...,
+    within: Reach = ...,
+    threads: int | None = ...,
+    output: str | None = ...,
+) -> curves.SystemSweep: ...
+def sweep(
+    model: ScoreModel | System,
+    scores: Any,
     vary: Vary = None,
     *,
-    step: float = 1.0,
-    within: float | None = None,
+    step: Reach = A_HUNDREDTH,
+    within: Reach = None,
     threads: int | None = None,
-) -> Sweep:
-    """Move each score in turn while the others stay, and follow the HEP.
+    output: str | None = None,
+) -> curves.SystemSweep:
+    """Move each input in turn while the others stay, and follow the HEP or a system's output.
 
     Parameters
     ----------
-    model : ScoreModel
+    model : ScoreModel or System
     scores : list, mapping or one-row table
-        The base context.
+        The base context, or a system's inputs.
     vary : str, list or mapping, optional
         The conditions to move, or a mapping from each to the scores to try. By default, all.
-    step : float
-        The distance between the scores tried, where `vary` does not list them.
-    within : float, optional
+    step : float or mapping
+        The distance between the values tried, where `vary` does not list them. By default it is a
+        hundredth of each input's range, which for a score is 1.
+    within : float or mapping, optional
         Stay this near the base. By default, each score runs over its whole range.
     threads : int, optional
         By default, every core that the process may use.
+    output : str, optional
+        Which output, if a system has several.
 
     Returns
     -------
-    Sweep
+    Sweep or SystemSweep
 
     Raises
     ------
@@ -137,36 +167,66 @@ def sweep(
     >>> fc.sweep(fc.load_model("ma2016"), case).swings[0].condition
     'C3'
     """
-    found = curves.sweep(response_of(model), scores, vary, step, within, threads)
+    found = curves.sweep(response_of(model, output), scores, vary, step, within, threads)
+    if isinstance(model, System):
+        return found
     named: dict[str, Any] = {"curves": {id: Curve(*c) for id, c in found.curves.items()}}
     return Sweep(**vars(found) | named)
 
 
+@overload
 def sweep_grid(
     model: ScoreModel,
     scores: Any,
+    vary: Vary = ...,
+    *,
+    step: Reach = ...,
+    within: Reach = ...,
+    threads: int | None = ...,
+    on_points: _OnPoints = ...,
+    on_progress: _OnProgress = ...,
+    output: str | None = ...,
+) -> GridSweep: ...
+@overload
+def sweep_grid(
+    model: System,
+    scores: Any,
+    vary: Vary = ...,
+    *,
+    step: Reach = ...,
+    within: Reach = ...,
+    threads: int | None = ...,
+    on_points: _OnPoints = ...,
+    on_progress: _OnProgress = ...,
+    output: str | None = ...,
+) -> grid.SystemGrid: ...
+def sweep_grid(
+    model: ScoreModel | System,
+    scores: Any,
     vary: Vary = None,
     *,
-    step: float = 1.0,
-    within: float | None = None,
+    step: Reach = A_HUNDREDTH,
+    within: Reach = None,
     threads: int | None = None,
-    on_points: Callable[[Assessments], None] | None = None,
-    on_progress: Callable[[int, int], None] | None = None,
-) -> GridSweep:
+    on_points: _OnPoints = None,
+    on_progress: _OnProgress = None,
+    output: str | None = None,
+) -> grid.SystemGrid:
     """Evaluate every combination of the varied scores. Two of them make a heat map.
 
     Parameters
     ----------
-    model, scores, vary, step, within, threads
+    model, scores, vary, step, within, threads, output
         As for `sweep`. `scores` may be None if every condition varies.
     on_points : callable, optional
-        Receives every point, in order, a chunk at a time.
+        Receives every point, in order, a chunk at a time: as `Assessments` for a model, and as
+        (inputs, values) for a system.
     on_progress : callable, optional
         Receives the number of points done, and the total.
 
     Returns
     -------
-    GridSweep
+    GridSweep or SystemGrid
 
     Raises
     ------
@@ -180,6 +240,8 @@ def sweep_grid(
     0.00078
     """
     hooks = on_points, on_progress
-    found = grid.sweep_grid(response_of(model), scores, vary, step, within, threads, *hooks)
+    found = grid.sweep_grid(response_of(model, output), scores, vary, step, within, threads, *hooks)
+    if isinstance(model, System):
+        return found
     ends: dict[str, Any] = {"lowest": Extreme(*found.lowest), "highest": Extreme(*found.highest)}
     return GridSweep(**vars(found) | ends)

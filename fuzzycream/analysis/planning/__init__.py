@@ -1,0 +1,1 @@
+"""The cheapest changes in the inputs that bring the output to a target."""

@@ -1,0 +1,178 @@
+"""Figures of guaranteed bounds, and of plans."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fuzzycream._core.basics import Floats
+from fuzzycream._core.results import summary_of
+from fuzzycream.analysis.axes import box
+from fuzzycream.analysis.bounds import Bounds, outward
+from fuzzycream.analysis.planning.result import SystemPlan
+from fuzzycream.analysis.response import Finding, response_behind
+from fuzzycream.cream.analyses.levels import LevelPlan
+from fuzzycream.cream.beliefs import entry_cell
+from fuzzycream.plots import style
+from fuzzycream.plots.analyses.parts import (
+    expect,
+    input_labels,
+    output_axis,
+    output_label,
+    statement,
+)
+from fuzzycream.plots.style import BLUE, GREY, INK, RED, SKY, label, styled
+
+
+def _input_rows(ax: Axes, result: Finding) -> tuple[Floats, Any]:
+    """A row for each input, all on one axis. Gives the rows, and a function that places values."""
+    _, low, high, noun = response_behind(result).schema
+    places, shared = np.arange(len(low), dtype=float), np.ptp(low) == np.ptp(high) == 0
+    ax.set_yticks(places, list(input_labels(result).values()))
+    ax.grid(axis="y", color="#EEEEEE")
+    ax.set(ylim=(len(low) - 0.4, -0.6), axisbelow=True)
+    if shared:
+        ax.set(xlim=(low[0], high[0]), xlabel=response_behind(result).words.entry.capitalize())
+        return places, np.array
+    ax.set(xlim=(0, 1), xlabel=f"Place of the {noun} in its input's range")
+    ax.xaxis.set_major_formatter(ticker.PercentFormatter(1))
+    return places, lambda values: (np.array(values) - low) / (high - low)
+
+
+def _limits_panel(ax: Axes, result: Bounds) -> None:
+    ax.plot(
+        [result.low, result.high], [0, 0], "|", color=INK, ms=22, mew=2, label="guaranteed limits"
+    )
+    ax.hlines(0, result.low, result.high, color=GREY, linewidth=1.5)
+    ax.hlines(0, result.attained_low, result.attained_high, color=SKY, linewidth=9, label="found")
+    output_axis(ax, "x", result, [result.low, result.high])
+    low, high, output = outward(result.low, -1, 3), outward(result.high, 1, 3), output_label(result)
+    span = low if low == high else f"between {low} and {high}"
+    where = "" if result.no_rule_at is None else ", where a rule fires"
+    ax.set(yticks=[], ylim=(-1, 1), title=f"The {output} is guaranteed to be {span}{where}")
+    ax.spines["left"].set_visible(False)
+
+
+@styled
+def bounds(result: Bounds, figure: Figure | None = None) -> Figure:
+    """Draw the guaranteed limits, and under them the ranges and the extreme points found.
+
+    Parameters
+    ----------
+    result : Bounds
+    figure : Figure, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> figure = fc.plots.bounds(fc.bounds(fc.load_model("ma2016-smooth"), [60] * 10, within=5))
+    """
+    expect(result, Bounds, "bounds")
+    rows = 0.5 + 0.27 * len(result.ranges)
+    figure = figure or style.new_figure(7.6, 2.4 + rows)
+    top, ax = figure.subplots(2, height_ratios=[0.5, rows])
+    _limits_panel(top, result)
+    places, placed = _input_rows(ax, result)
+    starts, stops = map(placed, zip(*result.ranges.values(), strict=True))
+    ax.hlines(places, starts, stops, color="#C9C9C9", linewidth=11, label="range")
+    if result.low < result.high:
+        for name, point, value, marker, colour in (
+            ("lowest", result.at_low, result.attained_low, "v", BLUE),
+            ("highest", result.at_high, result.attained_high, "^", RED),
+        ):
+            text = f"{name} found, {value:.3g}"
+            ax.plot(placed(point), places, marker, color=colour, label=text, clip_on=False)
+    if result.no_rule_at is not None:
+        ax.plot(
+            placed(result.no_rule_at), places, "x", color=INK, label="no rule fires", clip_on=False
+        )
+    style.legend_below(ax)
+    return figure
+
+
+def _level_plan(result: LevelPlan, ax: Axes | None) -> Axes:
+    conditions = result.model.conditions
+    ax, places = style.axes(ax, 7.6, 1.4 + 0.3 * len(conditions)), range(len(conditions))
+    rises = [result.rises.get(condition.id, 0) for condition in conditions]
+    ax.barh(places, rises, 0.6, color=BLUE)
+    for place, condition, before in zip(places, conditions, result.base_levels, strict=True):
+        steps = [before, *([result.changes[condition.id]] if rises[place] else [])]
+        text = " → ".join(label(str(entry_cell(entry)), 28) for entry in steps)
+        colour = INK if rises[place] else GREY
+        ax.annotate(
+            text,
+            (rises[place], place),
+            (5, 0),
+            textcoords="offset points",
+            va="center",
+            color=colour,
+        )
+    ax.set_yticks(places, [label(condition.label, 36) for condition in conditions])
+    ax.set(xticks=range(max(rises) + 1), xlim=(0, 3.2 * max(rises)), xlabel="Levels risen")
+    title = f"HEP {result.base_hep:.3g} → {result.hep:.3g}, at a cost of {result.cost:g}"
+    ax.set(ylim=(len(conditions) - 0.4, -0.6), title=title)
+    return ax
+
+
+@styled
+def plan(result: SystemPlan | LevelPlan, ax: Axes | None = None) -> Axes:
+    """Draw a plan's changes, with its margin or with how often it holds.
+
+    Parameters
+    ----------
+    result : Improvement, LevelPlan or SystemPlan
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> model = fc.load_model("ma2016")
+    >>> ax = fc.plots.plan(fc.improve(model, [68] * 10, 0.001))
+    """
+    expect(result, SystemPlan | LevelPlan, "improve")
+    if not result.cost:
+        return statement(ax, summary_of(result))
+    if isinstance(result, LevelPlan):
+        return _level_plan(result, ax)
+    ax, response = style.axes(ax, 7.6, 2.0 + 0.27 * len(result.steps)), response_behind(result)
+    (places, placed), planned = _input_rows(ax, result), np.array(result.inputs)
+    before, after, output = placed(result.base_inputs), placed(planned), output_label(result)
+    ends = after, after
+    if result.margin is None:
+        held = ", ".join(f"±{row.off_by}: {row.share_on_target:.0%}" for row in result.robustness)
+        holds = f"On target if {response.words.entry}s are off by {held}"
+    else:
+        ends = tuple(map(placed, box(response, planned, result.margin)))
+        ax.hlines(places, *ends, color="#C9E3F3", linewidth=11, label="margin")
+        limit = outward(result.guaranteed_value or 0.0, 1 if result.goal == "at most" else -1, 3)
+        holds = f"Anywhere within the margin, the {output} is {result.goal} {limit}"
+    changed = after != before
+    ax.hlines(places[changed], before[changed], after[changed], color=BLUE, linewidth=3)
+    ax.plot(before, places, "o", color=GREY, label="now", clip_on=False)
+    for marker, moves in ((">", after > before), ("<", after < before)):
+        if moves.any():
+            name = "planned" if marker == ">" or not (after > before).any() else None
+            ax.plot(
+                after[moves], places[moves], marker, color=BLUE, ms=8, label=name, clip_on=False
+            )
+    for at in np.flatnonzero(changed):
+        text, x = f"{result.base_inputs[at]:g} → {planned[at]:g}", max(before[at], ends[1][at])
+        ax.annotate(text, (x, at), (9, 0), textcoords="offset points", va="center")
+    (start, stop), ticks = ax.get_xlim(), ax.get_xticks()
+    ax.set(
+        xticks=ticks[(start <= ticks) & (ticks <= stop)], xlim=(start, stop + 0.18 * (stop - start))
+    )
+    title = f"{output} {result.base_value:.3g} → {result.value:.3g}, at a cost of {result.cost:g}"
+    ax.set_title(f"{title}\n{holds}", fontsize=9)
+    style.legend_below(ax)
+    return ax

@@ -1,0 +1,107 @@
+"""Figures of sampled results."""
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+
+from fuzzycream._core.results import summary_of
+from fuzzycream.analysis.grid import SystemGrid, grid_quantiles
+from fuzzycream.analysis.response import response_behind
+from fuzzycream.analysis.sensitivity import Sensitivity, ranked
+from fuzzycream.analysis.systems import REGIONS
+from fuzzycream.analysis.uncertainty import SystemUncertainty, sampled
+from fuzzycream.plots import style
+from fuzzycream.plots.analyses.parts import (
+    expect,
+    input_labels,
+    is_logarithmic,
+    output_axis,
+    output_label,
+    statement,
+)
+from fuzzycream.plots.style import BLUE, ORANGE, RED, label, styled
+
+
+@styled
+def distribution(result: SystemUncertainty | SystemGrid, ax: Axes | None = None) -> Axes:
+    """Draw the cumulative distribution of the output. A plateau shows as a vertical step.
+
+    Parameters
+    ----------
+    result : Uncertainty, SystemUncertainty, GridSweep or SystemGrid
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> model = fc.load_model("ma2016")
+    >>> ax = fc.plots.distribution(fc.uncertainty(model, [25] * 10, within=5, samples=1000))
+    """
+    expect(result, SystemUncertainty | SystemGrid, "uncertainty or sweep_grid")
+    shares = np.linspace(0, 1, 1001)
+    if isinstance(result, SystemGrid):
+        if np.isnan(result.mean):
+            return statement(ax, summary_of(result))
+        lines = {f"{result.count:,} grid points": grid_quantiles(result, shares)}
+        silent = result.region_shares.get(REGIONS[1], 0.0)
+    else:
+        lines = {
+            f"{label(name, 30)}: mean {s.mean.value:.3g}, median {s.median.value:.3g}, "
+            f"5–95% {s.p05.value:.3g} to {s.p95.value:.3g}": np.nanquantile(drawn, shares)
+            for name, (s, drawn) in sampled(result).items()
+            if not is_logarithmic(result) or drawn.min() > 0
+        }
+        silent = float(np.isnan(result.samples).mean())
+    ax = style.axes(ax)
+    for (name, values), colour in zip(lines.items(), (BLUE, RED), strict=False):
+        ax.plot(values, shares, color=colour, label=name, clip_on=False)
+    output_axis(ax, "x", result, list(lines.values()))
+    ax.set(ylim=(0, 1), yticks=[0.05, 0.25, 0.5, 0.75, 0.95], ylabel="Share at or below")
+    ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
+    ax.grid(axis="y", color="#E4E4E4")
+    left_out = f", without the {silent * 100:.2g}% where no rule fires" if silent else ""
+    ax.set_title(f"Distribution of the {output_label(result)}{left_out}")
+    style.legend_below(ax, columns=1)
+    return ax
+
+
+@styled
+def indices(result: Sensitivity, ax: Axes | None = None) -> Axes:
+    """Draw Sobol first-order and total indices, with their 95% intervals.
+
+    Parameters
+    ----------
+    result : Sensitivity
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> model = fc.load_model("ma2016")
+    >>> ax = fc.plots.indices(fc.sensitivity(model, samples=1024))
+    """
+    expect(result, Sensitivity, "sensitivity")
+    if result.constant is not None:
+        return statement(ax, summary_of(result))
+    names = ranked(result)
+    ax, places = style.axes(ax, 7.2, 1.5 + 0.32 * len(names)), np.arange(len(names))
+    for kind, found, colour, shift in (
+        ("alone (first order)", result.first_order, BLUE, -0.19),
+        ("with the others (total)", result.total, ORANGE, 0.19),
+    ):
+        values, _, highs = np.array([found[name] for name in names]).T
+        ax.barh(places + shift, values, 0.36, xerr=highs - values, color=colour, label=kind)
+    ax.set_yticks(places, [input_labels(result)[name] for name in names])
+    output = response_behind(result).scale.label(output_label(result))
+    ax.set(xlabel=f"Share of the variance of {output}", title="Sobol indices, with 95% intervals")
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    style.legend_below(ax)
+    return ax

@@ -1,0 +1,191 @@
+"""Figures of sweeps."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import patheffects
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm, Normalize
+from matplotlib.figure import Figure
+from scipy import ndimage
+
+from fuzzycream._core.basics import Array, Floats
+from fuzzycream._core.results import summary_of
+from fuzzycream.analysis.grid import MOST_KEPT, SystemGrid
+from fuzzycream.analysis.response import response_behind
+from fuzzycream.analysis.sweep import SystemSweep
+from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.plots import style
+from fuzzycream.plots.analyses.parts import (
+    expect,
+    input_labels,
+    is_logarithmic,
+    output_axis,
+    output_label,
+    statement,
+)
+from fuzzycream.plots.style import BLUE, INK, RED, label, styled
+
+_HALO = [patheffects.withStroke(linewidth=2.5, foreground=INK)]
+_PLATE = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1.2}
+
+
+@styled
+def curves(result: SystemSweep, figure: Figure | None = None) -> Figure:
+    """Draw a panel for each swept input, with its base value marked.
+
+    Parameters
+    ----------
+    result : Sweep or SystemSweep
+    figure : Figure, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Figure
+
+    Examples
+    --------
+    >>> model = fc.load_model("ma2016")
+    >>> figure = fc.plots.curves(fc.sweep(model, [50] * 10, "C1"))
+    """
+    expect(result, SystemSweep, "sweep")
+    figure, grid = style.panels(figure, len(result.curves), 1.55)
+    entry, labels = response_behind(result).words.entry, input_labels(result)
+    every = np.concatenate([[result.value], *(values for _, values in result.curves.values())])
+    joins = "steps-mid" if is_logarithmic(result) else "default"
+    for ax, (name, (tried, values)) in zip(grid, result.curves.items(), strict=True):
+        ax.plot(tried, values, color=BLUE, drawstyle=joins)
+        ax.plot(result.inputs[name], result.value, "o", color=RED, clip_on=False)
+        if (silent := np.isnan(values)).any():
+            ax.fill_between(
+                tried, 0, 1, where=silent, color="#E4E4E4", transform=ax.get_xaxis_transform()
+            )
+        output_axis(ax, "y", result, every)
+        ax.set(title=labels[name], xlabel=entry.capitalize())
+    gaps = "; no rule fires where it is grey" if result.notes else ""
+    base = "context" if is_logarithmic(result) else "point"
+    figure.suptitle(f"One {entry} at a time; the dot is the base {base}{gaps}")
+    return figure
+
+
+@styled
+def tornado(result: SystemSweep, ax: Axes | None = None) -> Axes:
+    """Draw how far each input alone can move the output.
+
+    Parameters
+    ----------
+    result : Sweep or SystemSweep
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> model = fc.load_model("ma2016")
+    >>> ax = fc.plots.tornado(fc.sweep(model, [50] * 10))
+    """
+    expect(result, SystemSweep, "sweep")
+    swings, base, entry = result.swings, result.value, response_behind(result).words.entry
+    if np.isnan(base):
+        return statement(ax, summary_of(result))
+    ax, places = style.axes(ax, 7.2, 1.6 + 0.27 * len(swings)), range(len(swings))
+    lows, highs = np.array([(low, high) for _, _, low, _, high, _ in swings]).T
+    ax.barh(places, base - lows, 0.62, left=lows, color=BLUE, label="can fall to")
+    ax.barh(places, highs - base, 0.62, left=base, color=RED, label="can rise to")
+    ax.axvline(base, color=INK, linewidth=1, label=f"base, {base:.3g}")
+    room = [base / 1.3, base * 1.3] if is_logarithmic(result) else []
+    output_axis(ax, "x", result, [*lows, *highs, *room])
+    ax.set_yticks(places, [input_labels(result)[swing[0]] for swing in swings])
+    title = f"One {entry} at a time" + (", where a rule fires" if result.notes else "")
+    if lows.min() >= base - 1e-9 * abs(base):
+        title = f"No single {entry} lowers the {output_label(result)}; several together may"
+    ax.set(title=title, ylim=(len(swings) - 0.4, -0.6))
+    style.legend_below(ax)
+    return ax
+
+
+def _cell_edges(centres: Floats) -> Floats:
+    pad = 0.5 * (len(centres) == 1)
+    return np.concatenate([centres[:1] - pad, (centres[:-1] + centres[1:]) / 2, centres[-1:] + pad])
+
+
+def _borders(regions: Array, x: Floats, y: Floats) -> list[Any]:
+    """The cell edges between different regions."""
+    upright = [
+        ((x[i + 1], y[j]), (x[i + 1], y[j + 1]))
+        for i, j in np.argwhere(regions[:-1] != regions[1:])
+    ]
+    level = [
+        ((x[i], y[j + 1]), (x[i + 1], y[j + 1]))
+        for i, j in np.argwhere(regions[:, :-1] != regions[:, 1:])
+    ]
+    return upright + level
+
+
+def _name_regions(ax: Axes, regions: Array, names: list[str], xs: Floats, ys: Floats) -> None:
+    for region in np.unique(regions):
+        depth = ndimage.distance_transform_edt(np.pad(regions == region, 1))[1:-1, 1:-1]
+        i, j = divmod(int(depth.argmax()), len(ys))
+        side = "left" if i < 0.05 * len(xs) else "right" if i > 0.95 * len(xs) else "center"
+        if names[region]:
+            name = label(names[region], 20)
+            ax.text(xs[i], ys[j], name, size=7.5, ha=side, va="center", bbox=_PLATE)
+
+
+@styled
+def heat_map(result: SystemGrid, ax: Axes | None = None) -> Axes:
+    """Draw the output over two inputs, outlining the control modes, or where no rule fires.
+
+    Parameters
+    ----------
+    result : GridSweep or SystemGrid
+    ax : Axes, optional
+        Where to draw. By default, a new figure.
+
+    Returns
+    -------
+    Axes
+
+    Raises
+    ------
+    FuzzyCreamError
+        If the grid is not over two inputs, or was too large to keep.
+
+    Examples
+    --------
+    >>> model = fc.load_model("ma2016")
+    >>> ax = fc.plots.heat_map(fc.sweep_grid(model, [25] * 10, ["C1", "C2"], step=10))
+    """
+    expect(result, SystemGrid, "sweep_grid")
+    if result.values is None or result.region_index is None or len(result.axes) != 2:
+        raise FuzzyCreamError(
+            f"a heat map needs a grid over two scores or inputs, of at most {MOST_KEPT:,} points."
+        )
+    if np.isnan(result.mean):
+        return statement(ax, summary_of(result))
+    ax, output = style.axes(ax, 6.2, 5.0), output_label(result)
+    (across, xs), (up, ys) = result.axes.items()
+    x, y, low, high = _cell_edges(xs), _cell_edges(ys), result.lowest[0], result.highest[0]
+    of_modes = is_logarithmic(result)
+    norm = LogNorm(low / 1.02, high * 1.02) if of_modes else Normalize(low, high)
+    mesh = ax.pcolormesh(x, y, result.values.T, cmap="viridis", norm=norm, rasterized=True)
+    bar = ax.figure.colorbar(mesh, ax=ax, label=output)
+    if of_modes:
+        style.hep_ticks(bar.ax.yaxis, low / 1.02, high * 1.02)
+    borders = _borders(result.region_index, x, y)
+    ax.add_collection(LineCollection(borders, colors="white", linewidths=1.2, path_effects=_HALO))
+    names = list(result.region_shares)
+    _name_regions(ax, result.region_index, names if of_modes else ["", names[1]], xs, ys)
+    base = result.inputs
+    if base and x[0] <= base[across] <= x[-1] and y[0] <= base[up] <= y[-1]:
+        name = "base context" if of_modes else "base point"
+        ax.plot(base[across], base[up], "o", color="white", mec=INK, label=name, clip_on=False)
+        style.legend_below(ax)
+    title = f"{output}, with the control modes outlined" if of_modes else output
+    ax.set(xlabel=input_labels(result)[across], ylabel=input_labels(result)[up], title=title)
+    return ax
