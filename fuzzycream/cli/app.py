@@ -17,6 +17,7 @@ import click
 from fuzzycream._version import __version__
 from fuzzycream.cli import (
     assess,
+    bounds,
     bundled,
     figures,
     fis,
@@ -160,6 +161,7 @@ for _command in (
     sweep.sweep,
     sensitivity.sensitivity,
     uncertainty.uncertainty,
+    bounds.bounds,
     improve.improve,
     fis.fis,
     bundled.example,
