@@ -127,4 +127,6 @@ def _analysis_figures() -> Drawings:
         "sensitivity": lambda plots: plots.indices(fc.sensitivity(model)),
         "uncertainty": lambda plots: plots.distribution(fc.uncertainty(study, within=10)),
         "improvement": lambda plots: plots.plan(fc.improve(model, case, 0.001)),
+        "bounds": lambda plots: plots.bounds(fc.bounds(model, case, within=10)),
+        "margin": lambda plots: plots.plan(fc.improve(model, case, 0.001, margin=2)),
     }

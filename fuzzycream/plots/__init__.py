@@ -3,12 +3,13 @@
 `memberships` and `curves` have a panel for each input, so they take and return a Figure.
 """
 
-from fuzzycream.plots.analyses import curves, distribution, heat_map, indices, plan, tornado
+from fuzzycream.plots.analyses import bounds, curves, distribution, heat_map, indices, plan, tornado
 from fuzzycream.plots.methods import hep_surface, mode_map, mode_probabilities
 from fuzzycream.plots.studies import pareto, task
 from fuzzycream.plots.systems import memberships, output, response_surface, rules, sets
 
 __all__ = [
+    "bounds",
     "curves",
     "distribution",
     "heat_map",

@@ -22,7 +22,9 @@ def close_figures():
 def test_the_command_draws_the_committed_set(cli):
     cli("figures")
     drawn = {path.name for path in Path("figures").iterdir()}
-    assert drawn == {path.name for path in (ROOT / "figures").iterdir()} - {"benchmarks.png"}
+    made_elsewhere = ("benchmarks", "tutorial", "workbench")
+    committed = {path.name for path in (ROOT / "figures").iterdir()}
+    assert drawn == {name for name in committed if not name.startswith(made_elsewhere)}
 
 
 @pytest.mark.parametrize("format", ["png", "svg", "pdf"])
