@@ -39,10 +39,11 @@ def check_agreement(name, x, theirs):
     defuzzifier = matrix.system_of(name).operators.defuzzifier
     if defuzzifier in ("som", "mom", "lom"):  # samples can miss a narrow top, and so pick another
         assert np.quantile(errors, 0.9) < 0.011, name
+    elif matrix.CELLS[name].resolution:  # we sample the range's ends, and they do not
+        assert errors.max() < 0.005, name
     else:
-        assert errors.max() < {"centroid": 2e-3, "bisector": 0.011, "wtaver": 1e-5}[defuzzifier], (
-            name
-        )
+        allowed = {"centroid": 2e-3, "bisector": 0.011, "wtaver": 1e-5}
+        assert errors.max() < allowed[defuzzifier], name
 
 
 def timed(name, counts, rounds, with_avx2, folder):
