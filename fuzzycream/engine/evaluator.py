@@ -24,6 +24,7 @@ from fuzzycream.fuzzy.variable import Variable
 
 METHODS = ("auto", "sparse", "naive", "diagram")
 DEFAULT = Settings()
+_FLOAT64 = np.dtype(np.float64)
 _MOST_UNMERGED = 2000  # with more rules, merging them afresh for new weights repays its time
 
 
@@ -44,6 +45,7 @@ class Evaluator:
     ) -> None:
         self._inputs, self._outputs, self._rules = inputs, outputs, rules
         self._operators, self._may_merge = operators, True
+        self._row_shape = (len(inputs),)
         self._stages: dict[int | None, dict[str, Stage]] = {}  # by resolution
         self._rule_bases: dict[tuple[str, bool], RuleBase] = {}  # by need and `_may_merge`
         self._costs: dict[RuleBase, Costs] = {}
@@ -88,7 +90,10 @@ class Evaluator:
         The result has shape (outputs,), or (1, outputs) if `values` has two axes. It is None if
         `values` is anything else, is invalid or fires no rule: `evaluate` then deals with it.
         """
-        row = plain_row(values, len(self._inputs))
+        is_row = type(values) is np.ndarray and values.shape == self._row_shape
+        row = (
+            values if is_row and values.dtype is _FLOAT64 else plain_row(values, len(self._inputs))
+        )
         if row is None:
             return None
         last = self._last_single

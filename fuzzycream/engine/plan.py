@@ -12,6 +12,7 @@ from fuzzycream._core.inputs.batch import InvalidInput
 from fuzzycream.engine.activation.activators import Activator, TreeActivator
 from fuzzycream.engine.activation.conclusions import Conclusions
 from fuzzycream.engine.activation.grader import Grader
+from fuzzycream.engine.kernels.block import workspace
 from fuzzycream.engine.kernels.grading import Rows
 from fuzzycream.engine.kernels.jit import entry_point
 from fuzzycream.engine.kernels.lanes import whole_blocks
@@ -110,10 +111,10 @@ class Plan:
         try:
             x, activate, steps, outputs = ready = self._idle.pop()
         except IndexError:
-            bound = self._bind(row.copy(), _STRICT)
-            ready = bound.rows.x, bound.activate, bound.steps, bound.outputs[:, 0]
+            bound = self._bind(np.empty((1, row.size)), _STRICT)
+            ready = bound.rows.x[0], bound.activate, bound.steps, bound.outputs[:, 0]
             x, activate, steps, outputs = ready
-        x[...] = row
+        x[:] = row
         if valid := activate():
             for step in steps:
                 if not step() and np.isnan(outputs).any():
@@ -126,7 +127,8 @@ class Plan:
         count, padded, conclusions = len(x), whole_blocks(len(x)), self._conclusions
         given = np.zeros((self._grader.given_count, padded))
         gaps = np.zeros(padded if screening.allows_missing else 0)
-        rows = Rows(x, given, gaps, float(screening.nodata), screening.any_finite)
+        work = workspace(self._activator.arguments[1])
+        rows = Rows(x, work, given, gaps, float(screening.nodata), screening.any_finite)
         outputs, levels = np.zeros((len(self._stages), padded)), np.empty((self._height, padded))
         activate, steps = self._activator.bind(rows, levels), list[Callable[[], bool]]()
         firings: list[Any] = []

@@ -133,6 +133,21 @@ def test_sorting_agrees_with_all_the_rules(drawn, random):
         assert found[:, 0] == pytest.approx(expected, rel=1e-12)
 
 
+@given(st.lists(neighbours(False), min_size=4, max_size=4), seeds)
+def test_counting_agrees_with_all_the_rules(drawn, random):
+    inputs = [[term for term, _ in each] for each in drawn]
+    starts = np.sort(random.choice(sum(each[-1][1] for each in drawn), 2, replace=False))
+    rules = [
+        [*(n for n, _ in row), 1 + np.searchsorted(starts, sum(e[1] for _, e in row)), 1, 1]
+        for row in itertools.product(*(enumerate(each, 1) for each in drawn))
+    ]
+    output, x = [("constant", (value,)) for value in (3, -1, 7)], points(random, 4, beyond=1)
+    chosen = {"and_method": "prod", "defuzzifier": "wtsum"}
+    assume(evaluator_of(build(inputs, [output], rules, **chosen)).plan(40).method == "counting")
+    assume(len(rules) < 200)
+    check_sugeno(inputs, [output], rules, chosen, x)
+
+
 def test_sorting_is_not_used_where_three_levels_overlap():
     rules = [[*row, 1 + (sum(row) > 9)] for row in itertools.product((1, 2, 3), repeat=5)]
     for reach, sorts in ((5, True), (5.01, False)):
@@ -155,7 +170,8 @@ ODD_CURVES = [
 def test_compiled_curves_agree_with_the_shapes_even_in_their_tails(drawn):
     x = np.append(np.arange(-40, 84) / 4, [1e6, -1e6, 1e30, -1e30])
     grader = Grader([strategies.variable("x", drawn)], False)
-    rows = Rows(x[:, None].copy(), np.empty((len(drawn), len(x))), np.empty(0), math.nan, True)
+    none = np.empty(0)
+    rows = Rows(x[:, None].copy(), none, np.empty((len(drawn), len(x))), none, math.nan, True)
     grader.fill_given(rows)
     assert "NumPy" not in grader.description
     for term, found in zip(drawn, rows.given, strict=True):

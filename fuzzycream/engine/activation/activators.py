@@ -13,7 +13,7 @@ from fuzzycream.engine.kernels.block import Layout
 from fuzzycream.engine.kernels.grading import Grading, Rows
 from fuzzycream.engine.kernels.jit import entry_point
 
-_NO_ROWS = Rows(np.empty((0, 0)), np.empty((0, 0)), np.empty(0), np.nan, False)
+_NO_ROWS = Rows(np.empty((0, 0)), np.empty(0), np.empty((0, 0)), np.empty(0), np.nan, False)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,8 @@
 """Recognising a table whose outcome depends only on a sum, as CREAM's control mode does on β.
 
 Neighbouring terms of an input that lead to the same outcomes form a *level*, and levels count from
-0. A *band* is a run of sums of levels with one outcome. `kernels/sorting.py` evaluates such tables.
+0. A *band* is a run of sums of levels with one outcome. The kernels `sorting.py` and
+`counting.py` evaluate such tables.
 """
 
 from typing import NamedTuple

@@ -46,8 +46,9 @@ class Costs:
 
     def fastest_method(self, count: int) -> tuple[str, str]:
         """Return the fastest activator for a batch of `count` rows, and the reason."""
-        if self._can_sort:
-            return "sorting", "the outcome depends only on a sum, and only neighbours overlap"
+        if self._has_bands:
+            method = "sorting" if self._base.only_compares else "counting"
+            return method, "the outcome depends only on a sum, and only neighbouring levels overlap"
         is_table = isinstance(self._base.rules, RuleTable)
         excess = whole_blocks(count) * self._diagram - (_TABLE_CALL if is_table else _LIST_CALL)
         # The first test spares a small system the estimate, which would take longer than the rows.
@@ -67,7 +68,7 @@ class Costs:
         )
 
     @lazy
-    def _can_sort(self) -> bool:
+    def _has_bands(self) -> bool:
         """Whether the table is banded, and no levels but neighbouring ones are live together."""
         table = self._base.banded
         if table is None or self._base.edge_count < 4 * len(self._inputs) * len(table.outcomes):

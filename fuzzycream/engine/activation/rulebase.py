@@ -19,7 +19,7 @@ from fuzzycream.engine.activation.diagram import Diagram, reduce_table
 from fuzzycream.engine.activation.literals import Literals
 from fuzzycream.engine.activation.prefixes import pack_tree
 from fuzzycream.engine.activation.schedule import schedule_list, schedule_table
-from fuzzycream.engine.kernels import block, diagram, naive, sorting, sparse, tree
+from fuzzycream.engine.kernels import block, counting, diagram, naive, sorting, sparse, tree
 from fuzzycream.engine.kernels.grading import Grading
 from fuzzycream.engine.kernels.lanes import LANES
 from fuzzycream.errors import FuzzyCreamError
@@ -65,7 +65,7 @@ class RuleBase:
         self.rules, self.literals = rules, Literals(inputs, rules, operators)
         self.conclusions = Conclusions(outputs, rules.consequents, need)
         self._multiplies, self._sums = operators.and_method == "prod", need == "sum"
-        # Such a table has no NOT, weight or sum between the grades and its outcomes' strengths.
+        # Such a table only takes minima and maxima of its grades, so they can stay logarithms.
         self.only_compares = isinstance(rules, RuleTable) and not (self._multiplies or self._sums)
         self._algebra = "rule by rule" if need == "each" else f"over {need}-{operators.and_method}"
         self._outcomes = np.arange(len(rules.weights))
@@ -78,8 +78,8 @@ class RuleBase:
 
     @lazy
     def banded(self) -> BandedTable | None:
-        """The table as bands of sums, if it is one and the algebra is max-min."""
-        return find_bands(self.diagram) if self.only_compares and self.diagram else None
+        """The table as bands of sums, if it is one and the algebra is max-min or sum-product."""
+        return find_bands(self.diagram) if self._multiplies == self._sums and self.diagram else None
 
     @property
     def edge_count(self) -> float:
@@ -97,8 +97,8 @@ class RuleBase:
             packed = (
                 self._tree if isinstance(self.rules, RuleList) else self._table(self.rules, fired)
             )
-        elif method == "sorting" and self.banded:
-            packed = self._sorting(self.banded)
+        elif method in ("sorting", "counting") and self.banded:
+            packed = self._by_bands(self.banded)
         else:
             packed = self._naive if method == "naive" else self._diagram
         targets = self.conclusions.targets[packed.chosen]
@@ -171,11 +171,12 @@ class RuleBase:
         text, cost = "only the rules that fire", self.literals.true + 2.0 * fired
         return _Packed(text, cost, sparse.activate, rules, *self._slot_for_each)
 
-    def _sorting(self, table: BandedTable) -> _Packed:
+    def _by_bands(self, table: BandedTable) -> _Packed:
         keys, bands = len(table.levels), self.literals.first_free + np.arange(len(table.outcomes))
-        text, cost = f"a sort of {keys} keys into {len(bands)} bands", keys * (keys + 10) / 40
+        text, cost = f"the sum of {keys} levels, in {len(bands)} bands", keys * (keys + 10) / 30
+        kernel = counting.activate if self._sums else sorting.activate
         slots = bands[-1] + keys + 3
-        return _Packed(text, cost, sorting.activate, table.bands, slots, bands, table.outcomes)
+        return _Packed(text, cost, kernel, table.bands, slots, bands, table.outcomes)
 
     @property
     def _slot_for_each(self) -> tuple[int, Integers, Integers]:

@@ -14,7 +14,16 @@ import numpy as np
 from fuzzycream._core.basics import Array, Floats
 from fuzzycream.engine.kernels.grading import Grading, Rows, grade_block
 from fuzzycream.engine.kernels.jit import allocator, helper
-from fuzzycream.engine.kernels.lanes import LANES, greater, lesser, load, spread, square_root, store
+from fuzzycream.engine.kernels.lanes import (
+    LANES,
+    align_stack,
+    greater,
+    lesser,
+    load,
+    spread,
+    square_root,
+    store,
+)
 from fuzzycream.engine.kernels.vector_math import exp
 
 NOT, MIN, PRODUCT, MAX, PROBOR, SCALE, ROOT = range(7)
@@ -47,18 +56,16 @@ def grade_count(grading: Grading, layout: Layout) -> int:
 @allocator
 def aligned_slots(count: int) -> Floats:
     """Return room for `count` slots, starting on a cache line."""
+    align_stack()
     memory = np.empty(count * LANES + 8)
     return memory[(-np.int64(memory.ctypes.data) // 8) % 8 :][: count * LANES]
 
 
-@allocator
-def workspace(grading: Grading, layout: Layout) -> Floats:
-    """Return the layout's slots, and one spare at the end."""
-    work = aligned_slots(layout.slots + 1)
-    false, true = truth_values(grading)
-    store(work, len(grading.terms) * LANES, spread(true))
-    store(work, (len(grading.terms) + 1) * LANES, spread(false))
-    return work
+def workspace(layout: Layout) -> Floats:
+    """Return the layout's slots and one spare, starting on a cache line, for `Rows.work`."""
+    memory = np.empty((layout.slots + 1) * LANES + 8)
+    start = -memory.ctypes.data // 8 % 8
+    return memory[start : start - 8]
 
 
 @helper
@@ -71,6 +78,11 @@ def clear_own_slots(work: Floats, grading: Grading, layout: Layout) -> None:
 @helper
 def fuzzify(rows: Rows, first: int, grading: Grading, layout: Layout, work: Floats) -> bool:
     """Fill all the grades of the block at row `first`. Return False if a value is invalid."""
+    if first == 0:
+        align_stack()
+        false, true = truth_values(grading)
+        store(work, len(grading.terms) * LANES, spread(true))
+        store(work, (len(grading.terms) + 1) * LANES, spread(false))
     if not grade_block(rows, first, grading, work):
         return False
     for at in range(len(layout.derived)):

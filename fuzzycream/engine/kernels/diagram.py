@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
-from fuzzycream.engine.kernels.block import Layout, conclude, fuzzify, workspace
+from fuzzycream.engine.kernels.block import Layout, conclude, fuzzify
 from fuzzycream.engine.kernels.grading import Grading, Rows
-from fuzzycream.engine.kernels.jit import helper, kernel
+from fuzzycream.engine.kernels.jit import frugal_kernel, helper
 from fuzzycream.engine.kernels.lanes import LANES, Lanes, greater, lesser, load, multiply_add, store
 
 # A round holds three grades in registers. Each of its steps pairs them with three parents, which
@@ -52,13 +52,13 @@ def _push(work: Floats, program: Program, multiplies: bool, sums: bool) -> None:
             at += np.uint64(1)
 
 
-@kernel
+@frugal_kernel
 def activate(rows: Rows, grading: Grading, layout: Layout, program: Program, out: Floats) -> bool:
     """Give each node the max or the sum, over the edges into it, of (parent AND the edge's grade).
 
     `rows.x` has shape (rows, inputs), and `out` has shape (targets, padded rows).
     """
-    work = workspace(grading, layout)
+    work = rows.work
     for first in range(0, len(rows.x), LANES):
         if not fuzzify(rows, first, grading, layout, work):
             return False

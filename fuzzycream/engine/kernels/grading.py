@@ -38,6 +38,7 @@ class Rows(NamedTuple):
     """A chunk of a batch."""
 
     x: Floats  # (rows, inputs)
+    work: Floats  # the workspace, which serves each block in turn
     given: Floats  # (terms of kind GIVEN, padded rows): grades that were found beforehand
     gaps: Floats  # (padded rows,) zeros, which become NaN for missing rows; empty to refuse those
     nodata: float  # a value that counts as missing, as NaN does
@@ -55,20 +56,21 @@ class Grading(NamedTuple):
 
 @subroutine
 def _copy_column(x: Floats, first: int, column: int, spare: Floats) -> None:
-    for lane in range(LANES):
-        spare[lane] = x[min(first + lane, len(x) - 1), column]
+    store(spare, 0, spread(x[first, column]))
+    lane = np.uint64(1)
+    while lane < np.uint64(len(x) - first):
+        spare[lane] = x[np.uint64(first) + lane, np.uint64(column)]
+        lane += np.uint64(1)
 
 
 @helper
 def read_column(x: Floats, first: int, column: int, spare: Floats) -> Lanes:
-    """Return x[first : first + LANES, column]. A short block is padded with its last value.
+    """Return x[first : first + LANES, column]. A short block is padded with its first value.
 
     Read a block's columns in order, with one `spare` slot: an even column fetches the next too.
     """
     rows, width = x.shape
     if first + LANES > rows:
-        if first + 1 == rows:
-            return spread(x[first, column])
         _copy_column(x, first, column, spare)
     elif column % 2 == 0:
         for line in range(0, 2 * LANES, 8):

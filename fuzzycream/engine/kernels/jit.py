@@ -51,16 +51,21 @@ def source_checksum(path: Path) -> str:
     return f"{zlib.crc32(b''.join(_read(file)[0] for file in files)):08x}"
 
 
-def kernel(function: _Function) -> _Function:
+def kernel(function: _Function, **options: Any) -> _Function:
     """Compile on first call, and cache on disk where a folder can be written."""
     # numba watches only the kernel's own file. With the checksum in the cache file's name, a
     # change to an inlined helper cannot leave stale machine code in use.
     function.__qualname__ += _MARK
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS, **options)(function)
     with contextlib.suppress(OSError, RuntimeError):  # no source to check, or no folder to use
         function.__qualname__ += source_checksum(Path(function.__code__.co_filename))
         compiled._cache = HealingCache(function)
     return cast(_Function, compiled)
+
+
+def frugal_kernel(function: _Function) -> _Function:
+    """A kernel that may not allocate. In return, passing it an array takes a third of the time."""
+    return kernel(function, _nrt=False)
 
 
 def entry_point(compiled: _Function, *examples: Any) -> _Function:
@@ -95,8 +100,8 @@ def helper(function: _Function) -> _Function:
 
 
 def allocator(function: _Function) -> _Function:
-    """A subroutine that may allocate. The others do without, to avoid atomic reference counts."""
-    return cast(_Function, numba.njit(_nrt=True, **_INNER_OPTIONS)(function))
+    """A helper that may allocate. The others do without, to avoid atomic reference counts."""
+    return cast(_Function, numba.njit(_nrt=True, forceinline=True, **_INNER_OPTIONS)(function))
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

@@ -176,6 +176,12 @@ def _prefetch(builder: Any, data: Any, at: Any) -> Any:
     return _call(builder, "llvm.prefetch.p0", ir.VoidType(), byte, _I32(0), _I32(3), _I32(1))
 
 
+def _align_stack(builder: Any) -> None:
+    room = cgutils.alloca_once(builder, _I64)
+    room.align = 64
+    builder.asm(ir.FunctionType(ir.VoidType(), [room.type]), "", "r", [room], side_effect=True)
+
+
 def _pick(comparison: str) -> _Build:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
 
@@ -237,6 +243,14 @@ def store(array: Floats, at: Any, value: Lanes) -> None:
 @_compiled_as(types.none, _prefetch)
 def prefetch(array: Floats, at: int) -> None:
     """Hint that flat position `at` will be read soon. It may lie past the end."""
+
+
+@_compiled_as(types.none, _align_stack)
+def align_stack() -> None:
+    """Start the caller's frame on a cache line, by giving it a variable that must lie on one.
+
+    Otherwise vectors that spill from the registers straddle lines, or not, by each run's luck.
+    """
 
 
 @_compiled_as(_lanes, lambda builder, value: value)

@@ -46,7 +46,7 @@ def activate(
 
     `rows.x` has shape (rows, inputs), and `out` has shape (targets, padded rows).
     """
-    work, grades = block.workspace(grading, layout), np.empty(block.grade_count(grading, layout))
+    work, grades = rows.work, np.empty(block.grade_count(grading, layout))
     literals, slots = rules
     for first in range(0, len(rows.x), LANES):
         if not block.fuzzify(rows, first, grading, layout, work):

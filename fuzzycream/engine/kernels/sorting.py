@@ -19,7 +19,7 @@ import numpy as np
 from fuzzycream._core.basics import Array, Floats
 from fuzzycream.engine.kernels import block
 from fuzzycream.engine.kernels.grading import Grading, Rows
-from fuzzycream.engine.kernels.jit import helper, kernel
+from fuzzycream.engine.kernels.jit import frugal_kernel, helper
 from fuzzycream.engine.kernels.lanes import (
     LANES,
     Lanes,
@@ -50,13 +50,43 @@ def _mirror(grade: Lanes, logarithmic: bool) -> Lanes:
 
 
 @helper
-def _level(work: Floats, term: Any, bands: Bands) -> tuple[Lanes, Any]:
+def _level(work: Floats, term: Any, sums: bool, bands: Bands) -> tuple[Lanes, Any]:
     """Return the grade of the level that starts at `term`, and the next level's first term."""
     grade = load(work, term * _SLOT)
     while bands.continues[term]:
         term += _ONE
-        grade = greater(grade, load(work, term * _SLOT))
+        other = load(work, term * _SLOT)
+        grade = grade + other if sums else greater(grade, other)
     return grade, term + _ONE
+
+
+@helper
+def live_levels(
+    work: Floats, term: Any, stop: Any, false: float, sums: bool, bands: Bands
+) -> tuple[Lanes, Lanes, Lanes, Any]:
+    """For the input whose terms run from `term` to `stop`, find the two levels that may be live.
+
+    Return the lower one's grade, the upper one's grade, the lower one's number, and `stop`.
+    """
+    lower, term = _level(work, term, sums, bands)
+    upper, term = _level(work, term, sums, bands)
+    if term >= stop:
+        return lower, upper, spread(0.0), term
+    # Three levels are the usual case, and this spares them the loop's many live values.
+    grade, term = _level(work, term, sums, bands)
+    live, level = grade > false, 1.0
+    lower, upper, number = (
+        where(live, upper, lower),
+        where(live, grade, upper),
+        where(live, 1.0, 0.0),
+    )
+    while term < stop:
+        previous, level = grade, level + 1.0
+        grade, term = _level(work, term, sums, bands)
+        live = grade > false
+        lower, upper = where(live, previous, lower), where(live, grade, upper)
+        number = where(live, level, number)
+    return lower, upper, number, term
 
 
 @helper
@@ -66,16 +96,8 @@ def _sort_keys(work: Floats, keys: int, grading: Grading, bands: Bands) -> tuple
     strongest, least_sum, term = spread(true), spread(0.0), np.uint64(0)
     start = last = keys + (len(grading.columns) - 1) * LANES
     for column in grading.columns:
-        lower, term = _level(work, term, bands)
-        upper, term = _level(work, term, bands)
-        if term < column["stop"]:
-            previous, level, lower_level = upper, 0.0, spread(0.0)
-            while term < column["stop"]:
-                grade, term = _level(work, term, bands)
-                live, level = grade > false, level + 1.0
-                lower, upper = where(live, previous, lower), where(live, grade, upper)
-                previous, lower_level = grade, where(live, level, lower_level)
-            least_sum = least_sum + lower_level
+        lower, upper, level, term = live_levels(work, term, column["stop"], false, False, bands)
+        least_sum = least_sum + level
         strongest = lesser(strongest, greater(lower, upper))
         key = where(upper > lower, _mirror(lower, grading.logarithmic), upper)
         # The list grows leftwards. In place, LLVM would use masked stores, which can be very slow.
@@ -88,13 +110,13 @@ def _sort_keys(work: Floats, keys: int, grading: Grading, bands: Bands) -> tuple
     return strongest, least_sum
 
 
-@kernel
+@frugal_kernel
 def activate(rows: Rows, grading: Grading, layout: block.Layout, bands: Bands, out: Floats) -> bool:
     """Give each band of sums the max, over its rules, of the min of the rule's grades.
 
     `rows.x` has shape (rows, inputs), and `out` has shape (targets, padded rows).
     """
-    work, false = block.workspace(grading, layout), spread(block.truth_values(grading)[0])
+    work, false = rows.work, spread(block.truth_values(grading)[0])
     own, count = block.grade_count(grading, layout) * LANES, len(grading.columns)
     # Keys count from 1. Every rule has at least 0 upper levels, and none has count + 1.
     keys = own + (len(bands.starts) + 1) * LANES

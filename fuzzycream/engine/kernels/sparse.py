@@ -28,7 +28,7 @@ def activate(rows: Rows, grading: Grading, layout: block.Layout, table: Table, o
     The fired rules are the combinations of each input's live terms, which are those above 0.
     `rows.x` has shape (rows, inputs), and `out` has shape (targets, padded rows).
     """
-    work, (false, true) = block.workspace(grading, layout), block.truth_values(grading)
+    work, (false, true) = rows.work, block.truth_values(grading)
     x, offsets, outcomes = rows.x, table.offsets, table.outcomes
     strengths, indices = np.empty(table.most_fired), np.empty(table.most_fired, np.uint64)
     live_grades, live_offsets = np.empty(len(offsets) + 1), np.empty(len(offsets) + 1, np.uint64)

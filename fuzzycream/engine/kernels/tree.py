@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream.engine.kernels.block import Layout, fuzzify, grade_count, workspace
+from fuzzycream.engine.kernels.block import Layout, fuzzify, grade_count
 from fuzzycream.engine.kernels.grading import Grading, Rows
 from fuzzycream.engine.kernels.jit import kernel
 from fuzzycream.engine.kernels.lanes import LANES
@@ -32,7 +32,7 @@ def fire(
     Return whether the inputs are valid, then `starts` of shape (rows + 1,), and the rules and
     their weighted strengths. Those of row i run from starts[i] to starts[i + 1].
     """
-    work, grades = workspace(grading, layout), np.zeros(grade_count(grading, layout))
+    work, grades = rows.work, np.zeros(grade_count(grading, layout))
     nodes, leaf_rules, path = tree.nodes, tree.leaf_rules, np.ones(tree.depth + 1)
     starts = np.zeros(len(rows.x) + 1, np.int64)
     rules, strengths, fired = np.empty(0, np.int64), np.empty(0), 0

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from fuzzycream._core.basics import Floats
-from fuzzycream.engine.kernels.jit import helper, kernel
+from fuzzycream.engine.kernels.jit import frugal_kernel, helper
 from fuzzycream.engine.kernels.lanes import (
     LANES,
     Lanes,
@@ -93,7 +93,7 @@ def gaussian_reach_integrals(height: Lanes) -> tuple[Lanes, Lanes]:
     return height * (z + mills), height * (square + 2.0)
 
 
-@kernel
+@frugal_kernel
 def raise_ten(exponents: Floats) -> bool:
     """Replace each x in −31…0 by 10 ** x, in an array of shape (outputs, padded rows).
 
