@@ -11,7 +11,7 @@ from collections.abc import Callable
 from fuzzycream._core.basics import whole_number
 
 _CHUNK_NANOSECONDS = 20e6  # the longest that Ctrl-C should wait
-_CHUNK_VALUES = 200_000  # about what a core's own cache holds
+_CHUNK_VALUES = 400_000  # few enough to stay in the caches, and enough to dwarf a chunk's Python
 _NANOSECONDS_WORTH_A_THREAD = 400e3
 
 
