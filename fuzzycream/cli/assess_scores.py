@@ -14,6 +14,7 @@ from fuzzycream.cli.assess_output import (
     with_others,
 )
 from fuzzycream.cli.beside import records
+from fuzzycream.cream.artefacts import artefact_note
 from fuzzycream.cream.assessment import RESULT_FIELDS, Assessments, explanation_tables
 from fuzzycream.cream.cuts import nearby_cuts
 from fuzzycream.cream.model import caveat_of, columns_for
@@ -99,6 +100,10 @@ def _note_rows(results: Assessments, table: InputTable) -> None:
     if results.model.kind != "fuzzy":
         return
     rows = np.flatnonzero(~np.isnan(results.hep[:_ROWS_CHECKED_FOR_CUTS]))
+    if len(results) == len(rows) == 1:
+        if note := artefact_note(results.model, results.scores[0]):
+            options.note(f"{place_of(table, 0).label}: {note}")
+        return
     cuts = nearby_cuts(results.model, results.scores[rows], results.hep[rows])
     for cut in cuts[:_CUT_NOTES]:
         options.note(f"{place_of(table, rows[cut.row]).label}: {cut}")

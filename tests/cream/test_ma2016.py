@@ -121,7 +121,7 @@ def test_the_table_2_reading(ma):
 
 
 def test_a_score_beside_a_cut_gets_a_note(ma):
-    assert ma.assess(CASE).notes == ()
+    assert "plateau" in ma.assess(CASE).notes[0]
     [falls] = ma.assess([57, 65, 88, 61, 24, 68.5, 74, 44, 71, 46]).notes
     assert "C6" in falls and "cut at 70" in falls and "fall from 0.01 to 0.00112" in falls
     assert all("rise" in note for note in ma.assess([57, 65, 88, 61, 24, 70, 74, 44, 71, 46]).notes)

@@ -9,10 +9,10 @@ import numpy as np
 
 from fuzzycream._core.basics import lazy
 from fuzzycream._core.sections import Section
+from fuzzycream.cream.artefacts import artefact_note
 from fuzzycream.cream.assessment import ScoreModel
 from fuzzycream.cream.cognition import LEAST_HEP
 from fuzzycream.cream.conditions import Context
-from fuzzycream.cream.cuts import nearby_cuts
 from fuzzycream.cream.hep_rules import LOG_MEAN, mode_values
 from fuzzycream.cream.methods.belief import SmoothModel
 from fuzzycream.cream.model import Model
@@ -109,8 +109,8 @@ class FuzzyModel(ScoreModel):
         )
 
     def _remarks(self, context: Context) -> tuple[str, ...]:
-        scores = np.array([context], dtype=float)
-        return tuple(map(str, nearby_cuts(self, scores, self._rated(scores).hep)))
+        note = artefact_note(self, np.array(context, dtype=float))
+        return (note,) if note else ()
 
     def _build_system(self) -> System:
         inputs = [condition.variable for condition in self.conditions]
