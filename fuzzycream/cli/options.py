@@ -51,14 +51,6 @@ def output_options(*more_formats: str) -> Callable[[_Command], _Command]:
     )
 
 
-model_option = click.option(
-    "--model",
-    "-m",
-    default="ma2016",
-    show_default=True,
-    metavar="NAME|FILE",
-    help="A built-in fuzzy model, or a model file.",
-)
 plot_option = click.option("--plot", metavar="FILE", help="Also draw it, as PNG, SVG or PDF.")
 seed_option = click.option(
     "--seed", default=0, show_default=True, help="The same seed repeats a run."
@@ -188,20 +180,3 @@ def typed_scores(words: Sequence[str]) -> list[float | str] | dict[str, float | 
 def take_table_options(settings: dict[str, Any]) -> dict[str, Any]:
     """Remove `table_options` from a command's arguments, as keywords for `read_table`."""
     return {key: settings.pop(key) for key in ("sheet", "encoding", "low_scores")}
-
-
-def one_context(
-    words: Sequence[str], model: "ScoreModel", settings: dict[str, Any]
-) -> tuple[Any, list[str]]:
-    """The scores as typed, if any, or a table's only row; and the files that were read."""
-    reading = take_table_options(settings)
-    if not names_a_table(words):
-        return typed_scores(words) or None, []
-    from fuzzycream.formats.tables.reader import read_table
-
-    table = read_table(words[0], model, missing=None, **reading)
-    if len(table) > 1:
-        raise FuzzyCreamError(
-            f"{words[0]} has {len(table):,} contexts, and this command takes one."
-        )
-    return table, [words[0]]

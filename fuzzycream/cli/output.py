@@ -17,7 +17,6 @@ from fuzzycream.cli.options import notes
 from fuzzycream.cli.streams import PLAINER, reader_has_left
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.files import check_outputs, replacing
-from fuzzycream.formats.tables.result_workbook import provenance as provenance
 from fuzzycream.formats.tables.result_workbook import write_result, write_tables
 
 _EXTENSIONS = {".txt": "table", ".csv": "csv", ".json": "json", ".xlsx": "xlsx", ".xml": "open-psa"}

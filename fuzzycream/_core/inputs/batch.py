@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, as_float, exact_text, is_real
-from fuzzycream._core.inputs import columns
 from fuzzycream._core.inputs.arrays import PLAIN_NUMBERS, is_missing
 from fuzzycream._core.inputs.columns import cases_of
-from fuzzycream._core.inputs.containers import CheckedTable, named_entries
+from fuzzycream._core.inputs.containers import CheckedTable
 from fuzzycream._core.inputs.holes import Holes, checked_holes, looks_like_nodata
 from fuzzycream._core.inputs.labels import Labels
 from fuzzycream._core.inputs.scale import LOW_SCORE, scale_doubt
@@ -232,16 +231,3 @@ def _part(column: Array, start: int, stop: int) -> Array:
         return column.flat[start:stop]
     first = start // inner
     return column[first : -(-stop // inner)].reshape(-1)[start - first * inner :][: stop - start]
-
-
-# For callers that have not yet moved to `named_entries`, `columns.shape_fault` and `Labels`.
-shape_fault = columns.shape_fault
-
-
-def named_columns(values: Any, names: Names) -> list[Any] | None:
-    entries = named_entries(values, names)
-    return None if entries is None else list(entries.values())
-
-
-def row_name(shape: tuple[int, ...], row: int) -> str:
-    return Labels(shape).row_name(row)

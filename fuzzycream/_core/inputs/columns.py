@@ -8,7 +8,7 @@ import numpy as np
 from fuzzycream._core.basics import Array, is_real
 from fuzzycream._core.inputs.alignment import aligned
 from fuzzycream._core.inputs.arrays import PLAIN_NUMBERS, as_array, computed, is_a
-from fuzzycream._core.inputs.containers import named_entries
+from fuzzycream._core.inputs.containers import CheckedTable, named_entries
 from fuzzycream._core.inputs.labels import Axis, Labels, container_of
 from fuzzycream._core.names import Names, counted, listed, quoted
 from fuzzycream.errors import FuzzyCreamError, Place
@@ -24,6 +24,8 @@ def columns_of(values: Any, names: Names, noun: str) -> tuple[list[Array], Label
 
 def cases_of(values: Any, names: Names, noun: str) -> tuple[Array | list[Array], Labels]:
     """As `columns_of`, but it may give one array, with the inputs on its last axis."""
+    if isinstance(values, CheckedTable) and tuple(values._names) == names.labels:
+        return values.values, Labels((len(values),))
     is_lazy = is_a(values, "polars", "LazyFrame")
     values = computed(values)
     container = "polars.LazyFrame" if is_lazy else container_of(values)

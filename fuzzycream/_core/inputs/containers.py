@@ -128,8 +128,7 @@ def _table(values: Any, names: Names) -> _Keyed | None:
             return _Keyed(values._fields, values.__getitem__)
         return _named_columns(values, names)
     if isinstance(values, CheckedTable):
-        same = tuple(values._names) == names.labels
-        return None if same else _Keyed(values._names, values.values.T.__getitem__)
+        return _Keyed(values._names, values.values.T.__getitem__)
     if is_a(values, "pandas", "DataFrame"):
         if not _names_any(values.columns, names) and _names_any(values.index, names):
             values = values.T
