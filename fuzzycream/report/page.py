@@ -11,6 +11,7 @@ from fuzzycream._core.results import Table, cell_text
 from fuzzycream._version import __version__
 from fuzzycream.cream.model import Model
 from fuzzycream.plots import style
+from fuzzycream.report.wording import heading, unrepeated
 
 MOST_ROWS = 1000
 
@@ -27,16 +28,28 @@ def picture(drawn: Any, description: str) -> Picture:
     return Picture(f"data:image/svg+xml;base64,{encoded}", description)
 
 
+class Points(NamedTuple):
+    """A bulleted list."""
+
+    items: Sequence[str]
+
+
 @dataclass
 class Section:
     title: str
-    blocks: list[str | Table | Picture] = field(default_factory=list)
+    blocks: list[str | Points | Table | Picture] = field(default_factory=list)
 
 
-def in_words(hep: float) -> str:
-    if hep <= 0 or hep > 0.5:
-        return f"{hep:.4g}"
-    return f"{hep:.4g}, or about 1 in {cell_text(round(float(f'{1 / hep:.2g}')))}"
+def method_section(model: Model) -> Section:
+    return Section(
+        "Method and assumptions",
+        [
+            f"{model.title}." + (f" Source: {model.source}." if model.source else ""),
+            Points(model.assumptions or ["The model file states no assumptions."]),
+            f"Computed by fuzzycream {__version__} with the model {model.name}, whose SHA-256 hash "
+            f"is {model.digest}.",
+        ],
+    )
 
 
 def render_page(
@@ -44,8 +57,8 @@ def render_page(
     verdict: Sequence[str],
     notes: Sequence[str],
     sections: Sequence[Section],
-    model: Model,
 ) -> bytes:
+    """A note that the verdict already gives is not repeated."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("fuzzycream.report", "."),
         autoescape=True,
@@ -54,14 +67,15 @@ def render_page(
         lstrip_blocks=True,
     )
     environment.filters["cell"] = cell_text
+    environment.filters["heading"] = heading
     environment.tests["table"] = lambda block: isinstance(block, Table)
+    environment.tests["points"] = lambda block: isinstance(block, Points)
+    verdict = [line for line in verdict if line]
     page = environment.get_template("page.html").render(
         title=title,
         verdict=verdict,
-        notes=notes,
+        notes=unrepeated(notes, verdict),
         sections=sections,
-        model=model,
-        version=__version__,
         most_rows=MOST_ROWS,
     )
     return page.encode("utf-8", "replace")

@@ -48,16 +48,22 @@ def hostile_study(cli):
 def test_one_context(cli, ma):
     cli("assess", *CASE, "--report", "r.html", "--target", 0.001)
     page = Path("r.html").read_text("utf-8")
+    plan = fc.improve(ma, CASE, 0.001, margin=2)
+    first = next(iter(plan.rises))[1:]
     expected = [
         "is 0.01, or about 1 in 100",
+        "within 5 points, the HEP is guaranteed to stay at 0.01.",
+        f"even with each score off by 2 points, raise C{first} by",
+        "on a plateau of the model",
+        "our own variant",
         "Scores and memberships",
         "组织管理",
         "Fired rules",
         "Sensitivity",
     ]
-    expected += ["costing 9", "assumed", f"fuzzycream {fc.__version__}", ma.digest]
+    expected += [f"costing {plan.cost:g} ", "assumed", f"fuzzycream {fc.__version__}", ma.digest]
     places = [page.index(text) for text in expected]
-    assert places == sorted(places)
+    assert places == sorted(places) and page.count("on a plateau of the model") == 1
     assert set(re.findall(r'(?:src|href)="(\w+)', page)) == {"data"}
 
 

@@ -1,0 +1,56 @@
+"""How names and numbers are put into words, in the report and in the workbench alike."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from fuzzycream._core.results import cell_text, display_width
+from fuzzycream.analysis.bounds import outward
+from fuzzycream.cream.conditions import Condition, Level
+
+_HEADINGS = {"hep": "HEP", "control_mode": "control mode", "error_factor": "error factor"}
+
+
+def heading(key: str) -> str:
+    """A column's title, where its key in the JSON and CSV reads badly."""
+    return _HEADINGS.get(key, key)
+
+
+def chinese_name(named: Condition | Level) -> str:
+    """The first alias that is written in wide characters, or nothing."""
+    return next((alias for alias in named.aliases if display_width(alias) > len(alias)), "")
+
+
+def full_name(condition: Condition) -> str:
+    return f"{condition.label} {chinese_name(condition)}".strip()
+
+
+def unrepeated(notes: Iterable[str], said: Sequence[str] = ()) -> list[str]:
+    """The notes, without any that an earlier one or a sentence in `said` already contains."""
+    kept: list[str] = []
+    for note in notes:
+        if not any(note.rstrip(".") in each or note.endswith(each) for each in (*said, *kept)):
+            kept.append(note)
+    return kept
+
+
+def one_in(hep: float) -> str:
+    """The odds, where they help: not for 0, nor for more than a half."""
+    return f"about 1 in {cell_text(round(float(f'{1 / hep:.2g}')))}" if 1e-300 < hep <= 0.5 else ""
+
+
+def in_words(hep: float) -> str:
+    return f"{hep:.4g}, or {one_in(hep)}" if one_in(hep) else f"{hep:.4g}"
+
+
+def rating_text(rating: Any) -> str:
+    """A score, a level, or degrees of belief."""
+    if isinstance(rating, Mapping):
+        return ", ".join(f"{level} {belief:.3g}" for level, belief in rating.items())
+    return cell_text(rating)
+
+
+def guaranteed_text(low: float, high: float) -> str:
+    """Bounds to four digits, rounded away from each other so that they still hold."""
+    if low == high:
+        return f"stays at {low:.4g}"
+    return f"{outward(low, -1, 4)} to {outward(high, 1, 4)}"
