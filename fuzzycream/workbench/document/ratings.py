@@ -1,0 +1,207 @@
+"""Edits to a study's ratings, its experts and its method."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+import tomlkit
+
+from fuzzycream._core.basics import is_real
+from fuzzycream._core.names import listed
+from fuzzycream.cream.assessment import ScoreModel
+from fuzzycream.cream.conditions import NOT_SIGNIFICANT, Condition
+from fuzzycream.cream.model import Model, names_of
+from fuzzycream.cream.order import level_of
+from fuzzycream.engine.trace import outline
+from fuzzycream.workbench.document.draft import BY_CONDITION, Path, StudyDraft, unused
+from fuzzycream.workbench.document.toml_text import Data
+
+SCORE, LEVEL, BELIEFS = "score", "level", "beliefs"
+MOST_POOLED_ROWS = 30
+_MIDDLE_SCORE = 50
+
+
+def forms(model: Model, condition: Condition) -> tuple[str, ...]:
+    """The ways in which a model lets a condition be rated."""
+    if isinstance(model, ScoreModel):
+        return (SCORE, LEVEL, BELIEFS) if model.kind == "belief" else (SCORE,)
+    return (LEVEL, BELIEFS, SCORE) if condition.sets else (LEVEL, BELIEFS)
+
+
+def form_of(model: Model, condition: Condition, rating: Any) -> str:
+    form = BELIEFS if isinstance(rating, Mapping) else SCORE if is_real(rating) else LEVEL
+    return (
+        form
+        if rating not in (None, "") and form in forms(model, condition)
+        else forms(model, condition)[0]
+    )
+
+
+def neutral(model: Model, condition: Condition) -> Any:
+    """A rating to start from: the middle score, or a level that has no effect."""
+    if isinstance(model, ScoreModel):
+        return _MIDDLE_SCORE
+    plain = [level for level in condition.levels if level.effect == NOT_SIGNIFICANT]
+    level = (plain or condition.levels)[len(plain or condition.levels) // 2].name
+    return {level: 1} if model.kind == "belief" else level
+
+
+def beliefs_in(condition: Condition, rating: Any) -> Data:
+    """The rating as degrees of belief, by each level's usual name."""
+    if is_real(rating) and condition.sets and 0 <= rating <= 100:
+        rating = level_of(condition, rating)
+    names, given = (
+        condition.level_names,
+        rating if isinstance(rating, Mapping) else {str(rating): 1},
+    )
+    found = {names.find(level): belief for level, belief in given.items()}
+    return {names.labels[at]: belief for at, belief in found.items() if at is not None}
+
+
+def in_form(condition: Condition, rating: Any, form: str) -> Any:
+    """The nearest rating of another form: the likeliest level, or the peak of that level's set."""
+    beliefs = {level: p for level, p in beliefs_in(condition, rating).items() if is_real(p)}
+    level = max(beliefs, key=beliefs.__getitem__, default=condition.levels[0].name)
+    if form != SCORE:
+        return level if form == LEVEL else {level: 1}
+    position, scores = condition.level_names.index(level), outline(condition.variable)
+    if position == len(condition.sets):  # "not used" has no set
+        return _MIDDLE_SCORE
+    return round(float(scores[condition.sets[position](scores).argmax()]))
+
+
+def rebalanced(condition: Condition, beliefs: Data, level: str, belief: float) -> Data:
+    """After one belief's slider moves, the others share what is left as they did before."""
+    others = {name: p for name, p in beliefs.items() if name != level and is_real(p) and 0 < p <= 1}
+    if not others:
+        at = condition.level_names.index(level)
+        others = {condition.choices[at - 1 if at else 1].name: 1}
+    hundredths, left = {level: round(100 * belief)}, 100 - round(100 * belief)
+    while others:
+        total, name = sum(others.values()), next(iter(others))
+        hundredths[name] = round(left * others.pop(name) / total)
+        left -= hundredths[name]
+    return {
+        name: hundredths[name] / 100
+        for name in condition.level_names.labels
+        if hundredths.get(name)
+    }
+
+
+def scopes(draft: StudyDraft) -> dict[Path, str]:
+    """Whose ratings the study holds: its own, each expert's and each step's."""
+    found: dict[Path, str] = {(): "the study"}
+    for at in range(len(draft.get("experts", default=[]))):
+        found["experts", at] = f"expert {draft.get('experts', at, 'name') or at + 1}"
+    for at in range(len(draft.get("steps", default=[]))):
+        found["steps", at] = f"step {draft.get('steps', at, 'id')}"
+    return found
+
+
+def rated(draft: StudyDraft, ratings: Mapping[str, Any]) -> StudyDraft:
+    """The study with these ratings, by id, in place of its own and of its experts'."""
+    experts = [scope for scope in scopes(draft) if scope[:1] == ("experts",)]
+    changes: dict[Path, Any] = {
+        (*scope, "context", id): None for scope in experts for id in ratings
+    }
+    return draft.put({("context", id): _plain(value) for id, value in ratings.items()} | changes)
+
+
+def _plain(rating: Any) -> Any:
+    if isinstance(rating, Mapping):
+        return dict(rating)
+    return int(rating) if isinstance(rating, float) and rating.is_integer() else rating
+
+
+def new_study(method: str, model: Model, name: str = "study.toml") -> StudyDraft:
+    context = {condition.id: neutral(model, condition) for condition in model.conditions}
+    head = tomlkit.dumps({"format": 1, "title": "New study", "method": method})
+    return StudyDraft(name, head, model).put({("context",): context})
+
+
+def add_expert(draft: StudyDraft) -> StudyDraft:
+    experts = draft.get("experts", default=[])
+    names = [draft.get("experts", at, "name") for at in range(len(experts))]
+    return draft.put({("experts",): [*experts, {"name": unused("Expert", names)}]})
+
+
+def remove_expert(draft: StudyDraft, position: int) -> StudyDraft:
+    """The last expert's ratings stay, where the study has none of its own."""
+    others = [each for at, each in enumerate(draft.get("experts")) if at != position]
+    changes: dict[Path, Any] = {("experts",): others or None}
+    for id in () if others else names_of(draft.model).labels:
+        if draft.get("context", id) is None:
+            changes["context", id] = draft.get("experts", position, "context", id)
+    return draft.put(changes)
+
+
+def with_row(draft: StudyDraft, position: int) -> StudyDraft:
+    """The study with the ratings and reasons of one row of its table, and no experts."""
+    row = draft.rows[position]
+    changes: dict[Path, Any] = {("experts",): None, ("reasons",): row.reasons or None}
+    return rated(draft.put(changes), row.context)
+
+
+def rows_as_experts(draft: StudyDraft) -> StudyDraft:
+    return draft.put(
+        {("experts",): list(draft.row_experts), ("context",): None, ("reasons",): None}
+    )
+
+
+def _carried(rating: Any, old: Condition, new: Condition, model: Model) -> Any:
+    """The rating as the other model takes it, or None if it cannot."""
+    if is_real(rating) and SCORE in forms(model, new):
+        return rating
+    beliefs = beliefs_in(old, rating)
+    if LEVEL not in forms(model, new) or not beliefs:
+        return None
+    if any(new.level_names.find(level) is None for level in beliefs):
+        return None
+    return next(iter(beliefs)) if is_real(rating) else rating
+
+
+def with_method(draft: StudyDraft, method: str, model: Model) -> tuple[StudyDraft, str]:
+    """The study under another method, and a sentence on what could not be carried over.
+
+    Conditions are matched by name, since C2 of one method is not C2 of another.
+    """
+    names, matched = names_of(model), dict[str, Condition]()
+    for old in draft.model.conditions:
+        found = (names.find(name) for name in (old.name, *old.aliases))
+        if (at := next((at for at in found if at is not None), None)) is not None:
+            matched.setdefault(model.conditions[at].id, old)
+    changes: dict[Path, Any] = {("method",): method}
+    if model.kind != "belief" or draft.model.kind != "belief":
+        changes["hep_rule",] = None
+    reset, dropped = [], False
+    for scope in scopes(draft):
+        for key in BY_CONDITION:
+            before, after = draft.get(*scope, key, default={}), {}
+            spelled = {names_of(draft.model).find(name): name for name in before}
+            for at, new in enumerate(model.conditions):
+                old_one = matched.get(new.id)
+                value = draft.get(*scope, key, old_one.id) if old_one else None
+                if old_one and value is not None and key == "context":
+                    value = _carried(value, old_one, new, model)
+                if old_one and value is not None:
+                    name = spelled[draft.model.conditions.index(old_one)]
+                    after[name if names.find(name) == at else new.id] = value
+            dropped |= len(after) < len(before)
+            if (scope, key) == ((), "context"):
+                reset = [
+                    c for at, c in enumerate(model.conditions) if at not in map(names.find, after)
+                ]
+            if after != before:
+                changes[*scope, key] = after or None
+    moved = dataclasses.replace(draft.put(changes), model=model, rows=(), row_experts=())
+    experts = [scope for scope in scopes(moved) if scope[:1] == ("experts",)]
+    reset = [
+        c
+        for c in reset
+        if not experts or any(moved.get(*e, "context", c.id) is None for e in experts)
+    ]
+    said = [f"Rate {listed(c.id for c in reset)} afresh: they start as neutral."] * bool(reset)
+    said += [
+        "Ratings and reasons that do not fit this method are gone; Undo brings them back."
+    ] * dropped
+    return moved.put({("context", c.id): neutral(model, c) for c in reset}), " ".join(said)

@@ -1,0 +1,1 @@
+"""The page, in NiceGUI. The views show what the library gives, and compute no result."""

@@ -1,0 +1,149 @@
+"""The Decide view: a target, costs, locks and a margin; then a plan, and what it would change."""
+
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+from fuzzycream.cream.assessment import ScoreModel
+from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.report.wording import rating_text
+from fuzzycream.workbench.decisions import Decision, decide, question
+from fuzzycream.workbench.document.ratings import rated
+from fuzzycream.workbench.readings import Reading
+from fuzzycream.workbench.views import controls
+from fuzzycream.workbench.views.charts import render
+from fuzzycream.workbench.views.controls import button, captioned, enable, tag
+from fuzzycream.workbench.views.page import Page
+from fuzzycream.workbench.views.results import shown_name
+
+
+class DecideView:
+    def __init__(self, page: Page) -> None:
+        self.page, self.scored = page, isinstance(page.draft.model, ScoreModel)
+        self._refusal_lines: dict[str, Any] = {}
+        self._ratings: dict[str, Any] = {}
+        with tag("div", "decide"):
+            with tag("section", "card"):
+                self._aim()
+                self._costs()
+            with tag("section", "card", aria_label="Plan"):
+                tag("h2", "", "The plan")
+                with tag("div", "line"):
+                    self._find = button("Find the cheapest plan", "find", self._start, "primary")
+                    self._stop = button("Stop", "stop", page.plan_job.stop)
+                    self._apply = button("Apply the plan", "apply", self._applied)
+                self._progress = tag("progress", max=1, aria_label="Progress of the search")
+                self._refusal_lines[""] = tag("p", "fault", role="alert")
+                self._plan = self.page.display("result")
+        ui.timer(0.25, self._show_progress)
+        page.follow(self._show)
+
+    def _setting(self, name: str, caption: str) -> None:
+        with captioned(caption):
+            value = getattr(self.page.settings, name)
+            controls.number(caption, name, value, lambda v: self.page.choose(**{name: v})).classes(
+                "wide"
+            )
+
+    def _aim(self) -> None:
+        tag("h2", "", "The aim")
+        with tag("div", "line"):
+            whose = "task" if self.page.draft.get("steps") and not self.scored else "context"
+            self._setting("target", f"Target for the {whose}'s HEP")
+            if self.scored:
+                self._setting("margin", "Margin, in points")
+        for name in ("target", "margin"):
+            self._refusal_lines[name] = tag("p", "fault", role="alert", data_fault=name)
+        if self.scored:
+            tag("p", "hint", "The target then holds even if each score is off by the margin.")
+
+    def _costs(self) -> None:
+        page = self.page
+
+        def price(id: str, cost: Any) -> None:
+            costs = {**page.settings.costs, id: cost}
+            page.choose(costs={key: value for key, value in costs.items() if value != ""})
+
+        def lock(id: str, locked: bool) -> None:
+            page.choose(locked=page.settings.locked - {id} | ({id} if locked else set()))
+
+        with tag("div", "costs"):
+            for heading in (
+                "Condition",
+                "Now",
+                f"Cost a {'point' if self.scored else 'level'}",
+                "",
+            ):
+                tag("span", "caption", heading)
+            for condition in page.draft.model.conditions:
+                id = condition.id
+                name = f"{id} {shown_name(condition, page.settings.chinese)}"
+                tag("span", "", name)
+                self._ratings[id] = tag("span", "result")
+                cost = page.settings.costs.get(id)
+                controls.number(
+                    f"Cost of {name}", f"cost {id}", cost, partial(price, id), placeholder="1"
+                )
+                locked = id in page.settings.locked
+                controls.tick(
+                    "Lock", f"lock {id}", locked, partial(lock, id), aria_label=f"Lock {name}"
+                )
+                self._refusal_lines[f"cost of {id}"] = tag(
+                    "p", "fault", role="alert", data_fault=f"cost {id}"
+                )
+
+    def _start(self) -> None:
+        page, draft, settings = self.page, self.page.draft, self.page.settings
+
+        def deliver(found: Decision | FuzzyCreamError) -> None:
+            page.choose(
+                decision=found if isinstance(found, Decision) else (question(settings), found)
+            )
+
+        page.plan_job.start(lambda: decide(draft, settings), deliver)
+        page.choose(decision=None)
+
+    def _applied(self) -> None:
+        decision = self.page.settings.decision
+        if isinstance(decision, Decision) and decision.is_for(self.page.draft, self.page.settings):
+            self.page.restructure(rated(self.page.draft, decision.changes), "find")
+
+    def _show_progress(self) -> None:
+        if self.page.plan_job.running:
+            self._progress.props["value"] = round(self.page.plan_job.progress, 2)
+
+    def _show(self, reading: Reading) -> None:
+        page, running = self.page, self.page.plan_job.running
+        decision, refusal = page.settings.decision, ""
+        if isinstance(decision, tuple):
+            refusal = decision[1].cause if decision[0] == question(page.settings) else ""
+            decision = None
+        about = next((name for name in self._refusal_lines if f"{name} " in refusal[:30]), "")
+        for name, line in self._refusal_lines.items():
+            line.text = refusal if name == about else ""
+        for id, cell in self._ratings.items():
+            cell.text = rating_text(reading.context[id]) if reading.context else ""
+        current = bool(decision and decision.is_for(page.draft, page.settings))
+        applied = bool(decision and decision.is_applied_in(page.draft, page.settings))
+        enable(self._find, reading.error is None)
+        enable(self._apply, current and decision.after is not None)
+        self._stop.set_visibility(running)
+        self._progress.set_visibility(running)
+        self._plan.show(
+            render(
+                "plan",
+                decision=decision if current or applied else None,
+                state="running"
+                if running
+                else "applied"
+                if applied
+                else "stale"
+                if decision
+                else "",
+                within=page.settings.within,
+                names={
+                    c.id: shown_name(c, page.settings.chinese) for c in page.draft.model.conditions
+                },
+            )
+        )

@@ -1,0 +1,200 @@
+"""The frame of the page: the files, undo, the method, and the choice of view."""
+
+import asyncio
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from nicegui import app, ui
+from nicegui.events import MultiUploadEventArguments
+
+from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.formats.toml.model_file import bundled, load_model
+from fuzzycream.report.wording import chinese_name
+from fuzzycream.workbench import downloads
+from fuzzycream.workbench.document import opening, ratings
+from fuzzycream.workbench.document.draft import Draft, StudyDraft
+from fuzzycream.workbench.document.session import Session, Settings
+from fuzzycream.workbench.guard import MOST_UPLOAD_BYTES, TOO_LARGE
+from fuzzycream.workbench.views import controls
+from fuzzycream.workbench.views.controls import button, enable, select, tag
+from fuzzycream.workbench.views.decide import DecideView
+from fuzzycream.workbench.views.page import Page
+from fuzzycream.workbench.views.rate import rate_view
+from fuzzycream.workbench.views.results import Results
+from fuzzycream.workbench.views.system import system_view
+from fuzzycream.workbench.views.task import TaskView
+
+ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" '
+    'rx="7" fill="#0b3954"/><path d="M3 25 12 7l9 18M11 25l9-18 9 18" fill="none" stroke="#fff" '
+    'stroke-width="2.5" stroke-linejoin="round"/></svg>'
+)
+_VIEWS: dict[str, Callable[[Page], Any]] = {
+    "Rate": rate_view,
+    "Task": TaskView,
+    "Decide": DecideView,
+}
+_HERE = Path(__file__).parent
+
+
+def register(start: Draft) -> None:
+    """Add the page to NiceGUI. A new tab starts from `start`, and a reloaded one where it was."""
+    ui.add_css((_HERE / "workbench.css").read_text("utf-8"), shared=True)
+    ui.add_head_html(f"<script>{(_HERE / 'workbench.js').read_text('utf-8')}</script>", shared=True)
+
+    @ui.page("/")
+    async def index() -> None:
+        await ui.context.client.connected(timeout=60)
+        app.storage.tab.setdefault("session", Session(start))
+        _add_uploader(Page(app.storage.tab, _build))
+
+
+def _build(page: Page) -> None:
+    with tag("header", "bar"):
+        tag("h1", "", "fuzzycream")
+        if isinstance(page.session.draft, StudyDraft):
+            label, title = "Title of the study", page.draft.get("title")
+            retitle = lambda text: page.put(("title",), text or None)  # noqa: E731
+            controls.entry(label, "title", title, retitle, placeholder=label).classes("title")
+        else:
+            tag("span", "title", page.session.draft.name)
+        _file_buttons(page)
+    if not isinstance(page.session.draft, StudyDraft):
+        system_view(page)
+        return
+    with tag("div", "body"):
+        with tag("div", "view", tabindex=-1, data_name=page.settings.view):
+            _navigation(page)
+            _VIEWS[page.settings.view](page)
+        Results(page)
+
+
+def _navigation(page: Page) -> None:
+    draft = page.draft
+    with tag("div", "line navigation"):
+        with tag("nav", "grow", aria_label="Views"):
+            for view in _VIEWS:
+                go = partial(lambda view: page.rebuild(page.session.chosen(view=view)), view)
+                made = button(view, f"view {view}", go)
+                made.props["aria-current"] = "page" if view == page.settings.view else "false"
+        if any(map(chinese_name, draft.model.conditions)):
+            translate = lambda on: page.rebuild(page.session.chosen(chinese=on))  # noqa: E731
+            controls.tick("中文 names", "chinese", page.settings.chinese, translate)
+        with tag("label", "tick"):
+            tag("span", "", "Method")
+            first = _before_switching(page).model
+            names = {name: name for name in [*bundled("models"), first.name]}
+            names = {k: f"{k} (our variant)" if k.endswith("-smooth") else k for k in names}
+            made = select("Method", "method", names, draft.model.name, partial(_switch, page))
+            made.props["title"] = draft.model.title
+
+
+def _before_switching(page: Page) -> StudyDraft:
+    """Looking through the methods, one after another, loses nothing on the way."""
+    draft = page.session.past[-1] if page.session.gesture == "method" else page.draft
+    assert isinstance(draft, StudyDraft)
+    return draft
+
+
+def _switch(page: Page, method: str) -> None:
+    draft, said = _before_switching(page), ""
+    if method != draft.model.name:
+        draft, said = ratings.with_method(draft, method, load_model(method))
+    page.say(said)
+    page.rebuild(page.session.edited(draft, "method").chosen(costs={}, locked=frozenset()))
+
+
+def _file_buttons(page: Page) -> None:
+    is_study = isinstance(page.session.draft, StudyDraft)
+    undo = button("Undo", "undo", lambda: page.rebuild(page.session.undone()))
+    redo = button("Redo", "redo", lambda: page.rebuild(page.session.redone()))
+    tag("span", "gap")
+    button("New", "new", partial(_new, page))
+    kinds = f"A study, a table, a model or a .fis system, of up to {MOST_UPLOAD_BYTES >> 20} MB"
+    tag("button", "", "Open", type="button", data_key="open", title=kinds)
+    tag("span", "gap")
+
+    def report() -> bytes:
+        return downloads.report(page.session.draft, page.settings)
+
+    makers = [button("Report", "report", partial(_download, page, "report", ".html", report))]
+    if is_study:
+        workbook = partial(
+            _download, page, "workbook", ".xlsx", lambda: downloads.workbook(page.draft)
+        )
+        makers.append(button("Workbook", "workbook", workbook))
+        button("Save study", "save", partial(_save, page), "primary")
+
+    def show(reading: Any) -> None:
+        enable(undo, bool(page.session.past))
+        enable(redo, bool(page.session.future))
+        for maker in makers:
+            enable(maker, reading.error is None)
+
+    page.follow(show)
+
+
+def _replace(page: Page, draft: Draft, said: str) -> None:
+    """Start on another document. The one before stays in the undo history."""
+    page.plan_job.cancel()
+    session = page.session.edited(draft)
+    page.rebuild(Session(draft, Settings(chinese=page.settings.chinese), session.past))
+    page.say(said)
+
+
+def _new(page: Page) -> None:
+    old = page.session.draft
+    method, model = (
+        (old.get("method"), old.model) if isinstance(old, StudyDraft) else ("ma2016", load_model())
+    )
+    said = "A new study, with every condition neutral. Undo brings back the last one."
+    _replace(page, ratings.new_study(method, model), said)
+
+
+def _add_uploader(page: Page) -> None:
+    async def uploaded(event: MultiUploadEventArguments) -> None:
+        files = {file.name: await file.read() for file in event.files}
+        uploader.reset()
+        try:
+            draft = await asyncio.to_thread(opening.open_uploads, files, page.session.draft)
+        except FuzzyCreamError as error:
+            page.say(f"Nothing was opened. {error}", failed=True)
+        else:
+            _replace(page, draft, f"Opened {', '.join(files)}.")
+
+    uploader = ui.upload(
+        multiple=True,
+        auto_upload=True,
+        max_total_size=MOST_UPLOAD_BYTES,
+        on_multi_upload=uploaded,
+        on_rejected=lambda: page.say(f"Nothing was opened. {TOO_LARGE}", failed=True),
+    ).classes("uploader")
+
+
+def _save(page: Page) -> None:
+    draft = page.draft
+    name = Path(draft.name).with_suffix(".toml").name
+    ui.download.content(draft.saved(), name, "application/toml")
+    said = f"Saved {name} to your downloads."
+    try:
+        draft.study.run()
+    except FuzzyCreamError as error:
+        page.say(f"{said} It is unfinished, and will not run yet: {error}", failed=True)
+        return
+    if draft.model.name not in bundled("models") or any(map(draft.is_linked, draft.linked)):
+        said += " Keep it with the files that it names."
+    page.say(said)
+
+
+async def _download(page: Page, noun: str, suffix: str, make: Callable[[], bytes]) -> None:
+    name = Path(page.session.draft.name).with_suffix(suffix).name
+    page.say(f"Making the {noun}. You can go on working.")
+    try:
+        content = await asyncio.to_thread(make)
+    except FuzzyCreamError as error:
+        page.say(f"No {noun} was made: {error}", failed=True)
+    else:
+        page.client.download(content, name, "application/octet-stream")
+        page.say(f"Saved {name} to your downloads.")
