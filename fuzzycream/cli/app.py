@@ -26,6 +26,7 @@ from fuzzycream.cli import (
     study,
     sweep,
     uncertainty,
+    workbench,
 )
 from fuzzycream.cli.options import note, say
 from fuzzycream.cli.streams import sturdy_streams
@@ -158,6 +159,7 @@ def run() -> None:
 for _command in (
     assess.assess,
     study.study,
+    workbench.workbench,
     sweep.sweep,
     sensitivity.sensitivity,
     uncertainty.uncertainty,
