@@ -111,3 +111,14 @@ def test_a_full_disk_costs_only_the_cache(fresh_kernel, tmp_path, monkeypatch):
     assert not [file for file in (tmp_path / "cache").rglob("*") if file.is_file()]
     assert fresh_kernel()
     assert not fresh_kernel()
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_a_terminal_is_told_once_of_the_wait(fresh_kernel, monkeypatch, capsys, caplog, terminal):
+    caplog.set_level("WARNING", "fuzzycream")
+    monkeypatch.setattr(jit._NOTICE, "shown", False)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    assert fresh_kernel()
+    shutil.rmtree(numba.config.CACHE_DIR)
+    assert fresh_kernel()
+    assert capsys.readouterr().err.count("compiling") == terminal

@@ -5,6 +5,7 @@ import functools
 import logging
 import os
 import re
+import sys
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -105,17 +106,29 @@ def allocator(function: _Function) -> _Function:
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]
+    """Explains the wait: in the log if anyone reads it, and otherwise once on a terminal."""
+
+    shown = False
+
     def on_start(self, compilation: Any) -> None:
-        if _MARK in compilation.data["dispatcher"].py_func.__qualname__:
-            logging.getLogger("fuzzycream").info(
-                "compiling kernels for this machine. This takes a few seconds, once."
-            )
+        if _MARK not in compilation.data["dispatcher"].py_func.__qualname__:
+            return
+        log = logging.getLogger("fuzzycream")
+        note = "compiling kernels for this machine. This takes a few seconds, once."
+        if log.isEnabledFor(logging.INFO):
+            log.info(note)
+        elif not self.shown:
+            with contextlib.suppress(AttributeError, OSError, ValueError):  # no usable stderr
+                if sys.stderr.isatty():
+                    self.shown = True
+                    print(f"fuzzycream: {note}", file=sys.stderr)
 
     def on_end(self, compilation: Any) -> None:
         """Required by numba's listener interface."""
 
 
-event.register("numba:compile", _CompileNotice())
+_NOTICE = _CompileNotice()
+event.register("numba:compile", _NOTICE)
 
 if hasattr(os, "register_at_fork"):
     # A child forked while another thread compiles would wait for that thread's lock for ever.
