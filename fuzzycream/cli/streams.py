@@ -54,7 +54,7 @@ class _Outlet(io.RawIOBase):
             return len(data)
 
 
-def _sturdy(stream: TextIO, is_vital: bool) -> TextIO:
+def _sturdy(stream: Any, is_vital: bool) -> TextIO:
     stream.flush()
     # The buffer also finishes a short write, which Python's unbuffered mode would lose.
     buffer = io.BufferedWriter(_Outlet(getattr(stream.buffer, "raw", stream.buffer), is_vital))
