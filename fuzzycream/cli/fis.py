@@ -35,7 +35,8 @@ _WORDS = ("warn", "error", "middle")
 @click.option(
     "--out-of-range",
     type=click.Choice(["error", "clip", "allow"]),
-    help="Refuse such an input (the default), move it to the nearest end, or use it as it is.",
+    help="For an input outside its range: stop (the default), move it to the nearest end, or "
+    "use it as it is.",
 )
 @click.option("--clip", is_flag=True, help="The same as --out-of-range clip.")
 @click.option(
@@ -43,12 +44,13 @@ _WORDS = ("warn", "error", "middle")
     default="warn",
     show_default=True,
     metavar="warn|error|middle|NUMBER",
-    help="Where no rule fires: leave it empty, stop, give the middle of the range, or give NUMBER. "
-    "To choose for each output, write OUTPUT=CHOICE,OUTPUT=CHOICE.",
+    help="Where no rule fires: warn and leave it empty, stop, give the middle of the range, or "
+    "give NUMBER. To choose for each output, write OUTPUT=CHOICE,OUTPUT=CHOICE.",
 )
 @options.missing_options
 @options.output_options()
 @options.plot_option
+@options.report_option
 @options.sheet_option
 @options.encoding_option
 @options.method_option
@@ -61,6 +63,7 @@ def fis(
     format: str | None,
     output: str | None,
     plot: str | None,
+    report: str | None,
     sheet: str | None,
     encoding: str | None,
     nodata: float | None,
@@ -68,13 +71,13 @@ def fis(
 ) -> None:
     """Evaluate a Mamdani or Sugeno SYSTEM for each row of TABLE (CSV, TSV, a workbook, or -).
 
-    SYSTEM is a MATLAB .fis file, or a .toml file that save_system wrote. With no TABLE, check it
-    for uncovered inputs, conflicts, and parts that have no effect.
-    --plot draws the response surface of the first output over the first two inputs.
+    SYSTEM is a MATLAB .fis file, or a .toml system file. With no TABLE, the command checks it for
+    uncovered inputs, conflicts, and parts that have no effect. --plot draws the response surface of
+    the first output over the first two inputs.
 
     \b
     Examples:
-      fuzzycream fis risk.fis
+      fuzzycream fis risk.fis --report risk.html
       fuzzycream fis risk.fis inputs.csv --like matlab --output results.xlsx
     """
     from fuzzycream._core.results import Table
@@ -86,10 +89,11 @@ def fis(
         raise FuzzyCreamError("--clip and --out-of-range disagree. Give one of them.")
     default = "clip" if clip else "allow" if settings["like"] else "error"
     settings["out_of_range"] = settings["out_of_range"] or default
-    destination = Destination(format, output, [system, table or system], plot=plot)
+    destination = Destination(format, output, [system, table or system], plot=plot, report=report)
     loaded = load_system(system)
     fallbacks = _fallbacks(loaded, no_rule, "middle" if settings["like"] else "warn")
-    whole = None
+    whole = row = None
+    used = [] if table is None else _choices_made(loaded, fallbacks, settings)
     if table is not None:
         from fuzzycream.formats.tables.reader import others_of, read_table
 
@@ -108,11 +112,23 @@ def fis(
         names = free_names([*others, *(variable.name for variable in loaded.inputs)], outputs)
         columns = dict(zip(names, [*others.values(), *given.values.T], strict=True))
         whole = Table("Results", columns | outputs)
+        if (
+            report
+            and len(given) == 1
+            and not _outside(loaded, given)
+            and not math.isnan(given.values.sum())
+        ):
+            found = dict(zip(outputs, results[0].tolist(), strict=True))
+            row = loaded.explain(given.values, no_rule=found, **settings)
     destination.plot(lambda plots: plots.response_surface(loaded))
+    if report:
+        from fuzzycream.report import system_report
+
+        destination.report(system_report(loaded, row, whole, [*used, *options.notes()]))
     if whole is None:
         destination.send(loaded.check())
     else:
-        destination.send_table(whole, [f"System {system}."], outputs)
+        destination.send_table(whole, [f"System {system}.", *used], outputs)
 
 
 def _fallbacks(system: "System", no_rule: str, default: str) -> list[str | float]:
@@ -133,6 +149,29 @@ def _fallbacks(system: "System", no_rule: str, default: str) -> list[str | float
     return policies.fallbacks(definition_of(system), given, default)
 
 
+def _choices_made(
+    system: "System", fallbacks: list[str | float], settings: dict[str, Any]
+) -> list[str]:
+    """The options that changed the numbers, for whoever reads a report or a workbook later."""
+    from fuzzycream.engine.policies import MATLAB_SAMPLES
+
+    said = [
+        f"Where no rule fires, {variable.name} is given the value {choice:g}."
+        for variable, choice in zip(system.outputs, fallbacks, strict=True)
+        if not isinstance(choice, str)
+    ]
+    samples = settings["resolution"] or (settings["like"] and MATLAB_SAMPLES)
+    if samples and system.kind == "mamdani":
+        said.insert(0, f"Each output is sampled at {samples:,} points, and not computed exactly.")
+    return said
+
+
+def _outside(system: "System", table: "InputTable") -> int:
+    """How many values lie out of range."""
+    low, high = zip(*(variable.range for variable in system.inputs), strict=True)
+    return int(((table.values < low) | (table.values > high)).sum())
+
+
 def _evaluate(
     system: "System", table: "InputTable", fallbacks: list[str | float], settings: dict[str, Any]
 ) -> "Floats":
@@ -142,8 +181,7 @@ def _evaluate(
     from fuzzycream.engine.policies import fill_unfired
     from fuzzycream.formats.tables.reader import place_of
 
-    low, high = np.array([variable.range for variable in system.inputs]).T
-    if outside := int(((table.values < low) | (table.values > high)).sum()):
+    if outside := _outside(system, table):
         clipped = settings["out_of_range"] == "clip"
         done = "--clip moved them to the nearest end" if clipped else "they were used as they are"
         options.note(f"{counted(outside, 'value')} lay out of range, and {done}.")

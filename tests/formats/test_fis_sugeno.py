@@ -140,3 +140,8 @@ def test_the_commands_options(cli):
     assert run("--clip", "--no-rule", "y=-1", *holes)[0] == pytest.approx([32, -1, None, None, 14])
     assert "out of range" in run("--like", "matlab", "--out-of-range", "error", *holes, status=2)[1]
     assert "--no-rule is" in run("--no-rule", "y=zero", status=2)[1]
+    run("--report", "r.html", rows="a,b\n4,1\n")
+    assert "y is 32" in Path("r.html").read_text("utf-8")
+    run("--report", "r.html", "--like", "matlab", *holes)
+    page = Path("r.html").read_text("utf-8")
+    assert "run on 5 rows" in page and "y is given the value 5." in page
