@@ -27,9 +27,14 @@ if TYPE_CHECKING:
 @click.option(
     "--hep-rule",
     type=click.Choice(["mean", "log-mean", "centroid"]),
-    help="How a belief model turns its modes into an HEP. Default: the model's own.",
+    help="How a belief model turns its control modes' probabilities into one HEP: the mean of the "
+    "modes' values, their geometric mean, or the centroid of their sets. Default: the model's own.",
 )
-@click.option("--experts", is_flag=True, help="Pool the table's rows, as one expert's each.")
+@click.option(
+    "--experts",
+    is_flag=True,
+    help="Treat each row as one expert's rating of the same context, and pool them.",
+)
 @click.option("--explain", is_flag=True, help="Show the fired rules, or each level's effect.")
 @options.output_options()
 @options.report_option

@@ -38,8 +38,8 @@ def send_assessments(request: Request, results: Assessments, table: InputTable |
     if request.report:
         from fuzzycream.report import assessment_report
 
-        labels, _ = _labels_and_reasons(results, table, typed=False)
-        given = labels, place, options.notes(), request.target
+        labels, reasons = _labels_and_reasons(results, table, typed=False)
+        given = labels, place, options.notes(), request.target, reasons
         destination.report(assessment_report(results, *given))
 
     data, rule = main_table_of(results), getattr(model, "hep_rule", None)

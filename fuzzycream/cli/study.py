@@ -32,7 +32,8 @@ def study(
 ) -> None:
     """Quantify the task in a study FILE: its steps, its HEP, and what dominates it.
 
-    FILE may also be the name of an example, or - for standard input.
+    FILE is a TOML file, the name of an example, or - for standard input. To start your own, print
+    an example with fuzzycream example.
 
     \b
     Examples:

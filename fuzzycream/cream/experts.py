@@ -117,7 +117,7 @@ def expert_table(experts: Sequence[ExpertResult]) -> Table:
         "control_mode": [each.control_mode for each in experts],
     }
     used = {name: cells for name, cells in columns.items() if any(c is not None for c in cells)}
-    return Table("Each expert's own result", used or columns)
+    return Table("Results by expert", used or columns)
 
 
 def disagreement_table(model: Model, found: Sequence[Disagreement]) -> Table:
@@ -129,4 +129,4 @@ def disagreement_table(model: Model, found: Sequence[Disagreement]) -> Table:
         for at, (name, rating) in enumerate(each.ratings.items())
     ]
     names = ["condition", "spread", "expert", "rating"]
-    return Table.of_rows("Where the experts disagree, most first", names, rows)
+    return Table.of_rows("Disagreements, widest first", names, rows)

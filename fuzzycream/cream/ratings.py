@@ -170,6 +170,9 @@ class Ratings(Result):
         for name in ("factor", "control_mode", "improved", "reduced", "capped"):
             found[name] = getattr(self, name)
         columns |= {name: values for name, values in found.items() if values is not None}
+        for name in ("improved", "reduced"):
+            if name in columns and columns[name].dtype.kind == "f":  # NaN where uncertain
+                columns[name] = [None if np.isnan(n) else int(n) for n in columns[name]]
         columns |= (self.weights or {}) | (self.mode_probabilities or {})
         columns |= {f"hep ({rule})": heps for rule, heps in (self.hep_by_rule or {}).items()}
         return Table("Contexts", columns)

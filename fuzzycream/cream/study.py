@@ -391,7 +391,7 @@ def context_tables(study: Study) -> list[Table]:
     return [
         effects_table(model, study.context, study.reasons),
         own_ratings_table(model, "Steps with conditions of their own", "step", steps),
-        own_ratings_table(model, "Each expert's ratings", "expert", raters),
+        own_ratings_table(model, "Ratings by expert", "expert", raters),
     ]
 
 

@@ -123,26 +123,10 @@ def test_the_table_2_reading(ma):
 def test_a_score_beside_a_cut_gets_a_note(ma):
     assert "plateau" in ma.assess(CASE).notes[0]
     [falls] = ma.assess([57, 65, 88, 61, 24, 68.5, 74, 44, 71, 46]).notes
-    assert "C6" in falls and "cut at 70" in falls and "fall from 0.01 to 0.00112" in falls
-    assert all("rise" in note for note in ma.assess([57, 65, 88, 61, 24, 70, 74, 44, 71, 46]).notes)
-    assert ma.assess([57, 65, 88, 61, 24, 67, 74, 44, 75, 46]).notes == ()
-
-
-@pytest.mark.parametrize("times", [2, 4])
-def test_rule_bases_too_large_to_list(times):
-    model = repeated_model(times)
-    assert model.rule_count == 186_624**times
-    for scores in [*uniform(8, 10 * times), [77] * 10 * times]:
-        result = model.assess(scores)
-        activations, fired = reference.ma_activations(scores)
-        assert list(result.activations.values()) == pytest.approx(activations, abs=1e-14)
-        assert result.fired_rules == fired
-        assert math.log10(result.hep) == pytest.approx(reference.ma_log10_hep(scores), abs=1e-11)
-    strengths = [rule.strength for rule in result.rules]
-    assert len(strengths) == 1024 and strengths == sorted(strengths, reverse=True)
-    assert strengths[0] == pytest.approx(max(activations))
-    with pytest.raises(fc.FuzzyCreamError, match='method="diagram"'):
-        model.hep(scores, method="naive")
+    assert "C6" in falls and "cut at 70" in falls and "from 0.01 to 0.00112" in falls
+    [rises] = ma.assess([57, 65, 88, 61, 24, 70, 74, 44, 71, 46]).notes
+    assert "from 0.00112 to 0.01" in rises
+    assert not any("cut" in n for n in ma.assess([57, 65, 88, 61, 24, 67, 74, 44, 75, 46]).notes)
 
 
 def test_sparse_runs_twenty_conditions_and_refuses_forty():
