@@ -15,11 +15,12 @@ from fuzzycream.fuzzy.rules import RuleTable
 from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.variable import Variable
 
-# For each row; far once the slots outgrow the nearest cache. Shorter vectors take longer.
-_NEAR_EDGE, _FAR_EDGE = 1.6 / LANES, 3.2 / LANES
-_NEAR_EDGES = 4000
-_TERM, _TABLE_RULE, _LIST_RULE = 1.0, 3.0, 25.0
-_TABLE_CALL, _LIST_CALL = 600.0, 15_000.0  # what a call of a sparse activator adds
+# Fitted to timings of random tables and lists, with 125 to 15,625 rules.
+_EDGE = 0.12 if LANES == 32 else 0.17  # of the diagram; shorter vectors take longer
+_DENSE_RULES = 3.0  # how many times that, if the output stage must then scan every rule
+_INPUT, _TERM, _TABLE_RULE = 15.0, 2.0, 3.0  # of the sparse activator for a table
+_TREE_NODE, _LISTED_RULE = 15.0, 50.0  # of that for a list: a node tried, and a rule passed on
+_TABLE_CALL, _LIST_CALL = 1500.0, 30_000.0  # what a call of a sparse activator adds
 
 
 def live_interval(shape: Shape) -> tuple[float, float]:
@@ -51,8 +52,9 @@ class Costs:
             return method, "the outcome depends only on a sum, and only neighbouring levels overlap"
         is_table = isinstance(self._base.rules, RuleTable)
         excess = whole_blocks(count) * self._diagram - (_TABLE_CALL if is_table else _LIST_CALL)
+        excess -= count * self._scanning
         # The first test spares a small system the estimate, which would take longer than the rows.
-        if excess <= count * _TERM * self._base.literals.true or excess <= count * self._sparse:
+        if excess <= 0 or excess <= count * self._sparse:
             return "diagram", "it takes less work than listing the rules that fire"
         return "sparse", "few of the rules fire for each row"
 
@@ -83,17 +85,28 @@ class Costs:
 
     @lazy
     def _sparse(self) -> float:
-        rules, literals = self._base.rules, self._base.literals
-        if isinstance(rules, RuleTable) and self.most_fired > MOST_ENUMERATED:
+        """The sparse activator's time for a row, beyond `_scanning`."""
+        base, literals = self._base, self._base.literals
+        if isinstance(base.rules, RuleTable) and self.most_fired > MOST_ENUMERATED:
             return 1e100
         shares = [[_live_share(s, *each.range) for s in each.shapes] for each in self._inputs]
-        if isinstance(rules, RuleTable):
-            return _TERM * literals.true + _TABLE_RULE * math.prod(map(sum, shares))
+        if isinstance(base.rules, RuleTable):
+            return _TABLE_RULE * math.prod(map(sum, shares))
+        # A node is tried whenever all the grades on the path to it are above 0.
         chances = np.concatenate([*shares, np.ones(literals.first_free - literals.true)])
-        fired = float(chances[literals.of_rules].prod(axis=1).sum())
-        return _TERM * literals.true + _LIST_RULE * (1 + fired)
+        nodes, order, _ = base.tree
+        paths = np.column_stack([np.ones(len(order)), chances[literals.of_rules[order]]])
+        paths = paths.cumprod(axis=1)
+        listed = paths[:, -1].sum() if base.conclusions.need == "each" else 0.0
+        return float(
+            _TREE_NODE * paths[nodes["start"], nodes["depth"]].sum() + _LISTED_RULE * listed
+        )
+
+    @property
+    def _scanning(self) -> float:
+        return _INPUT * len(self._inputs) + _TERM * self._base.literals.true
 
     @lazy
     def _diagram(self) -> float:
-        edges = self._base.edge_count
-        return edges * (_NEAR_EDGE if edges < _NEAR_EDGES else _FAR_EDGE)
+        dense = self._base.conclusions.need == "each"
+        return self._base.edge_count * _EDGE * (_DENSE_RULES if dense else 1)

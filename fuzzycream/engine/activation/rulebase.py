@@ -19,9 +19,10 @@ from fuzzycream.engine.activation.diagram import Diagram, reduce_table
 from fuzzycream.engine.activation.literals import Literals
 from fuzzycream.engine.activation.prefixes import pack_tree
 from fuzzycream.engine.activation.schedule import schedule_list, schedule_table
-from fuzzycream.engine.kernels import block, counting, diagram, naive, sorting, sparse, tree
+from fuzzycream.engine.kernels import block, counting, diagram, naive, sorting, sparse
 from fuzzycream.engine.kernels.grading import Grading
 from fuzzycream.engine.kernels.lanes import LANES
+from fuzzycream.engine.kernels.tree import Tree, fire
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.operators import Operators
 from fuzzycream.fuzzy.rules import MOST_LISTED_RULES, RuleList, RuleTable, table_from_list
@@ -81,6 +82,11 @@ class RuleBase:
         """The table as bands of sums, if it is one and the algebra is max-min or sum-product."""
         return find_bands(self.diagram) if self._multiplies == self._sums and self.diagram else None
 
+    @lazy
+    def tree(self) -> Tree:
+        """The prefix tree, for a rule list."""
+        return pack_tree(self.literals.of_rules)
+
     @property
     def edge_count(self) -> float:
         """The work of the diagram's kernel, in edges."""
@@ -88,14 +94,14 @@ class RuleBase:
             steps = sum(len(layer) for layer in self._merged.children[1:]) + len(self._outcomes)
             return max(self._merged.edge_count, 3 * steps)
         if isinstance(self.rules, RuleList):  # each node of a prefix tree takes a whole step
-            return 3 * len(self._tree.rules.nodes)
+            return 3 * len(self.tree.nodes)
         return 4.5 * self.rules.count if self.rules.count <= MOST_LISTED_RULES else math.inf
 
     def activator(self, method: str, grading: Grading, weights: Floats, fired: int) -> Activator:
         """Return the named activator, for terms of which at most `fired` combinations are live."""
         if method == "sparse":
             packed = (
-                self._tree if isinstance(self.rules, RuleList) else self._table(self.rules, fired)
+                self._listed if isinstance(self.rules, RuleList) else self._table(self.rules, fired)
             )
         elif method in ("sorting", "counting") and self.banded:
             packed = self._by_bands(self.banded)
@@ -111,11 +117,11 @@ class RuleBase:
             self.literals.derived, effects, int(packed.slots), self._multiplies, self._sums
         )
         text, arguments = f"{packed.description}, {self._algebra}", (grading, layout, packed.rules)
-        if packed.kernel is tree.fire:
+        if packed.kernel is fire:
             return TreeActivator(
                 text,
                 packed.nanoseconds,
-                tree.fire,
+                fire,
                 arguments,
                 weights.copy(),
                 self.conclusions.targets,
@@ -155,10 +161,10 @@ class RuleBase:
         return _Packed(text, literals.size / 2, naive.activate, rules, *self._slot_for_each)
 
     @lazy
-    def _tree(self) -> _Packed:
-        text, rules = "only the rules that fire", pack_tree(self.literals.of_rules)
+    def _listed(self) -> _Packed:
+        text, rules = "only the rules that fire", self.tree
         slots, none = self.literals.first_free, self._outcomes[:0]
-        return _Packed(text, 20.0 * self.rules.count, tree.fire, rules, slots, none, none)
+        return _Packed(text, 20.0 * self.rules.count, fire, rules, slots, none, none)
 
     def _table(self, table: RuleTable, fired: int) -> _Packed:
         if fired > MOST_ENUMERATED:
