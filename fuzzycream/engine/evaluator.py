@@ -25,6 +25,7 @@ from fuzzycream.fuzzy.variable import Variable
 METHODS = ("auto", "sparse", "naive", "diagram")
 DEFAULT = Settings()
 _FLOAT64 = np.dtype(np.float64)
+_MOST_REMEMBERED = 8
 _MOST_UNMERGED = 2000  # with more rules, merging them afresh for new weights repays its time
 
 
@@ -75,14 +76,15 @@ class Evaluator:
         if method == "auto":
             method, reason = costs.fastest_method(count)
         key = method, reason, how.resolution, how.power_of_ten
-        if key not in self._plans:
+        if (plan := self._plans.get(key)) is None:
             grader = Grader(self._inputs, base.only_compares)
             weights = (base.rules if self._may_merge else self._rules).weights
             activator = base.activator(method, grader.grading, weights, costs.most_fired)
-            steps = grader, activator, base.conclusions, self._stages[how.resolution]
+            steps = grader, activator, base.conclusions, self._stages_for(how.resolution)
             fired = min(costs.most_fired, base.rules.count)
-            self._plans[key] = Plan(method, reason, *steps, how.power_of_ten, fired)
-        return self._plans[key]
+            plan = Plan(method, reason, *steps, how.power_of_ten, fired)
+            _remember(self._plans, key, plan)
+        return plan
 
     def one_row(self, values: Any, how: Settings = DEFAULT) -> Floats | None:
         """Evaluate one plain list or array, for which a batch would take longer to set up.
@@ -135,14 +137,18 @@ class Evaluator:
         run_chunks(work, batch.count, plan.chunk_size, thread_count(how.threads), plan.nanoseconds)
         return Inference(outputs, kept, not incomplete, missing)
 
-    def _rule_base(self, resolution: int | None) -> RuleBase:
-        if resolution not in self._stages:
+    def _stages_for(self, resolution: int | None) -> dict[str, Stage]:
+        if (stages := self._stages.get(resolution)) is None:
             negates = [bool((column < 0).any()) for column in self._rules.consequents.T]
-            self._stages[resolution] = {
+            stages = {
                 variable.name: output_stage(variable, self._operators, negated, resolution)
                 for variable, negated in zip(self._outputs, negates, strict=True)
             }
-        key = self._stages[resolution][self._outputs[0].name].need, self._may_merge
+            _remember(self._stages, resolution, stages)
+        return stages
+
+    def _rule_base(self, resolution: int | None) -> RuleBase:
+        key = self._stages_for(resolution)[self._outputs[0].name].need, self._may_merge
         if key not in self._rule_bases:
             system = self._inputs, self._outputs, self._rules, self._operators
             self._rule_bases[key] = RuleBase(*system, *key)
@@ -169,6 +175,13 @@ class Evaluator:
         """All that a `RuleBase` depends on, apart from the rules."""
         sizes = ([len(each.terms) for each in side] for side in (self._inputs, self._outputs))
         return *sizes, self._operators.and_method, self._operators.or_method
+
+
+def _remember(known: dict[Any, Any], key: Any, value: Any) -> None:
+    """Keep only a few, since a sampled stage can be large and a loop may try many resolutions."""
+    if len(known) >= _MOST_REMEMBERED:
+        known.clear()
+    known[key] = value
 
 
 def _clipped(rows: Floats, batch: Batch) -> Floats:

@@ -1,6 +1,8 @@
 """The choice of a plan, and what it prints."""
 
+import gc
 import itertools
+import weakref
 
 import numpy as np
 
@@ -65,3 +67,11 @@ def test_a_replaced_system_shares_its_structure_and_none_of_its_numbers():
             found = system.evaluate(x, method=method, no_rule=0)
             np.testing.assert_allclose(found, expected, rtol=1e-12)
         base = system
+
+
+def test_a_loop_over_resolutions_keeps_only_a_few_plans():
+    system = tipper()
+    plan = weakref.ref(system.plan(resolution=11))
+    results = [system.evaluate([2, 1], resolution=n)[0] for n in (*range(11, 31), 11)]
+    gc.collect()
+    assert plan() is None and results[0] == results[-1] != results[1]
