@@ -9,6 +9,7 @@ import pytest
 from matplotlib import pyplot
 
 import fuzzycream as fc
+import manual
 from samples import CASE, ROOT
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -31,14 +32,24 @@ def test_python_examples_run(page, folder):
     assert fc in [value for value in scope.values() if inspect.ismodule(value)]
 
 
-def test_the_readmes_commands(cli):
-    command, *shown = blocks("README.md", "console")[0].splitlines()[1:]
-    assert cli(*command.split()[2:]).stdout.splitlines()[: len(shown)] == shown
-    assert str(fc.improve(fc.load_model(), CASE, 0.001).rises) in text("README.md")
+@pytest.mark.parametrize("page", manual.FOLLOWED)
+def test_the_output_shown_is_what_is_printed(page, folder):
+    shown = (ROOT / page).read_text("utf-8")
+    assert "```console\n" in shown
+    assert manual.follow(page)[0] == shown, "run: python tests/manual.py"
+
+
+def test_the_site_lists_every_page():
+    pages = PAGES.keys() - {"README.md"}
+    assert set(re.findall(r"[\w-]+\.md", (ROOT / "mkdocs.yml").read_text("utf-8"))) == pages
+    assert set(re.findall(r"\(([\w-]+\.md)\)", text("index.md"))) == pages - {"index.md"}
+
+
+def test_the_readmes_table_of_commands(cli):
     Path("scores.xlsx").write_text(blocks("tables.md", "csv")[0], "utf-8")
     Path("task.toml").write_text(cli("example", "guo2019-approach").stdout, "utf-8")
     for line in re.findall(r"`fuzzycream ([^`>]+)`", text("README.md")):
-        if not line.startswith("fis"):
+        if not line.startswith(("fis", "workbench")):
             cli(*shlex.split(line.replace("SCORES", " ".join(map(str, CASE)))))
 
 
@@ -57,7 +68,7 @@ def test_links(page):
         assert path.exists(), target
         if anchor:
             assert anchor in [
-                h.lower().replace(" ", "-")
+                re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-")
                 for h in re.findall("^#+ (.*)", path.read_text("utf-8"), re.M)
             ]
 
