@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from fuzzycream.engine.plan import Plan
 
 OPERATORS: dict[str, Iterable[str]] = {**CHOICES, "defuzzifier": DEFUZZIFIERS}
+_LONGEST_CHAIN = 32  # of systems that `replace` made and nobody ran, each of which holds the last
 
 
 def _operator(role: str, name: object, choices: Iterable[str]) -> str:
@@ -367,7 +368,8 @@ class System(PicklesFields):
             **{role: old if new is None else new for role, old, new in pairs},
             name=self.name if name is None else name,
         )
-        vars(system)["_origin"] = vars(self).get("_origin", self)
+        if (depth := vars(self).get("_origin", (None, 0))[1]) < _LONGEST_CHAIN:
+            vars(system)["_origin"] = self, depth + 1
         return system
 
     def check(self) -> Findings:
@@ -445,7 +447,7 @@ class System(PicklesFields):
     def _evaluator(self) -> "Evaluator":
         from fuzzycream.engine.evaluator import Evaluator
 
-        origin = vars(self).pop("_origin", None)  # the system that `replace` made this one from
+        origin, _ = vars(self).pop("_origin", (None, 0))  # what `replace` made this system from
         definition = self.inputs, self.outputs, self._definition.rules, self.operators
         return Evaluator(*definition, previous=origin and origin._evaluator)
 

@@ -118,6 +118,13 @@ def test_replace_gives_what_building_anew_gives():
     assert system == small() and (system.evaluate(x) == before).all()
 
 
+def test_a_long_chain_of_replacements():
+    system = small()
+    for step in range(2000):
+        system = system.replace(weights=[1, 1, step / 1999])
+    assert system.evaluate([9, 1]) == pytest.approx(small().evaluate([9, 1]))
+
+
 def test_replaced_variables_keep_the_rules_by_name():
     turned = fc.Variable("a", (0, 10), {"high": A.shapes[1], "low": A.shapes[0]})
     other = small().replace(inputs=[B, turned])
