@@ -87,7 +87,7 @@ class Plan:
     @lazy
     def chunk_size(self) -> int:
         """The number of rows to pass to `infer` at a time."""
-        return chunk_size(self.nanoseconds, self._grader.width + 2 * self._height)
+        return chunk_size(self.nanoseconds, self._grader.width + 3 * self._height)
 
     def infer(self, x: Floats, screening: Screening = _STRICT) -> Inference:
         """Evaluate C-ordered float64 rows, of shape (rows, inputs), on this thread."""

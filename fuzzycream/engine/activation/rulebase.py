@@ -41,6 +41,7 @@ class _Packed(NamedTuple):
     slots: int
     sources: Integers
     chosen: Integers  # rules of a list, or outcomes of a table
+    grades: Integers | None = None  # if the strength is that slot AND this one
 
 
 class RuleBase:
@@ -111,6 +112,9 @@ class RuleBase:
         at, outputs = np.nonzero(targets >= 0)
         effects = np.empty(len(at), block.EFFECT)
         effects["slot"], effects["weight"] = packed.sources[at] * LANES, weights[packed.chosen[at]]
+        effects["grade"] = (
+            self.literals.true if packed.grades is None else packed.grades[at]
+        ) * LANES
         effects["target"] = targets[at, outputs]
         effects = effects[np.argsort(effects["target"], kind="stable")]
         layout = block.Layout(
@@ -150,8 +154,10 @@ class RuleBase:
                 self._conjunctions[1],
             )
         program, leaves, slots = schedule
-        text, cost = f"a diagram of {len(program.steps):,} steps", len(program.steps) / 6
-        return _Packed(text, cost, diagram.activate, program, slots, leaves, chosen)
+        steps = len(program.steps) + len(leaves.targets)
+        text, cost = f"a diagram of {steps:,} steps", steps / 6
+        results = leaves.parents, chosen[leaves.targets], leaves.grades
+        return _Packed(text, cost, diagram.activate, program, slots, *results)
 
     @lazy
     def _naive(self) -> _Packed:

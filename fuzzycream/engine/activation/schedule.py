@@ -29,10 +29,14 @@ class Edges(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """A kernel's program, with where it leaves its results and how many slots it needs."""
+    """A kernel's program, with where it leaves its results and how many slots it needs.
+
+    Where each outcome has about one edge, the last layer is left out of the program, and `leaves`
+    holds its edges. That spares a slot for every outcome, and keeps the work in the nearest cache.
+    """
 
     program: Program
-    leaves: Integers  # the slot of each outcome or rule
+    leaves: Edges  # their targets are not slots, but nodes of the last layer, or rules
     slots: int
 
 
@@ -54,7 +58,7 @@ def _rounds(edges: Edges, false: int) -> Iterator[tuple[list[int], Integers]]:
         yield three, steps[numbers[first] // 3 == start // 3]
 
 
-def _schedule(layers: list[Edges], leaves: Integers, false: int) -> Schedule:
+def _schedule(layers: list[Edges], leaves: Edges, false: int) -> Schedule:
     rounds = [each for edges in layers if len(edges.grades) for each in _rounds(edges, false)]
     stops = np.cumsum([len(steps) for _, steps in rounds])
     grades = np.column_stack([np.array([three for three, _ in rounds]) * LANES, stops])
@@ -67,7 +71,7 @@ def _schedule(layers: list[Edges], leaves: Integers, false: int) -> Schedule:
 
 
 def schedule_table(literals: Literals, diagram: Diagram) -> Schedule:
-    """Schedule the diagram of a rule table. Its leaves are the diagram's outcomes."""
+    """Schedule the diagram of a rule table."""
     # Terms that lead every node to the same child act as one term, whose grade is their join.
     merged: list[tuple[int, int, int]] = []
     layers, free = [], literals.first_free
@@ -85,24 +89,34 @@ def schedule_table(literals: Literals, diagram: Diagram) -> Schedule:
     stages = [Edges(*np.array(merged, dtype=np.int64).reshape(-1, 3).T)]
 
     # Layers take turns in two banks of slots, which keeps the work in the nearest cache.
-    widest = max(len(diagram.outcomes), *(len(layer) for layer in diagram.children))
+    outcomes = np.arange(len(diagram.outcomes))
+    ends_early = len(layers) > 1 and layers[-1][1].size <= 1.5 * len(outcomes)
+    widest = max(len(outcomes) * (not ends_early), *(len(layer) for layer in diagram.children))
     bank = literals.true
     for layer, (slots, children) in enumerate(layers):
         parents, columns = np.divmod(np.arange(children.size), children.shape[1])
         next_bank = free + layer % 2 * widest
         stages.append(Edges(bank + parents, slots[columns], next_bank + children.ravel()))
         bank = next_bank
-    return _schedule(stages, bank + np.arange(len(diagram.outcomes)), literals.false)
+    if ends_early:
+        leaves = stages.pop()._replace(targets=layers[-1][1].ravel())
+    else:
+        leaves = Edges(bank + outcomes, np.full(len(outcomes), literals.true), outcomes)
+    return _schedule(stages, leaves, literals.false)
 
 
 def schedule_list(literals: Literals, conjunctions: Array) -> Schedule:
-    """Schedule the prefix tree of rules, given as rows of grades. Its leaves are the rules."""
-    tree = prefix_tree(conjunctions)
+    """Schedule the prefix tree of rules, given as rows of grades."""
+    # The first column is true, so that there is always a layer before the last.
+    prefixes = np.column_stack([np.full(len(conjunctions), literals.true), conjunctions[:, :-1]])
+    tree = prefix_tree(prefixes)
     slots = literals.first_free + tree.node
     parents = np.where(tree.depth > 0, slots[tree.row, tree.depth - 1], literals.true)
     targets = literals.first_free + np.arange(len(parents))
     layers = [
         Edges(parents[level], tree.grade[level], targets[level])
-        for level in (tree.depth == depth for depth in range(conjunctions.shape[1]))
+        for level in (tree.depth == depth for depth in range(prefixes.shape[1]))
     ]
-    return _schedule(layers, slots[np.argsort(tree.order), -1], literals.false)
+    rules = np.arange(len(conjunctions))
+    leaves = Edges(slots[np.argsort(tree.order), -1], conjunctions[:, -1].astype(np.int64), rules)
+    return _schedule(layers, leaves, literals.false)

@@ -20,6 +20,7 @@ from fuzzycream.engine.kernels.lanes import (
     greater,
     lesser,
     load,
+    prefetch,
     spread,
     square_root,
     store,
@@ -28,7 +29,8 @@ from fuzzycream.engine.kernels.vector_math import exp
 
 NOT, MIN, PRODUCT, MAX, PROBOR, SCALE, ROOT = range(7)
 DERIVED = np.dtype([("operation", "i8"), ("a", "u8"), ("b", "u8"), ("factor", "f8")])
-EFFECT = np.dtype([("slot", "u8"), ("weight", "f8"), ("target", "i8")])
+# An effect's strength is (slot AND grade), so it can stand for the last edge of a diagram.
+EFFECT = np.dtype([("slot", "u8"), ("grade", "u8"), ("weight", "f8"), ("target", "i8")])
 
 
 class Layout(NamedTuple):
@@ -51,6 +53,13 @@ def truth_values(grading: Grading) -> tuple[float, float]:
 def grade_count(grading: Grading, layout: Layout) -> int:
     """Return the number of slots before the activator's own."""
     return len(grading.terms) + 2 + len(layout.derived)
+
+
+@helper
+def prefetch_block(array: Floats, at: int) -> None:
+    """Fetch a slot's worth of a tall array early. The processor cannot follow so many rows."""
+    for line in range(0, LANES, 8):
+        prefetch(array, at + line)
 
 
 @allocator
@@ -109,14 +118,16 @@ def fuzzify(rows: Rows, first: int, grading: Grading, layout: Layout, work: Floa
 @helper
 def conclude(work: Floats, first: int, grading: Grading, layout: Layout, out: Floats) -> None:
     """Write out[target] = the max or the sum, over the target's effects, of weight × strength."""
-    at, effects = 0, layout.effects
+    at, effects = np.uint64(0), layout.effects
     for target in range(out.shape[0]):
         activation = spread(0.0)
-        while at < len(effects) and effects[at]["target"] == target:
-            strength = load(work, effects[at]["slot"])
+        while at < np.uint64(len(effects)) and effects[at]["target"] == target:
+            strength, grade = load(work, effects[at]["slot"]), load(work, effects[at]["grade"])
+            strength = strength * grade if layout.multiplies else lesser(strength, grade)
             if grading.logarithmic:
                 strength = exp(strength)
             strength = strength * effects[at]["weight"]
             activation = strength + activation if layout.sums else greater(strength, activation)
-            at += 1
+            at += np.uint64(1)
         store(out, target * out.shape[1] + first, activation)
+        prefetch_block(out, target * out.shape[1] + first + LANES)

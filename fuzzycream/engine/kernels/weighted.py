@@ -3,7 +3,7 @@
 import numpy as np
 
 from fuzzycream._core.basics import Floats
-from fuzzycream.engine.kernels.block import aligned_slots
+from fuzzycream.engine.kernels.block import aligned_slots, prefetch_block
 from fuzzycream.engine.kernels.grading import read_column
 from fuzzycream.engine.kernels.jit import kernel
 from fuzzycream.engine.kernels.lanes import LANES, load, multiply_add, spread, store, where
@@ -28,6 +28,7 @@ def weigh(weights: Floats, x: Floats, terms: Floats, averages: bool, results: Fl
         total, moment = spread(0.0), spread(0.0)
         for term in range(len(terms)):
             weight, z = load(weights, term * weights.shape[1] + first), spread(terms[term, slopes])
+            prefetch_block(weights, term * weights.shape[1] + first + LANES)
             for column in range(slopes):
                 z = multiply_add(load(inputs, column * LANES), terms[term, column], z)
             total, moment = total + weight, multiply_add(weight, z, moment)
