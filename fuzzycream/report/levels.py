@@ -15,7 +15,7 @@ from fuzzycream.cream.study import Study
 from fuzzycream.plots.methods import mode_probabilities
 from fuzzycream.report.aim import Aim
 from fuzzycream.report.page import Section, picture
-from fuzzycream.report.wording import chinese_name, in_words
+from fuzzycream.report.wording import chinese_name, in_words, rating_text
 
 
 def ratings_table(model: Model, context: Mapping[str, Any], reasons: Mapping[str, str]) -> Table:
@@ -82,7 +82,10 @@ def explained(
             (study, None) if study and isinstance(model, LevelModel) else (model, context)
         )
         plan = improve(subject[0], subject[1], aim.target, costs=aim.costs, locked=aim.locked)
-        changes = listed(f"{id} to {level}" for id, level in plan.changes.items())
+        changes = listed(
+            f"{id} to {new}" if isinstance(new, str) else f"{id} to ({rating_text(new)})"
+            for id, new in plan.changes.items()
+        )
         opening += [f"To meet the target {aim.target:g}, change {changes}."] * bool(changes)
         sections.append(
             Section("Cheapest improvement", [" ".join(summary_of(plan)), *tables_of(plan)])

@@ -1,10 +1,11 @@
 """How names and numbers are put into words, in the report and in the workbench alike."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from fuzzycream._core.results import cell_text, display_width
 from fuzzycream.analysis.bounds import outward
+from fuzzycream.cream.beliefs import entry_cell
 from fuzzycream.cream.conditions import Condition, Level
 
 _HEADINGS = {"hep": "HEP", "control_mode": "control mode", "error_factor": "error factor"}
@@ -44,9 +45,7 @@ def in_words(hep: float) -> str:
 
 def rating_text(rating: Any) -> str:
     """A score, a level, or degrees of belief."""
-    if isinstance(rating, Mapping):
-        return ", ".join(f"{level} {belief:.3g}" for level, belief in rating.items())
-    return cell_text(rating)
+    return cell_text(entry_cell(rating))
 
 
 def guaranteed_text(low: float, high: float) -> str:

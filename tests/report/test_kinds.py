@@ -10,7 +10,6 @@ import pytest
 
 import fuzzycream as fc
 from fuzzycream._core.results import Table
-from fuzzycream.cream.analyses import bounds
 from fuzzycream.report import system_report
 from fuzzycream.report.wording import guaranteed_text
 from fuzzycream.shapes import constant, linear, trimf
@@ -37,10 +36,11 @@ def write_table(rows):
 
 
 def test_experts_beliefs_and_reasons(cli):
-    cli("study", "three-experts", "--report", "r.html")
+    cli("study", "three-experts", "--report", "r.html", "--target", 0.005)
     opening, _, rows = read()
     assert "is 0.03918" in opening and "by the rule mean" in opening
     assert "0.0256 by log-mean, and 0.02397 by centroid" in opening
+    assert "To meet the target 0.005" in opening and "{" not in opening
     assert "pools 3 experts" in opening and "disagree most on C2" in opening
     (c1,) = (row for row in rows if row[:2] == ["C1", "Organisation"])
     assert c1[2] == "efficient: 0.7; inefficient: 0.3" and c1[4] == "Two audits are overdue."
@@ -80,7 +80,7 @@ def test_a_method_that_gives_only_weights(cli):
 def test_the_twin_is_called_our_variant(cli):
     cli("assess", *CASE, "--model", "ma2016-smooth", "--report", "r.html")
     opening, whole, rows = read()
-    found = bounds(fc.load_model("ma2016-smooth"), CASE, within=5)
+    found = fc.bounds(fc.load_model("ma2016-smooth"), CASE, within=5)
     assert "is 0.009781" in opening and "by the rule log-mean" in opening
     assert guaranteed_text(found.low, found.high) in opening and "not the paper's" in opening
     assert "plateau" not in opening and ["tactical", "0.97145"] in rows
