@@ -23,11 +23,11 @@ def report(draft: Draft, settings: Settings) -> bytes:
         decided = isinstance(settings.decision, Decision)
         aim = aim_of(draft, settings) if decided else Aim(within=settings.within)
         result = draft.study.run()
-        return study_report(result, None, [*draft.notes, *result.notes], aim)
+        return study_report(result, None, [*draft.doubts, *result.notes], aim)
 
 
 def workbook(draft: StudyDraft) -> bytes:
     result, stream = draft.study.run(), io.BytesIO()
-    about = [*provenance(result.study.model), *draft.notes, *result.notes]
+    about = [*provenance(result.study.model), *draft.doubts, *result.notes]
     write_result(result, stream, about, context_tables(result.study))
     return stream.getvalue()

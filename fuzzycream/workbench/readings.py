@@ -7,7 +7,7 @@ import numpy as np
 
 from fuzzycream._core.basics import is_real
 from fuzzycream.cream.analyses import bounds, sweep, sweep_grid
-from fuzzycream.cream.artefacts import artefact_note, twin_of
+from fuzzycream.cream.artefacts import twin_of
 from fuzzycream.cream.assessment import Assessment, ScoreModel
 from fuzzycream.cream.model import Rating, names_of, rate
 from fuzzycream.cream.study import Study, StudyResult, steps_of
@@ -53,7 +53,7 @@ def read(draft: Draft, settings: Settings) -> Reading:
                 reading = _read_system(draft, settings.surface)
         except FuzzyCreamError as error:
             return Reading(draft, error)
-    reading.notes = unrepeated([*reading.notes, *warned, *draft.notes])
+    reading.notes = unrepeated([*reading.notes, *warned])
     return reading
 
 
@@ -75,13 +75,13 @@ def twin_hep(model: Any, context: dict[str, Any]) -> float | None:
 def _read_study(draft: StudyDraft, scope: Path) -> Reading:
     result = draft.study.run()
     model, context = result.study.model, _context(result, scope)
-    reading = Reading(draft, None, list(result.notes), result=result, context=context)
+    reading = Reading(draft, None, [*result.notes, *draft.doubts], result=result, context=context)
     reading.whose, reading.rating = scopes(draft)[scope] if scope else "", rate(model, [context])[0]
     if is_scored(model, context):
         scores = np.array([*context.values()])
         reading.assessment, reading.twin_hep = model.assess(scores), twin_hep(model, context)
-        artefact = artefact_note(model, scores)
-        reading.notes[:0] = [artefact] if artefact else []
+        if context != result.study.context:
+            reading.notes += [f"For {reading.whose}: {note}" for note in reading.assessment.notes]
         reading.curves = sweep(model, scores, step=_SCORE_STEP, threads=1).curves
     return reading
 
@@ -93,7 +93,7 @@ def _read_system(draft: SystemDraft, surface: tuple[int, int, int]) -> Reading:
             raise FuzzyCreamError(
                 f"{value!r} is not a number.", Place(variable.name, column=variable.name)
             )
-    reading = Reading(draft, explanation=system.explain(values))
+    reading = Reading(draft, notes=[*draft.notes], explanation=system.explain(values))
     output = system.outputs[surface[2]].name
     reading.curves = sweep(system, values, output=output, threads=1).curves
     if len(values) > 1:

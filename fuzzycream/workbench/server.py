@@ -1,6 +1,7 @@
 """Serving the page on this computer's loopback address."""
 
 import errno
+import gc
 import os
 import socket
 import threading
@@ -45,6 +46,7 @@ def serve(draft: Draft, port: int | None, browser: bool, ready: Callable[[str], 
         address = f"http://{HOST}:{port}/"
 
         def announce() -> None:
+            gc.freeze()  # walking all that was imported would make a drag stutter
             ready(address)
             if browser:
                 threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

@@ -60,6 +60,13 @@ def test_an_edit_keeps_spellings_line_ends_and_what_the_page_cannot_edit():
     )
 
 
+def test_a_warning_is_shown_for_as_long_as_it_applies(case):
+    low = uploaded(ratings.rated(case, dict.fromkeys(IDS, 6)).text)
+    assert low.study and any("0–100" in note for note in read(low, Settings()).notes)
+    mended = low.put({("context", "C1"): 60})
+    assert not any("0–100" in note for note in read(mended, Settings()).notes)
+
+
 def test_undo_takes_back_a_whole_drag(case):
     session = Session(case)
     for score in (30, 31, 32):
@@ -168,6 +175,20 @@ def test_a_table_gives_rows_to_pick_or_to_pool(ma):
     pooled = saved_result(ratings.rows_as_experts(draft))
     assert [expert.name for expert in pooled.experts] == ["Ops", "Safety"]
     assert pooled.hep == pytest.approx(ma.hep([score + 5 for score in CASE]))
+
+
+def test_a_table_is_read_as_the_command_line_reads_it():
+    Path("bare.csv").write_text(",".join(map(str, CASE)))
+    assert list(open_path("bare.csv").study.context.values()) == CASE
+    Path("why.csv").write_text(",".join([*IDS, "C5 reason"]) + "\n" + "50," * 10 + "Noise")
+    assert open_path("why.csv").study.reasons == {"C5": "Noise"}
+    Path("low.csv").write_text(",".join(["0.5"] * 10))
+    with pytest.raises(fc.FuzzyCreamError, match="0–1"):
+        open_path("low.csv")
+    levels = fc.load_study("sun2012-submarine").context
+    Path("levels.csv").write_text(",".join(levels) + "\n" + ",".join(levels.values()))
+    draft = open_path("levels.csv")
+    assert (draft.model.name, draft.study.context) == ("hollnagel-basic", levels)
 
 
 @pytest.mark.parametrize("method", bundled("models"))

@@ -13,6 +13,7 @@ from fuzzycream.cream.study import Study
 from fuzzycream.engine.system import System
 from fuzzycream.formats.toml.study_file import load_untrusted_study
 from fuzzycream.workbench.document.toml_text import Data, parsed, rewritten
+from fuzzycream.workbench.notes import heard
 
 Path = tuple[str | int, ...]  # keys and list positions, such as ("steps", 0, "context", "C3")
 
@@ -54,6 +55,7 @@ class StudyDraft:
     row_experts: tuple[Data, ...] = ()  # the same rows, as [[experts]]
     notes: tuple[str, ...] = ()  # doubts about the files that were read
     newline: str = "\n"
+    remark: str = ""  # to say once, when it is opened
 
     @lazy
     def _written(self) -> Data:
@@ -73,10 +75,20 @@ class StudyDraft:
         written = self._written.get(spelling(self._written, key))
         return key in self.linked and isinstance(written, str | dict)
 
-    @lazy
+    @property
     def study(self) -> Study:
+        return self._loaded[0]
+
+    @property
+    def doubts(self) -> list[str]:
+        """The library's warnings about the files that were read, and about the study as it is."""
+        return [*self.notes, *self._loaded[1]]
+
+    @lazy
+    def _loaded(self) -> tuple[Study, list[str]]:
         titled = {spelling(self.data, "title"): self.name.removesuffix(".toml")} | self.data
-        return load_untrusted_study(titled, models={self.get("method").strip(): self.model})
+        with heard() as warned:
+            return load_untrusted_study(titled, {self.get("method").strip(): self.model}), warned
 
     def get(self, *path: str | int, default: Any = None) -> Any:
         node: Any = self.data

@@ -121,7 +121,7 @@ def _opened(path: Path, find: Finder, current: Draft | None) -> Draft:
             model = read_model(method, path)
             if isinstance(current, StudyDraft):
                 draft, said = ratings.with_method(current, method, model)
-                notes += [said] * bool(said)
+                draft = dataclasses.replace(draft, remark=said)
             else:
                 draft = ratings.new_study(method, model)
     return dataclasses.replace(draft, notes=tuple(notes))

@@ -98,6 +98,14 @@ def brief(value: Any) -> str:
     return "none" if value is None or math.isnan(value) else f"{value:.4g}"
 
 
+def free_corner(heights: Floats) -> str:
+    """The corner of a drawing that a curve, placed from 0 to 100, keeps furthest from."""
+    left, _, right = np.array_split(np.nan_to_num(heights, nan=50), 3)
+    room = {"top right": 100 - right.max(), "top left": 100 - left.max()}
+    room |= {"bottom left": left.min(), "bottom right": right.min()}
+    return max(room, key=lambda corner: min(room[corner], 45))
+
+
 def extent(values: Floats) -> str:
     """The least and the greatest of a curve's values."""
     found = values[np.isfinite(values)]
@@ -126,7 +134,13 @@ def _macros() -> dict[str, Any]:
         "rating": rating_text,
         "summary": summary_of,
     }
-    environment.globals |= {"line": line, "area": area, "Axis": Axis, "zip": zip}
+    environment.globals |= {
+        "line": line,
+        "area": area,
+        "free_corner": free_corner,
+        "Axis": Axis,
+        "zip": zip,
+    }
     modules = (environment.get_template(name).module for name in environment.list_templates())
     return {name: macro for module in modules for name, macro in vars(module).items()}
 

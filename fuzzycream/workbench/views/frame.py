@@ -162,7 +162,8 @@ def _add_uploader(page: Page) -> None:
         except FuzzyCreamError as error:
             page.say(f"Nothing was opened. {error}", failed=True)
         else:
-            _replace(page, draft, f"Opened {', '.join(files)}.")
+            remark = draft.remark if isinstance(draft, StudyDraft) else ""
+            _replace(page, draft, f"Opened {', '.join(files)}. {remark}".strip())
 
     uploader = ui.upload(
         multiple=True,

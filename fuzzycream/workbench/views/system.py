@@ -137,8 +137,19 @@ def _surface_choices(page: Page) -> None:
 def _picture(values: Floats, axis: Axis) -> str:
     """A PNG with a pixel for each value. Its lightness rises with the value, whatever the hue."""
     stream, colours = io.BytesIO(), colormaps["viridis"].with_extremes(bad=_NO_RULE_COLOUR)
-    image.imsave(stream, values, vmin=axis.low, vmax=axis.high, cmap=colours, origin="lower")
+    image.imsave(
+        stream,
+        values,
+        vmin=axis.low,
+        vmax=axis.high,
+        cmap=colours,
+        origin="lower",
+        pil_kwargs={"compress_level": 1},
+    )
     return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()
+
+
+_LEGEND = _picture(np.linspace(0, 1, 64)[None], Axis(0, 1))
 
 
 def _surface(page: Page, reading: Reading) -> str:
@@ -149,7 +160,7 @@ def _surface(page: Page, reading: Reading) -> str:
     return render(
         "surface",
         picture=_picture(values, scale),
-        legend=_picture(np.linspace(scale.low, scale.high, 64)[None], scale),
+        legend=_LEGEND,
         scale=scale,
         across=inputs[across],
         up=inputs[up],
