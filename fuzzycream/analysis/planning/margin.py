@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Floats, Integers
+from fuzzycream.analysis.bounds import WORK as BOUNDS_WORK
 from fuzzycream.analysis.extremes import Extreme, extreme, falling_extreme, find_gap
 from fuzzycream.analysis.planning.planner import WORK, find_plan
 from fuzzycream.analysis.planning.problem import SLACK, Problem
@@ -20,7 +21,6 @@ from fuzzycream.analysis.progress import Progress
 
 _MOST_ROUNDS = 40
 _MOST_SCENARIOS = 12  # once no proof is left to lose, the oldest are dropped
-_WORK_TO_CHECK = 5e7
 WORK_TO_PROVE = 6 * WORK
 
 
@@ -37,11 +37,16 @@ def _check(problem: Problem, centre: Floats, margin: Floats, progress: Progress)
     if response.falls:
         return falling_extreme(response, box, sign)
     enclosure = response.enclosure(*box)
-    gap, certain = find_gap(response, enclosure, box, _WORK_TO_CHECK)
+    gap, certain = find_gap(response, enclosure, box, BOUNDS_WORK)
     if gap is not None or not certain:
         return Extreme(sign * math.inf, math.nan, centre if gap is None else gap)
     own = Progress(None) if progress.stopped else progress
-    return extreme(response, enclosure, box, sign, _WORK_TO_CHECK, own, sign * problem.goal)
+    worst = extreme(response, enclosure, box, sign, BOUNDS_WORK, own, sign * problem.goal)
+    if sign * worst.bound > problem.goal or progress.stopped:
+        return worst
+    # That search ended as soon as the target was safe, so now find how safe it is.
+    closer = extreme(response, enclosure, box, sign, BOUNDS_WORK, progress)
+    return min(worst, closer, key=lambda found: sign * found.bound)
 
 
 def find_assured_plan(problem: Problem, margin: Floats, progress: Progress) -> Assured:
