@@ -38,6 +38,8 @@ def entries_of(given: Any, names: Names, noun: str, hint: str = "") -> dict[int,
         if is_table(given):
             found = {at: _only_cell(column, noun, hint) for at, column in found.items()}
         return found
+    if len(names) == 1 and (isinstance(given, str) or not isinstance(given, Iterable)):
+        return {0: given}
     if isinstance(given, str) or not isinstance(given, Iterable) or isinstance(given, Set):
         raise FuzzyCreamError(f"give the {noun}s as a list or a mapping, not {quoted(given)}.")
     entries = list(np.asarray(given, dtype=object) if hasattr(given, "shape") else given)

@@ -146,9 +146,14 @@ def _replicate(response: Response, values: Floats) -> tuple[Floats, float, float
     indices, variance = np.zeros((2, len(values) - 2)), 0.0
     if np.ptp(scaled[:2]) > _FLAT:
         variance = float(scaled[:2].var())
-        design = {"f_A": scaled[:1], "f_B": scaled[1:2], "f_AB": scaled[2:, None]}
+        # SciPy fails on a single input, so add one more, which has no effect.
+        design = {
+            "f_A": scaled[:1],
+            "f_B": scaled[1:2],
+            "f_AB": scaled[[*range(2, len(scaled)), 0], None],
+        }
         found = sobol_indices(func=design, n=values.shape[1])
-        indices = np.reshape([found.first_order, found.total_order], indices.shape)
+        indices = np.array([found.first_order, found.total_order])[:, :-1]
     return indices, variance, float(np.min(values)), float(np.max(values))
 
 

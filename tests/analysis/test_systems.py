@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import fuzzycream as fc
-from samples import CASE, IDS, tipper
+from samples import CASE, IDS, tipper, triangles
 from subjects import belief_model, gapped, plane
 
 
@@ -88,3 +88,11 @@ def test_belief_models(rule):
     drawn = fc.uncertainty(model, CASE, within=5, samples=500)
     assert drawn.hep.error_factor.value > 1.05 and not drawn.notes
     assert fc.sensitivity(model, CASE, within=5, samples=256).constant is None
+
+
+def test_a_system_of_one_input():
+    system = fc.System(triangles("x", 2), triangles("y", 2), [[1, 2], [2, 1]])
+    assert fc.sensitivity(system, samples=4096).first_order["x"].value == pytest.approx(1, abs=0.01)
+    assert fc.sweep(system, 0.5).value == pytest.approx(0.5)
+    assert fc.bounds(system, 0.5, within=0.5).attained_high == pytest.approx(2 / 3)
+    assert fc.uncertainty(system, "0..1").value.median.value == pytest.approx(0.5, abs=0.01)
