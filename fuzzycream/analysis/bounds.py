@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from fuzzycream._core.basics import positive_number
+from fuzzycream._core.basics import Floats, positive_number
 from fuzzycream._core.results import Table
 from fuzzycream.analysis.distributions import ranges_of
-from fuzzycream.analysis.extremes import extreme, falling_extreme, find_gap
+from fuzzycream.analysis.extremes import Extreme, extreme, falling_extreme, find_gap
 from fuzzycream.analysis.progress import Progress
 from fuzzycream.analysis.response import Finding, Response
 from fuzzycream.analysis.scales import SAME
@@ -105,6 +105,8 @@ class Bounds(Finding):
             (*row[:3], *(_shown(x, row[1], row[2]) for x in row[3:]))
             for row in self._rows(self._response.labels.values())
         ]
+        if self.low == self.high:
+            return [Table.of_rows("Ranges", names[:3], rows)]
         return [Table.of_rows("Ranges, and the extreme points found", names, rows)]
 
     def _data(self) -> Table:
@@ -122,6 +124,18 @@ def _shown(value: float, low: float, high: float) -> float | str:
     if value in (rounded, low, high) or abs(value - rounded) > 1e-13 * abs(value):
         return value
     return f"just {'above' if value > rounded else 'below'} {rounded:g}"
+
+
+def _plainest(response: Response, found: Extreme, box: tuple[Floats, Floats]) -> Extreme:
+    """The same extreme, with each input at the middle or an end of its range if that does as well."""
+    point, value = found.point.copy(), found.value
+    for at, (low, high) in enumerate(zip(*box, strict=True)):
+        trials = np.repeat(point[None], 4, axis=0)
+        trials[:, at] = np.clip([(low + high) / 2, low, high, float(f"{point[at]:.4g}")], low, high)
+        values = response.values(trials)
+        for same in np.flatnonzero(values == value)[:1]:
+            point = trials[same]
+    return found._replace(point=point)
 
 
 def bounds(
@@ -148,6 +162,8 @@ def bounds(
             )
         elif not certain:
             notes.append("It could not be shown that some rule fires at every point of the ranges.")
+    if (box[0] == box[1]).all():
+        notes.append(f"No {response.words.entry} has a range. Give some, or widen all with within.")
     ends = response.scale.position(np.array([[end.bound, end.value] for end in (top, bottom)]))
     slack = float(np.ptp(ends, axis=1).max())
     if slack > response.scale.close:
@@ -161,7 +177,7 @@ def bounds(
         response,
         response.by_name(zip(*(ends.tolist() for ends in box), strict=True)),
         *(bottom.bound, top.bound, bottom.value, top.value),
-        *(bottom.point.tolist(), top.point.tolist()),
+        *(_plainest(response, end, box).point.tolist() for end in (bottom, top)),
         exact=slack <= SAME,
         converged=slack <= response.scale.close,
         stopped=progress.stopped,

@@ -2,12 +2,14 @@
 
 import functools
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
 from fuzzycream._core.names import listed, quoted
+from fuzzycream.analysis.intervals.rules import Tabled
+from fuzzycream.analysis.intervals.sugeno import is_full_average
 from fuzzycream.analysis.response import (
     Enclosure,
     MeanOfRules,
@@ -24,9 +26,6 @@ from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.operators import is_sugeno
 from fuzzycream.fuzzy.sugeno import coefficients
 
-if TYPE_CHECKING:
-    from fuzzycream.analysis.enclosure import Tabled
-
 REGIONS = ("a rule fires", "no rule fires")
 
 
@@ -41,9 +40,7 @@ class Points(NamedTuple):
         return np.array(REGIONS, dtype=object)[np.isnan(self.values).view(np.uint8)]
 
 
-def tabled(system: System) -> "Tabled | None":
-    from fuzzycream.analysis.enclosure import Tabled
-
+def tabled(system: System) -> Tabled | None:
     table, diagram = evaluator_of(system).table, evaluator_of(system).diagram
     return None if table is None or diagram is None else Tabled(table, diagram)
 
@@ -66,13 +63,12 @@ class SystemResponse(Response):
         return Runner(rate, plan.nanoseconds)
 
     def enclosure(self, low: Floats, high: Floats) -> Enclosure:
-        from fuzzycream.analysis.enclosure import system_enclosure
+        from fuzzycream.analysis.intervals.system import system_enclosure
 
         system = self.subject
         return system_enclosure(definition_of(system), self.output, tabled(system), low, high)
 
     def table_bounds(self) -> TableBounds | None:
-        from fuzzycream.analysis.enclosure import is_full_average
         from fuzzycream.engine.output.bounds import excess_over, least_centroid
 
         system, variable = definition_of(self.subject), self.subject.outputs[self.output]

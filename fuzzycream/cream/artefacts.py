@@ -25,7 +25,7 @@ def cross_check(model: ScoreModel, scores: Floats) -> str:
     twin = twin_of(model)
     if twin is None:
         return ""
-    hep = twin._rated(scores[None]).hep[0]
+    hep = twin._rate([tuple(scores.tolist())])[0].hep  # this way needs no more kernels
     return f"; {twin.name}, our own variant with no plateaus or jumps, gives {hep:.3g}"
 
 

@@ -10,6 +10,8 @@ from fuzzycream._core.basics import Floats
 from fuzzycream._core.inputs.containers import CheckedTable
 from fuzzycream._core.inputs.scale import scale_doubt
 from fuzzycream._core.names import quoted
+from fuzzycream.analysis.intervals.grades import Grades, enclosure_of
+from fuzzycream.analysis.intervals.sugeno import highest_mean, mean_through
 from fuzzycream.analysis.response import (
     Enclosed,
     Enclosure,
@@ -37,7 +39,14 @@ _KEYS |= {"region": "control_mode", "regions": "modes", "region_shares": "mode_s
 _KEYS |= {"move": "rise", "moves": "rises", "steps off": "scores off by"}
 _KEYS |= {"guaranteed_value": "guaranteed_hep"}
 WORDS = Words(
-    "HEP", "score", "a score", "control mode", "point", "raising the scores that may rise", _KEYS
+    "HEP",
+    "score",
+    "a score",
+    "control mode",
+    "point",
+    " points",
+    "raising the scores that may rise",
+    _KEYS,
 )
 ROUNDING = 1e-12  # relative
 
@@ -78,7 +87,7 @@ class ModelResponse(Response):
             warn(doubt)
 
     def enclosure(self, low: Floats, high: Floats) -> Enclosure:
-        from fuzzycream.analysis.enclosure import system_enclosure
+        from fuzzycream.analysis.intervals.system import system_enclosure
 
         system = self.subject._system
         of_logs = system_enclosure(definition_of(system), 0, tabled(system), low, high)
@@ -113,8 +122,6 @@ class SmoothResponse(ModelResponse):
         return self.subject.monotone
 
     def enclosure(self, low: Floats, high: Floats) -> Enclosure:
-        from fuzzycream.analysis.enclosure import Grades, enclosure_of, highest_mean, mean_through
-
         model, diagram = self.subject, self._diagram
         logs = np.array(model._values.logs)
 

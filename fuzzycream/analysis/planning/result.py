@@ -144,7 +144,9 @@ class SystemPlan(Finding):
             else f"The {output} is {now}, which already meets the target {target}."
         ]
         if self.margin is not None:
-            reach = "its margin" if isinstance(self.margin, dict) else f"{self.margin:g}"
+            reach = (
+                "its margin" if isinstance(self.margin, dict) else f"{self.margin:g}{words.unit}"
+            )
             lines.append(
                 f"If each {words.entry} is off by up to {reach}, the {output} is guaranteed to be "
                 f"{self.goal} {outward(self.guaranteed_value or 0.0, 1 if down else -1)}."

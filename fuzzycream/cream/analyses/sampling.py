@@ -111,9 +111,7 @@ def sensitivity(
         return found
     note = artefact_note(model, centre)
     if found.constant is not None and (check := cross_check(model, centre)):
-        note = (
-            f"No score seems to matter only because this box lies on a plateau of the model{check}."
-        )
+        note = f"This box lies on a plateau of the model, so that no score matters in it{check}."
     return replace(found, notes=(note,)) if note else found
 
 

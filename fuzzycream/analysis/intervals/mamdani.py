@@ -1,0 +1,99 @@
+"""Limits on a Mamdani output."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from fuzzycream._core.basics import Floats
+from fuzzycream.analysis.intervals.grades import Grades, Limits, least_top_grade
+from fuzzycream.analysis.intervals.rules import Rules, Tabled
+from fuzzycream.analysis.response import Enclosed
+from fuzzycream.engine.activation.diagram import Diagram
+from fuzzycream.engine.output.bounds import least_centroid
+from fuzzycream.engine.output.crisp_bounds import crisp_bounds
+from fuzzycream.fuzzy.definition import Definition
+from fuzzycream.fuzzy.operators import Operators
+from fuzzycream.fuzzy.variable import Variable, probes
+
+_Bounder = Callable[[Floats, Floats], tuple[Floats, Floats]]
+
+
+@functools.lru_cache(256)
+def _alike_terms(children: bytes, count: int) -> list[tuple[int, int]]:
+    """Each term that leads to the same nodes as an earlier one, after that earlier one."""
+    columns = np.frombuffer(children, np.int64).reshape(-1, count).T.tolist()
+    return [(columns.index(c), at) for at, c in enumerate(columns) if columns.index(c) < at]
+
+
+def _given_top(diagram: Diagram, grades: Grades, low: Floats, high: Floats) -> Grades:
+    """Narrow the grades of a table of min rules, whose strongest has a strength from low to high.
+
+    That strength is the least of the inputs' top grades. It caps every activation, so many rise and
+    fall with it together, which their separate ranges cannot show.
+    """
+    tops = np.min([ends.max(axis=1) for ends in grades], axis=0)
+    possible = (tops[0] <= high) & (tops[1] >= low) & (low <= high)
+    narrowed = []
+    for children, (least, most) in zip(diagram.children, grades, strict=True):
+        for first, second in _alike_terms(children.astype(np.int64).tobytes(), children.shape[1]):
+            for ends in (least, most):  # only the greater of their grades counts
+                ends[first], ends[second] = np.maximum(ends[first], ends[second]), 0.0
+        reaches = most >= low
+        must_reach = reaches & (reaches.sum(axis=0) == 1)
+        ends = np.array([np.maximum(least, must_reach * low), most])
+        narrowed.append(np.minimum(ends, high) * possible)
+    return narrowed
+
+
+def _with_one_at(top: Floats, heights: Floats, crisp: _Bounder) -> tuple[Floats, Floats]:
+    """Limits on the crisp value, given that some set is at least as high as `top`."""
+    (lower, upper), unsure = heights, heights[0].max(axis=0) < top
+    if not unsure.any():
+        return crisp(lower, upper)
+    sets, boxes = np.nonzero((upper >= top) & unsure)  # try each set that could be the one
+    every = np.append(boxes, np.flatnonzero(~unsure))
+    raised = lower[:, every]
+    raised[sets, np.arange(len(sets))] = top[boxes]
+    least, most = np.full((2, len(top)), np.nan)
+    if len(every):
+        found = crisp(raised, upper[:, every])
+        np.fmin.at(least, every, found[0])
+        np.fmax.at(most, every, found[1])
+    return least, most
+
+
+def mamdani_limits(system: Definition, output: int, rules: Rules, tabled: Tabled | None) -> Limits:
+    variable, merges = system.outputs[output], system.operators.aggregation == "max"
+    numbers = rules.consequents
+    sets = np.where(numbers < 0, len(variable.terms) - numbers, numbers) - 1  # NOTs come last
+    rows = np.unique(sets) if merges else sets
+    crisp = _crisp_bounds(variable, system.operators, tuple(rows.tolist()))
+    is_max_min = system.operators[2:] == ("min", "max", "centroid") and (numbers > 0).all()
+    floor = least_centroid(variable) if is_max_min else -np.inf
+    grades = variable.memberships(probes(variable))
+    shows = np.vstack([grades, 1 - grades])[rows].any(axis=1)  # a set may lie outside the range
+
+    # In a full table with no weights, some activation is as high as the least top grade.
+    is_full = False
+    if tabled:
+        table, (_, outcomes) = tabled
+        is_full = len(numbers) == len(outcomes) and bool((table.weights[outcomes] == 1).all())
+
+    def limits(grades: Grades, low: Floats, high: Floats) -> Enclosed:
+        top = np.zeros(len(low))
+        if tabled and low.shape[1] > len(grades):
+            top = np.maximum(low[:, -1], min(map(least_top_grade, system.inputs)))
+            grades = _given_top(tabled.diagram, grades, top, high[:, -1])
+        heights = rules.strengths(grades)
+        if merges:
+            heights = np.stack([heights[:, sets == each].max(axis=1) for each in rows], 1)
+        least, most = _with_one_at(top * is_full, heights, crisp)
+        return Enclosed(np.maximum(least, floor), most, heights[0, shows].any(axis=0))
+
+    return limits
+
+
+@functools.lru_cache(16)
+def _crisp_bounds(variable: Variable, operators: Operators, sets: tuple[int, ...]) -> _Bounder:
+    return crisp_bounds(variable, operators, np.array(sets))
