@@ -127,7 +127,7 @@ def _shown(value: float, low: float, high: float) -> float | str:
 
 
 def _plainest(response: Response, found: Extreme, box: tuple[Floats, Floats]) -> Extreme:
-    """The same extreme, with each input at the middle or an end of its range if that does as well."""
+    """The same extreme, with each input at the middle or an end of its range where it can be."""
     point, value = found.point.copy(), found.value
     for at, (low, high) in enumerate(zip(*box, strict=True)):
         trials = np.repeat(point[None], 4, axis=0)

@@ -19,6 +19,10 @@ from fuzzycream.analysis.response import Enclosure, Response
 _ROUNDING = 5e-13  # relative; what a monotone output may pass its corners by
 _STEPS_A_ROUND = 1e6  # the work on boxes in one round, which bounds the wait for a stop
 _OVERHEAD = 2e4  # steps for each input in each round, however few the boxes
+# Which split to make affects only the speed. These weights were tuned on ma2016.
+_OTHER_SIDE = 0.1  # the worth of a rise in the lower limit, against a fall in the upper
+_WORTH_OF_SIZE = 0.2  # that of halving a whole side, against closing the whole gap
+_HEADWAY = 0.3  # the share of the gap, or of a side, that is enough for one round
 _POLISH = 0.02  # once good enough, go on briefly towards this share of the gap allowed
 _MOST_SHARE_TO_POLISH = 0.1  # of the work
 
@@ -102,9 +106,8 @@ class _Climb:
             points[:, at] = axes[at][values.argmax(axis=1)]
 
     def _limits(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-        """Each box's upper limit, and the distance to its lower limit on the output's scale."""
-        least, most, _ = self._enclosure.over(low, high)
-        position = self._response.scale.position
+        """Each box's upper limit, and how loose its limits are on the output's scale."""
+        least, most, _, guide = self._enclosure.over(low, high)
         limit = most if self._sign > 0 else -least
         limit = np.where(np.isnan(limit), -np.inf, limit)
         # Where the output is known to be one value, take it from the engine, to the last digit.
@@ -113,7 +116,9 @@ class _Climb:
             values = self._try(low[known])
             agrees = single[known] | np.isclose(values, limit[known], rtol=1e-13, atol=0)
             limit[known[agrees]] = values[agrees]
-        return limit, np.nan_to_num(position(most) - position(least))
+        ends = np.array([least, most]) if guide is None else guide
+        lower, upper = self.position(self._sign * ends[:: self._sign])
+        return limit, np.nan_to_num(upper - _OTHER_SIDE * lower)
 
     def keep_above(self, boxes: _Boxes, cutoff: float) -> _Boxes:
         """Set aside the boxes whose limits are at or below the position `cutoff`."""
@@ -124,49 +129,53 @@ class _Climb:
     def refine(self, cutoff: float) -> float:
         """Narrow or split the boxes with the highest limits, and return the steps that it took.
 
-        Both halves of a box are tried along every input. Any half that can be set aside is cut
-        off; if there is none, the box is split along the input that lowers its limits most.
+        Both halves of a box are tried along every input, and any half that can be set aside is cut
+        off. Unless that made headway, the box is also split along the most promising input.
         """
         free, each = self._free, 2 * len(self._free) * self._enclosure.steps
         order = np.argsort(-self.open.limit, kind="stable")
         count = min(max(int(_STEPS_A_ROUND / each), 1), len(order))
-        (low, high, limit), rest = self.open.take(order[:count]), self.open.take(order[count:])
+        (low, high, before), rest = self.open.take(order[:count]), self.open.take(order[count:])
         left_end = split_points(self._enclosure.breaks, low, high)
         right_start = np.minimum(np.nextafter(left_end, np.inf), high)
-        lows, highs = (np.tile(ends, (2, len(free), 1, 1)) for ends in (low, high))
-        highs[0, np.arange(len(free)), :, free] = left_end.T[free]
-        lows[1, np.arange(len(free)), :, free] = right_start.T[free]
-        found = self._limits(lows.reshape(-1, low.shape[1]), highs.reshape(-1, low.shape[1]))
-        limits, spreads = (values.reshape(2, len(free), count) for values in found)
-        limits = np.minimum(limits, limit)
+        limits, looseness = self._halves(low, left_end, right_start, high)
+        limits = np.minimum(limits, before)
 
         corners = low.copy()
         corners[:, free] = np.where((limits[1] > limits[0]).T, high[:, free], low[:, free])
         self._try(np.vstack([corners, (corners + left_end) / 2, left_end]))
 
         spent = (self.position(limits) <= cutoff) | (limits <= self.best)
-        finished = spent.all(axis=0).any(axis=0)
-        limit = limits.max(axis=0).min(axis=0)
-        cut_off = limits[:, :, ~finished][spent[:, :, ~finished]]
-        self.set_aside = float(np.max([self.set_aside, *limit[finished], *cut_off]))
-        narrowed = _Boxes(low.copy(), high.copy(), limit)
-        narrowed.low[:, free] = np.where(spent[0].T, right_start[:, free], low[:, free])
-        narrowed.high[:, free] = np.where(spent[1].T, left_end[:, free], high[:, free])
+        limit, lives = limits.max(axis=0).min(axis=0), ~spent.all(axis=0).any(axis=0)
+        ended = np.concatenate([limit[~lives], limits[spent & lives]])
+        self.set_aside = max(self.set_aside, float(ended.max(initial=-math.inf)))
+        size, cut = ((high - low)[:, free] / self._width[free]).T, spent.any(axis=0)
+        low[:, free] = np.where(spent[0].T, right_start[:, free], low[:, free])
+        high[:, free] = np.where(spent[1].T, left_end[:, free], high[:, free])
 
-        whole = np.flatnonzero(~spent.any(axis=(0, 1)))
-        size = ((high - low)[whole][:, free] / self._width[free]).T
-        looseness = self.position(limits[:, :, whole]).sum(axis=0)
-        looseness += 0.1 * spreads[:, :, whole].sum(axis=0)
-        gain = looseness.max(axis=0, initial=-np.inf) - looseness + 1e-9 * size
-        along = np.where(size > 0, gain, -np.inf).argmax(axis=0)
-        halves = [
-            _Boxes(lows[side, along, whole], highs[side, along, whole], limits[side, along, whole])
-            for side in (0, 1)
-        ]
-        self.open = _joined(
-            rest, narrowed.take(np.flatnonzero(spent.any(axis=(0, 1)) & ~finished)), *halves
-        )
+        with np.errstate(invalid="ignore"):  # the limits of spent halves may be infinite
+            gap = self.position(before) - cutoff
+            headway = self.position(before) - self.position(limit) > _HEADWAY * gap
+            falls = (self.position(before) - self.position(limits)).mean(axis=0)
+            gain = (falls - looseness.mean(axis=0)) / gap + _WORTH_OF_SIZE * size
+        gain = np.where(cut | (size == 0), -np.inf, np.nan_to_num(gain))
+        narrowed = (cut & (headway | (size > _HEADWAY))).any(axis=0) | np.isinf(gain).all(axis=0)
+        boxes, split = _Boxes(low, high, limit), np.flatnonzero(lives & ~narrowed)
+        left, right, along = boxes.take(split), boxes.take(split), gain[:, split].argmax(axis=0)
+        left.high[range(len(split)), free[along]] = left_end[split, free[along]]
+        right.low[range(len(split)), free[along]] = right_start[split, free[along]]
+        left.limit[:], right.limit[:] = np.minimum(limits[:, along, split], limit[split])
+        self.open = _joined(rest, boxes.take(lives & narrowed), left, right)
         return count * each + _OVERHEAD * len(free)
+
+    def _halves(self, low: Floats, left_end: Floats, right_start: Floats, high: Floats) -> Floats:
+        """The `_limits` of each box's halves, each indexed [left or right, free input, box]."""
+        free = self._free
+        lows, highs = (np.tile(ends, (2, len(free), 1, 1)) for ends in (low, high))
+        highs[0, np.arange(len(free)), :, free] = left_end.T[free]
+        lows[1, np.arange(len(free)), :, free] = right_start.T[free]
+        found = self._limits(lows.reshape(-1, low.shape[1]), highs.reshape(-1, low.shape[1]))
+        return np.reshape(found, (2, 2, len(free), len(low)))
 
 
 def extreme(

@@ -64,6 +64,9 @@ class Enclosed(NamedTuple):
     least: Floats
     most: Floats
     covered: Array  # True where some rule is sure to fire throughout the box
+    # Wider limits, of shape (2, boxes), for an enclosure whose own stay level over many splits.
+    # These respond to each split, and so show a search which splits help.
+    guide: Floats | None = None
 
 
 class Enclosure(NamedTuple):

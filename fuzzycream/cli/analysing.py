@@ -42,7 +42,9 @@ class Distance(click.ParamType[Any]):
 
 
 def distance_option(name: str, help: str) -> Callable[[_Command], _Command]:
-    return click.option(name, type=Distance(), metavar="SIZE", help=help)
+    return click.option(
+        name, type=Distance(), metavar="SIZE", help=f"{help} Or one for each: NAME=SIZE,..."
+    )
 
 
 def subject_options(command: _Command) -> _Command:
@@ -72,7 +74,7 @@ class Asked(NamedTuple):
     def read_table(self, **more: Any) -> Any:
         from fuzzycream.formats.tables.reader import read_table
 
-        return read_table(str(self.table), self.model, **self.reading, **more)
+        return read_table(str(self.table), self.model, missing=None, **self.reading, **more)
 
     def point(self) -> Any:
         """The inputs as typed, if any, or the table's only row."""

@@ -11,11 +11,16 @@ from fuzzycream.cli import analysing, options
     cls=analysing.AnalysisCommand, short_help="Limits that the HEP cannot pass, within ranges."
 )
 @click.argument("scores", nargs=-1)
-@analysing.distance_option("--within", "Widen each plain score to ± this; or NAME=SIZE,...")
+@analysing.distance_option("--within", "Widen each plain score to ± this.")
 @click.option(
     "--study", metavar="FILE", help="Bound this study's task HEP; it supplies any other scores."
 )
-@click.option("--work", default=1.0, show_default=True, help="A multiple of the work limit.")
+@click.option(
+    "--work",
+    default=1.0,
+    show_default=True,
+    help="A multiple of the usual work. More gives tighter limits, and takes longer.",
+)
 @analysing.subject_options
 @options.output_options()
 @options.plot_option
@@ -31,6 +36,8 @@ def bounds(scores: tuple[str, ...], **settings: Any) -> None:
       fuzzycream bounds 57 65 88 61 24 64 74 44 70 46 --within 10
       fuzzycream bounds 57 60..75 88 61 24 64..72 74 44 70 46 --plot bounds.png
       fuzzycream bounds --study ma2016-lifting --within 5
+
+    For a fuzzy system: fuzzycream bounds 2..4 0.5..0.8 --model risk.fis
     """
     from fuzzycream.cream.analyses import bounds as search
 

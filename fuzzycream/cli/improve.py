@@ -13,13 +13,20 @@ from fuzzycream.errors import FuzzyCreamError
 )
 @click.argument("scores", nargs=-1)
 @click.option(
-    "--target", type=float, required=True, metavar="HEP", help="The highest HEP to accept."
+    "--target",
+    type=float,
+    required=True,
+    metavar="VALUE",
+    help="The highest HEP, or output, to accept.",
 )
 @analysing.distance_option("--margin", "The target must hold for all scores this near the plan.")
 @click.option(
-    "--cost", multiple=True, metavar="NAME=COST", help="Of one point, level or step. Default: 1."
+    "--cost",
+    multiple=True,
+    metavar="NAME=COST",
+    help="The cost of one point, level or step, such as C6=3,C9=2. Default: 1.",
 )
-@click.option("--lock", multiple=True, metavar="NAME", help="A condition that cannot change.")
+@click.option("--lock", multiple=True, metavar="NAME", help="What cannot change, such as C2,C9.")
 @click.option("--study", metavar="FILE", help="Change this study's levels; aim at its task's HEP.")
 @analysing.subject_options
 @click.option(
@@ -28,7 +35,7 @@ from fuzzycream.errors import FuzzyCreamError
     metavar="NAME=WAY",
     help="A system's input moves up, down or both.",
 )
-@analysing.distance_option("--step", "A system's step; or NAME=SIZE,... Default: 1% of the range.")
+@analysing.distance_option("--step", "A system's step. Default: 1% of the range.")
 @click.option("--at-least", is_flag=True, help="Raise a system's output to the target instead.")
 @options.output_options()
 @options.plot_option
@@ -53,6 +60,8 @@ def improve(
       fuzzycream improve 57 65 88 61 24 64 74 44 70 46 --target 0.005 --margin 2
       fuzzycream improve 57 65 88 61 24 64 74 44 70 46 --target 0.001 --cost C6=3 --lock C2,C9
       fuzzycream improve --study sun2012-submarine --target 0.001
+
+    For a fuzzy system: fuzzycream improve 4 0.8 --model risk.fis --target 2 --direction down
     """
     from fuzzycream._core.results import summary_of
     from fuzzycream.cream.analyses import improve as search

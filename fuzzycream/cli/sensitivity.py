@@ -9,9 +9,16 @@ from fuzzycream.cli import analysing, options
 
 @click.command(cls=analysing.AnalysisCommand, short_help="Which scores matter most: Sobol indices.")
 @click.argument("scores", nargs=-1)
-@analysing.distance_option("--within", "Each score ± this. Default: a tenth of its range.")
+@analysing.distance_option(
+    "--within", "The box is each score ± this. Default: a tenth of its range."
+)
 @click.option("--no-rule", type=float, metavar="VALUE", help="The output where no rule fires.")
-@click.option("--samples", default=2**17, show_default=True, help="More narrow the intervals.")
+@click.option(
+    "--samples",
+    default=2**17,
+    show_default=True,
+    help="How many to draw. More give narrower intervals.",
+)
 @options.seed_option
 @analysing.subject_options
 @options.output_options()
@@ -20,12 +27,16 @@ from fuzzycream.cli import analysing, options
 def sensitivity(scores: tuple[str, ...], **settings: Any) -> None:
     """Sobol first-order and total indices of log10 HEP, or of a system's output.
 
-    They cover the whole range of scores, or a box around SCORES (typed, or a table of one row).
+    An index is the share of the variation that a score explains, alone (first order) or with the
+    others (total). They cover the whole range of scores, or a box around SCORES (typed, or a table
+    of one row).
 
     \b
     Examples:
       fuzzycream sensitivity --plot sobol.png
       fuzzycream sensitivity 57 65 88 61 24 64 74 44 70 46 --within 10
+
+    For a fuzzy system: fuzzycream sensitivity --model risk.fis
     """
     from fuzzycream._core.results import summary_of
     from fuzzycream.cream.analyses import sensitivity as analyse

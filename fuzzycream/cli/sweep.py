@@ -20,12 +20,17 @@ from fuzzycream.errors import FuzzyCreamError
     "--vary",
     multiple=True,
     metavar="NAME[=LOW..HIGH]",
-    help="Move these one at a time. Default: all.",
+    help="Move these one at a time, such as C6,C9. Default: all.",
 )
 @click.option(
-    "--grid", multiple=True, metavar="NAME[=LOW..HIGH]", help="Move these together; or 'all'."
+    "--grid",
+    multiple=True,
+    metavar="NAME[=LOW..HIGH]",
+    help="Move these together, such as C6,C9; or 'all'.",
 )
-@analysing.distance_option("--step", "Between the values tried. Default: 1% of the range.")
+@analysing.distance_option(
+    "--step", "The distance between the values tried. Default: 1% of the range."
+)
 @analysing.distance_option("--within", "Stay this near the base scores.")
 @analysing.subject_options
 @options.output_options()
@@ -50,6 +55,8 @@ def sweep(
       fuzzycream sweep 57 65 88 61 24 64 74 44 70 46 --grid C6,C9 --plot map.png
       fuzzycream sweep 57 65 88 61 24 64 74 44 70 46 --grid C1,C5=20..40,C6 --output grid.csv
       fuzzycream sweep --grid all --step 25
+
+    For a fuzzy system: fuzzycream sweep --grid all --model risk.fis --plot map.png
     """
     from fuzzycream.cream.analyses import sweep as sweep_each
 

@@ -15,10 +15,13 @@ from fuzzycream.errors import FuzzyCreamError
 @click.option(
     "--study", metavar="FILE", help="Give this study's task HEP too; it supplies any other scores."
 )
-@analysing.distance_option("--within", "Widen each plain score to ± this; or NAME=SIZE,...")
+@analysing.distance_option("--within", "Widen each plain score to ± this.")
 @click.option("--mix-raters", is_flag=True, help="Draw each score from any rater, not whole rows.")
 @click.option(
-    "--samples", default=100_000, show_default=True, help="More lessen the sampling error."
+    "--samples",
+    default=100_000,
+    show_default=True,
+    help="How many to draw. More give less sampling error.",
 )
 @options.seed_option
 @analysing.subject_options
@@ -37,6 +40,8 @@ def uncertainty(scores: tuple[str, ...], **settings: Any) -> None:
       fuzzycream uncertainty 57 60..75 88 61 'normal(24,5)' 64 74 44 70 46
       fuzzycream uncertainty raters.csv
       fuzzycream uncertainty --study ma2016-lifting C6=60..75 C9=65..75
+
+    For a fuzzy system: fuzzycream uncertainty 2..4 0.5..0.8 --model risk.fis
     """
     from fuzzycream.cream.analyses import uncertainty as analyse
 

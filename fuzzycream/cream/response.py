@@ -93,8 +93,10 @@ class ModelResponse(Response):
         of_logs = system_enclosure(definition_of(system), 0, tabled(system), low, high)
 
         def over(lows: Floats, highs: Floats) -> Enclosed:
-            least, most, covered = of_logs.over(lows, highs)
-            return Enclosed(*widened(10**least, 10**most), covered)
+            least, most, covered, guide = of_logs.over(lows, highs)
+            return Enclosed(
+                *widened(10**least, 10**most), covered, None if guide is None else 10**guide
+            )
 
         return of_logs._replace(over=over)
 

@@ -155,7 +155,7 @@ def test_every_small_box_is_enclosed(which):
     random, response = np.random.default_rng(which), response_of(MODELS[which])
     low = np.round(uniform(400, len(response.names), which) / 5) * 5
     high = np.minimum(low + random.choice([0, 0.01, 5], low.shape), 100)
-    least, most, _ = response.enclosure(low.min(axis=0), high.max(axis=0)).over(low, high)
+    least, most, *_ = response.enclosure(low.min(axis=0), high.max(axis=0)).over(low, high)
     values = response.values(low + random.choice([0, 0.5, 1], (30, *low.shape)) * (high - low))
     assert ((least <= values * (1 + 1e-15)) & (values <= most * (1 + 1e-15))).all()
 

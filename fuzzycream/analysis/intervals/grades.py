@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from fuzzycream._core.basics import Array, Floats, Integers
+from fuzzycream._core.basics import Floats, Integers
 from fuzzycream.analysis.response import Enclosed, Enclosure
 from fuzzycream.fuzzy.shapes.ranges import shape_range
 from fuzzycream.fuzzy.variable import Variable, knots
@@ -61,10 +61,11 @@ def enclosure_of(
     chunk = max(_MOST_VALUES // size, 1)
 
     def over(lows: Floats, highs: Floats) -> Enclosed:
-        parts: list[Sequence[Array]] = []
+        parts: list[Enclosed] = []
         for start in range(0, len(lows), chunk):
             low, high = lows[start : start + chunk], highs[start : start + chunk]
             parts.append(limits(list(map(_grades, inputs, live, low.T, high.T)), low, high))
-        return Enclosed(*map(np.concatenate, zip(*parts, strict=True)))
+        fields = (field for field in zip(*parts, strict=True) if field[0] is not None)
+        return Enclosed(*map(np.hstack, fields))
 
     return Enclosure(over, [breaks(v) for v in inputs], [knots(v) for v in inputs], 300 + size)

@@ -10,7 +10,6 @@ from fuzzycream.analysis.intervals.grades import Grades, Limits, least_top_grade
 from fuzzycream.analysis.intervals.rules import Rules, Tabled
 from fuzzycream.analysis.response import Enclosed
 from fuzzycream.engine.activation.diagram import Diagram
-from fuzzycream.engine.output.bounds import least_centroid
 from fuzzycream.engine.output.crisp_bounds import crisp_bounds
 from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.operators import Operators
@@ -47,20 +46,17 @@ def _given_top(diagram: Diagram, grades: Grades, low: Floats, high: Floats) -> G
 
 
 def _with_one_at(top: Floats, heights: Floats, crisp: _Bounder) -> tuple[Floats, Floats]:
-    """Limits on the crisp value, given that some set is at least as high as `top`."""
+    """Limits on the crisp value, given that some set is as high as `top`; and without that."""
     (lower, upper), unsure = heights, heights[0].max(axis=0) < top
-    if not unsure.any():
-        return crisp(lower, upper)
     sets, boxes = np.nonzero((upper >= top) & unsure)  # try each set that could be the one
-    every = np.append(boxes, np.flatnonzero(~unsure))
-    raised = lower[:, every]
+    raised = lower[:, boxes]
     raised[sets, np.arange(len(sets))] = top[boxes]
-    least, most = np.full((2, len(top)), np.nan)
-    if len(every):
-        found = crisp(raised, upper[:, every])
-        np.fmin.at(least, every, found[0])
-        np.fmax.at(most, every, found[1])
-    return least, most
+    found = np.array(crisp(np.hstack([lower, raised]), np.hstack([upper, upper[:, boxes]])))
+    plain, tried = np.split(found, [len(top)], axis=1)
+    closer = np.where(unsure, np.nan, plain)
+    np.fmin.at(closer[0], boxes, tried[0])
+    np.fmax.at(closer[1], boxes, tried[1])
+    return closer, plain
 
 
 def mamdani_limits(system: Definition, output: int, rules: Rules, tabled: Tabled | None) -> Limits:
@@ -69,8 +65,6 @@ def mamdani_limits(system: Definition, output: int, rules: Rules, tabled: Tabled
     sets = np.where(numbers < 0, len(variable.terms) - numbers, numbers) - 1  # NOTs come last
     rows = np.unique(sets) if merges else sets
     crisp = _crisp_bounds(variable, system.operators, tuple(rows.tolist()))
-    is_max_min = system.operators[2:] == ("min", "max", "centroid") and (numbers > 0).all()
-    floor = least_centroid(variable) if is_max_min else -np.inf
     grades = variable.memberships(probes(variable))
     shows = np.vstack([grades, 1 - grades])[rows].any(axis=1)  # a set may lie outside the range
 
@@ -88,8 +82,8 @@ def mamdani_limits(system: Definition, output: int, rules: Rules, tabled: Tabled
         heights = rules.strengths(grades)
         if merges:
             heights = np.stack([heights[:, sets == each].max(axis=1) for each in rows], 1)
-        least, most = _with_one_at(top * is_full, heights, crisp)
-        return Enclosed(np.maximum(least, floor), most, heights[0, shows].any(axis=0))
+        (least, most), plain = _with_one_at(top * is_full, heights, crisp)
+        return Enclosed(least, most, heights[0, shows].any(axis=0), plain)
 
     return limits
 

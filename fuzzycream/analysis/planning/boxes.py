@@ -23,7 +23,7 @@ def _may_reach(problem: Problem, enclosure: Enclosure, low: Integers, high: Inte
     for shift in problem.shifts:
         if may.any():
             ends = (problem.clipped(problem.inputs(end[may]) + shift) for end in (low, high))
-            least, most, _ = enclosure.over(*ends)
+            least, most, *_ = enclosure.over(*ends)
             best = least if problem.sign > 0 else -most
             may[may] = best <= problem.goal + SLACK * abs(problem.goal)
     return may

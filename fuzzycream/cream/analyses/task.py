@@ -77,23 +77,26 @@ class TaskResponse(Response):
             for own in dict.fromkeys(map(_own_scores, study._steps))
         }
 
+        def task(heps: dict[Any, Any]) -> Floats:
+            """Limits on the task's HEP from those on each context's, all as arrays (2, boxes)."""
+            if reference is None:  # the task takes its worst step's context
+                return np.asarray(np.max([*heps.values()], axis=0))
+            # Every way of combining steps rises with each of them.
+            factors = {
+                step.id: np.array(heps[_own_scores(step)]) / reference for step in study._steps
+            }
+            steps = {step.id: self._step_limits(step, factors[step.id]) for step in study._steps}
+            return np.asarray(study._quantifier.group_numbers(study._task, steps).hep)
+
         def over(lows: Floats, highs: Floats) -> Enclosed:
-            heps = {}
+            found = {}
             for at, (own, part) in enumerate(parts.items()):  # each has its own hidden sides
                 hidden = len(low) + at * part.hidden + np.arange(part.hidden)
                 sides = [*range(len(low)), *hidden[hidden < lows.shape[1]]]
-                heps[own] = np.array(
-                    part.over(*(_with(x[:, sides], own) for x in (lows, highs)))[:2]
-                )
-            if reference is None:  # the task takes its worst step's context
-                ends = np.max([*heps.values()], axis=0)
-            else:  # every way of combining steps rises with each of them
-                factors = {step.id: heps[_own_scores(step)] / reference for step in study._steps}
-                steps = {
-                    step.id: self._step_limits(step, factors[step.id]) for step in study._steps
-                }
-                ends = study._quantifier.group_numbers(study._task, steps).hep
-            return Enclosed(*widened(*ends), np.ones(len(lows), bool))
+                found[own] = part.over(_with(lows[:, sides], own), _with(highs[:, sides], own))
+            least, most = widened(*task({own: each[:2] for own, each in found.items()}))
+            guides = {own: each.guide for own, each in found.items() if each.guide is not None}
+            return Enclosed(least, most, np.ones(len(lows), bool), task(guides) if guides else None)
 
         first = next(iter(parts.values()))
         work = first.steps * len(parts) + 10 * len(study._steps)
