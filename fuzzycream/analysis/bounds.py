@@ -126,16 +126,14 @@ def _shown(value: float, low: float, high: float) -> float | str:
     return f"just {'above' if value > rounded else 'below'} {rounded:g}"
 
 
-def _plainest(response: Response, found: Extreme, box: tuple[Floats, Floats]) -> Extreme:
-    """The same extreme, with each input at the middle or an end of its range where it can be."""
-    point, value = found.point.copy(), found.value
+def _plainest(response: Response, found: Extreme, box: tuple[Floats, Floats]) -> list[float]:
+    """An extreme's point, with each input at the middle or an end of its range where it can be."""
+    point = found.point
     for at, (low, high) in enumerate(zip(*box, strict=True)):
         trials = np.repeat(point[None], 4, axis=0)
         trials[:, at] = np.clip([(low + high) / 2, low, high, float(f"{point[at]:.4g}")], low, high)
-        values = response.values(trials)
-        for same in np.flatnonzero(values == value)[:1]:
-            point = trials[same]
-    return found._replace(point=point)
+        point = next(iter(trials[response.values(trials) == found.value]), point)
+    return list(map(float, point))
 
 
 def bounds(
@@ -176,8 +174,12 @@ def bounds(
         response.subject,
         response,
         response.by_name(zip(*(ends.tolist() for ends in box), strict=True)),
-        *(bottom.bound, top.bound, bottom.value, top.value),
-        *(_plainest(response, end, box).point.tolist() for end in (bottom, top)),
+        low=bottom.bound,
+        high=top.bound,
+        attained_low=bottom.value,
+        attained_high=top.value,
+        at_low=_plainest(response, bottom, box),
+        at_high=_plainest(response, top, box),
         exact=slack <= SAME,
         converged=slack <= response.scale.close,
         stopped=progress.stopped,

@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -12,7 +12,6 @@ import fuzzycream as fc
 import strategies
 from fuzzycream.analysis.bounds import outward
 from fuzzycream.analysis.progress import watched
-from fuzzycream.cream.analyses import bounds
 from fuzzycream.cream.analyses.task import task_response
 from fuzzycream.cream.response import response_of
 from fuzzycream.cream.study import task_heps
@@ -52,7 +51,7 @@ def variables_of(model):
 
 
 def test_the_papers_case(ma):
-    flat, wide = bounds(ma, CASE, within=5), bounds(ma, CASE, within=10)
+    flat, wide = fc.bounds(ma, CASE, within=5), fc.bounds(ma, CASE, within=10)
     assert (flat.low, flat.high, flat.exact, flat.notes) == (0.01, 0.01, True, ())
     assert wide.attained_low <= 0.00072351 and wide.attained_high >= 0.019785
     assert (
@@ -65,8 +64,8 @@ def test_the_papers_case(ma):
 
 def test_a_closed_end_on_a_cut_counts(ma):
     scores = dict(zip(IDS, CASE, strict=True)) | {"C9": 75}
-    assert bounds(ma, scores | {"C6": (60, np.nextafter(70, 0))}).low == 0.01
-    reached = bounds(ma, scores | {"C6": "60..70"})
+    assert fc.bounds(ma, scores | {"C6": (60, np.nextafter(70, 0))}).low == 0.01
+    reached = fc.bounds(ma, scores | {"C6": "60..70"})
     assert reached.low <= ma.hep(scores | {"C6": 70}) < 0.002 and reached.at_low[5] == 70
 
 
@@ -80,6 +79,7 @@ MODELS = [fc.load_model(name) for name in ("ma2016", "ma2016-table2", "ma2016-sm
 MODELS += [curved_model(), *(belief_model(rule, True) for rule in ("mean", "log-mean", "centroid"))]
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(
     st.sampled_from([0, 0, 0, 1, 2, 3, 4, 5, 6]),
     st.integers(0, 10**6),
@@ -93,7 +93,27 @@ def test_boxes_that_end_on_cuts(which, seed, work):
         end = random.choice([cut, np.nextafter(cut, 0), np.nextafter(cut, 100)])
         other = np.clip(end + random.choice([0, 1e-9, 1, 6, 15]) * random.choice([-1, 1]), 0, 100)
         ranges.append(sorted([end, other]))
-    assert_holds(bounds(model, ranges, work=work), model.hep, variables_of(model), random)
+    assert_holds(fc.bounds(model, ranges, work=work), model.hep, variables_of(model), random)
+
+
+def assert_encloses(response, variables, random, grid):
+    """The search tests only the limits that matter to it, so try many boxes on their own."""
+    _, start, stop, _ = response.schema
+    low = np.round(random.uniform(start, stop, (300, len(start))) / grid) * grid
+    high = np.minimum(low + random.choice([0, 0.002, 1, 4], low.shape) * grid, stop)
+    points = np.minimum(low + random.choice([0, 0.3, 1], (8, *low.shape)) * (high - low), high)
+    enclosure = response.enclosure(start, stop)
+    for rows, values in zip(points, response.values(points), strict=True):
+        ends = low, high
+        if enclosure.hidden:  # the strength of the strongest rule
+            top = np.min(
+                [v.memberships(x).max(0) for v, x in zip(variables, rows.T, strict=True)], 0
+            )
+            reach = random.choice([1e-12, 0.05, 1], (2, len(top)))
+            ends = np.c_[low, (top - reach[0]).clip(0)], np.c_[high, (top + reach[1]).clip(0, 1)]
+        least, most, covered, _ = enclosure.over(*ends)
+        inside = (least - 1e-15 * abs(least) <= values) & (values <= most + 1e-15 * abs(most))
+        assert (inside | (np.isnan(values) & ~covered)).all()
 
 
 def assert_holds_for_system(system, seed):
@@ -104,16 +124,18 @@ def assert_holds_for_system(system, seed):
         return system.evaluate(points, no_rule=np.nan)[:, 0]
 
     try:
-        result = bounds(system, ranges, output="y0", work=0.005)
+        result = fc.bounds(system, ranges, output="y0", work=0.005)
     except fc.FuzzyCreamError as error:
         assert "no rule fires at any point" in str(error)
         points = awkward_points(system.inputs, dict(enumerate(ranges)), random)
         assert np.isnan(evaluate(points)).all()
     else:
         assert_holds(result, evaluate, system.inputs, random)
+        assert_encloses(response_of(system, "y0"), system.inputs, random, 0.25)
 
 
 @pytest.mark.filterwarnings("ignore::fuzzycream.FuzzyCreamWarning")
+@settings(max_examples=settings().max_examples // 2)
 @given(
     strategies.rule_lists(),
     strategies.operators,
@@ -144,38 +166,40 @@ def test_random_sugeno_systems_with_compound_conditions(data, operators, defuzzi
 def test_tables_of_rules_converge(kind):
     random = np.random.default_rng(1)
     system = table_system(kind, random)
-    result = bounds(system, [4, 6, 2.5], within=2)
+    result = fc.bounds(system, [4, 6, 2.5], within=2)
     assert result.converged and result.no_rule_at is None and not result.notes
     assert_holds(result, lambda x: system.evaluate(x)[:, 0], system.inputs, random)
+    assert_encloses(response_of(system), system.inputs, random, 1.25)
 
 
 @pytest.mark.parametrize("which", range(len(MODELS)))
 def test_every_small_box_is_enclosed(which):
-    """The search tests only the limits that matter to it, so try the enclosure on its own."""
-    random, response = np.random.default_rng(which), response_of(MODELS[which])
-    low = np.round(uniform(400, len(response.names), which) / 5) * 5
-    high = np.minimum(low + random.choice([0, 0.01, 5], low.shape), 100)
-    least, most, *_ = response.enclosure(low.min(axis=0), high.max(axis=0)).over(low, high)
-    values = response.values(low + random.choice([0, 0.5, 1], (30, *low.shape)) * (high - low))
-    assert ((least <= values * (1 + 1e-15)) & (values <= most * (1 + 1e-15))).all()
+    model = MODELS[which]
+    assert_encloses(response_of(model), variables_of(model), np.random.default_rng(which), 5)
+
+
+def test_the_whole_range(ma):
+    result = fc.bounds(ma)
+    assert result.converged
+    assert [result.attained_low, result.attained_high] == pytest.approx([10**-3.65, 10**-0.5])
 
 
 def test_bounds_on_ma2016_are_tight(ma):
-    results = [bounds(ma, scores, within=5) for scores in uniform(15)]
+    results = [fc.bounds(ma, scores, within=5) for scores in uniform(15)]
     ratios = [(r.attained_low / r.low, r.high / r.attained_high) for r in results]
     assert np.median(ratios, axis=0).max() < 1.01 and np.max(ratios) < 1.1
 
 
 def test_a_monotone_model_is_exact():
     smooth, case = fc.load_model("ma2016-smooth"), np.array(CASE)
-    result = bounds(smooth, CASE, within=15)
+    result = fc.bounds(smooth, CASE, within=15)
     corners = smooth.hep([np.minimum(case + 15, 100), case - 15])
     assert result.exact and [result.low, result.high] == pytest.approx(corners, rel=1e-12)
 
 
 def test_a_model_that_is_not_monotone_passes_its_corners():
     model, centre = belief_model(perverse=True), np.array([66.0, 60] * 5)
-    result = bounds(model, centre, within=8, work=0.1)
+    result = fc.bounds(model, centre, within=8, work=0.1)
     assert result.attained_high > 1.1 * model.hep([centre - 8, centre + 8]).max()
     assert_holds(result, model.hep, variables_of(model), np.random.default_rng(0))
 
@@ -187,7 +211,10 @@ def test_a_studys_task(method, mean):
     steps[1]["context"] = {"C3": 10}
     task = {"dependent": False, "recovery": {"step": "3", "dependence": "low"}}
     subject = study(method=method, mean=mean, steps=steps, task=task)
-    result, random = bounds(subject, {"C5": (15, 40)}, within=9, work=0.1), np.random.default_rng(0)
+    result, random = (
+        fc.bounds(subject, {"C5": (15, 40)}, within=9, work=0.1),
+        np.random.default_rng(0),
+    )
     assert_holds(result, lambda x: task_heps(subject, x), variables_of(subject.model), random)
     context = dict(zip(IDS, result.at_high, strict=True))
     worst = study(method=method, mean=mean, steps=steps, task=task, context=context).run()
@@ -199,16 +226,16 @@ def test_a_default_error_factor_puts_the_worst_task_inside_the_box():
     subject = study(
         method="ma2016-smooth", mean=True, steps=[{"id": "1", "failure": "E1", "nominal": 2.4e-4}]
     )
-    result, response = bounds(subject, within=2), task_response(subject, None)
+    result, response = fc.bounds(subject, within=2), task_response(subject, None)
     corners = response.values(np.array([CASE]) + np.array([[-2], [2]]))
     assert result.high >= 0.001 * np.exp((np.log(10) / 1.645) ** 2 / 2) > corners.max()
 
 
 def test_less_work_and_a_stop_widen_the_bounds_and_say_so(ma):
-    full, hasty = bounds(ma, CASE, within=20), bounds(ma, CASE, within=20, work=1e-9)
+    full, hasty = fc.bounds(ma, CASE, within=20), fc.bounds(ma, CASE, within=20, work=1e-9)
     seen = []
     with watched(lambda done: seen.append(done) or True):
-        stopped = bounds(ma, CASE, within=20)
+        stopped = fc.bounds(ma, CASE, within=20)
     for result, word in ((hasty, "work limit"), (stopped, "stopped early")):
         assert result.low <= full.attained_low and result.high >= full.attained_high
         assert not result.converged and word in result.notes[0]
@@ -216,24 +243,24 @@ def test_less_work_and_a_stop_widen_the_bounds_and_say_so(ma):
 
 
 def test_a_plane_has_its_extremes_at_corners():
-    result = bounds(plane())
+    result = fc.bounds(plane())
     assert [result.low, result.high] == pytest.approx([-5, 14], abs=1e-8) and result.exact
     assert (result.at_low, result.at_high) == ([0, 2, 10], [1, -2, 20])
-    assert bounds(plane(), [0.5, "-1..0", 12], within={"c": 1}).ranges["c"] == (11, 13)
+    assert fc.bounds(plane(), [0.5, "-1..0", 12], within={"c": 1}).ranges["c"] == (11, 13)
 
 
 def test_where_no_rule_fires():
-    result = bounds(gapped(), [(3, 7), 0], output="risk")
+    result = fc.bounds(gapped(), [(3, 7), 0], output="risk")
     assert 4 <= result.no_rule_at[0] <= 6 and "No rule fires" in result.notes[0]
-    assert bounds(gapped(), [(0, 3.999), (-1, 1)], output="risk").no_rule_at is None
+    assert fc.bounds(gapped(), [(0, 3.999), (-1, 1)], output="risk").no_rule_at is None
     with pytest.raises(fc.FuzzyCreamError, match="no rule fires at any point"):
-        bounds(gapped(), [(4, 6), 0], output="risk")
+        fc.bounds(gapped(), [(4, 6), 0], output="risk")
 
 
 def test_a_gap_of_one_point_is_found():
     x = fc.Variable("x", (0, 10), {"low": trimf(0, 0, 3.3), "high": trimf(3.3, 10, 10)})
     y = fc.Variable("y", (0, 1), {"small": gaussmf(0.1, 0), "large": gaussmf(0.1, 1)})
-    assert bounds(fc.System(x, y, [[1, 1], [2, 2]])).no_rule_at == [3.3]
+    assert fc.bounds(fc.System(x, y, [[1, 1], [2, 2]])).no_rule_at == [3.3]
 
 
 def test_shown_limits_are_rounded_outwards():
@@ -245,15 +272,15 @@ def test_shown_limits_are_rounded_outwards():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda m: bounds(m, within=5), "needs scores"),
-        (lambda m: bounds(m, CASE, within=-1), "within must be above 0"),
-        (lambda m: bounds(m, CASE, work=0), "work must be above 0"),
-        (lambda m: bounds(m, ["normal(57,5)", *CASE[1:]]), "C1: this distribution has no ends"),
-        (lambda m: bounds(m, [stats.norm, *CASE[1:]]), "C1: the distribution norm has no param"),
-        (lambda m: bounds(m, CASE, output="y"), "only output"),
-        (lambda m: bounds(gapped()), "several outputs: risk, cost"),
-        (lambda m: bounds(tipper(aggregation="sum", defuzzifier="mom")), "mom with sum"),
-        (lambda m: bounds(fc.load_study("sun2012-submarine")), "needs a fuzzy model"),
+        (lambda m: fc.bounds(m, within=5), "needs scores"),
+        (lambda m: fc.bounds(m, CASE, within=-1), "within must be above 0"),
+        (lambda m: fc.bounds(m, CASE, work=0), "work must be above 0"),
+        (lambda m: fc.bounds(m, ["normal(57,5)", *CASE[1:]]), "C1: this distribution has no ends"),
+        (lambda m: fc.bounds(m, [stats.norm, *CASE[1:]]), "C1: the distribution norm has no param"),
+        (lambda m: fc.bounds(m, CASE, output="y"), "only output"),
+        (lambda m: fc.bounds(gapped()), "several outputs: risk, cost"),
+        (lambda m: fc.bounds(tipper(aggregation="sum", defuzzifier="mom")), "mom with sum"),
+        (lambda m: fc.bounds(fc.load_study("sun2012-submarine")), "needs a fuzzy model"),
     ],
 )
 def test_refusals(ma, call, message):

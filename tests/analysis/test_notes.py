@@ -11,7 +11,6 @@ import xarray as xr
 from scipy import stats
 
 import fuzzycream as fc
-from fuzzycream.cream.analyses import bounds
 from fuzzycream.cream.artefacts import artefact_note
 from samples import CASE, IDS, uniform
 
@@ -59,7 +58,7 @@ def test_labels_decide(ma, wrap):
         (fc.sweep, {"within": within}),
         (lambda *a, **k: fc.sensitivity(*a, samples=256, **k), {"within": within}),
         (lambda *a, **k: fc.uncertainty(*a, samples=200, **k), {"within": within}),
-        (bounds, {"within": within}),
+        (fc.bounds, {"within": within}),
         (lambda *a, **k: fc.improve(*a, 0.005, **k), {"costs": costs}),
     ):
         wrapped = {key: wrap(value) for key, value in options.items()}
@@ -69,7 +68,7 @@ def test_labels_decide(ma, wrap):
 def test_ranges_and_locks_in_labelled_containers(ma):
     ranges = NAMED | {"C6": (60, 75)}
     for given in (pd.Series(ranges), namedtuple("Row", ranges)(**ranges), pd.DataFrame([ranges])):
-        assert bounds(ma, given).ranges["C6"] == (60, 75)
+        assert fc.bounds(ma, given).ranges["C6"] == (60, 75)
     locks = pd.Series({"C9": True, "C6": False})
     assert fc.improve(ma, CASE, 0.005, locked=locks) == fc.improve(ma, CASE, 0.005, locked="C9")
     with pytest.raises(fc.FuzzyCreamError, match=r"one row of scores, got 2.*raters="):
@@ -96,7 +95,7 @@ def test_summary_rows_are_not_raters(ma):
         lambda m, x: fc.sensitivity(m, x, samples=256),
         lambda m, x: fc.uncertainty(m, x, within=5, samples=100),
         lambda m, x: fc.uncertainty(m, raters=[x, x[::-1]], samples=100),
-        lambda m, x: bounds(m, [f"{score - 1}..{score + 1}" for score in x]),
+        lambda m, x: fc.bounds(m, [f"{score - 1}..{score + 1}" for score in x]),
         lambda m, x: fc.improve(m, x, 0.5),
     ],
 )

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 import fuzzycream as fc
 from fuzzycream.analysis.progress import watched
-from fuzzycream.cream.analyses import bounds
 from samples import CASE, IDS, bundled, tipper
 from subjects import belief_model, gapped, plane, table_system
 
@@ -20,7 +19,7 @@ def test_the_papers_case_with_a_margin(ma):
     bare, plan = fc.improve(ma, CASE, 0.001), fc.improve(ma, CASE, 0.001, margin=2)
     assert "--margin 2" in bare.notes[0] and bare.guaranteed_hep is None
     assert plan.optimal and bare.cost < plan.cost <= 20 and not plan.notes
-    around = bounds(ma, plan.scores, within=2)
+    around = fc.bounds(ma, plan.scores, within=2)
     assert around.attained_high <= plan.guaranteed_hep <= 0.001 and around.high <= 0.001
     assert plan.robustness[1].share_on_target == 1
     assert fc.improve(ma, CASE, 0.001, margin=0) == bare
@@ -40,9 +39,9 @@ def test_no_cheaper_plan_keeps_the_margin(ma, seed):
     target = np.sqrt(sampled.min() * sampled[0])
     plan = fc.improve(ma, base, target, margin=1.5, locked=np.delete(IDS, free))
     assert plan.optimal and plan.cost > 0
-    assert bounds(ma, plan.scores, within=1.5).attained_high <= plan.guaranteed_hep <= target
+    assert fc.bounds(ma, plan.scores, within=1.5).attained_high <= plan.guaranteed_hep <= target
     for rises in plans[(sampled <= target) & (plans.sum(axis=1) < plan.cost)]:
-        assert bounds(ma, base + rises, within=1.5).attained_high > target
+        assert fc.bounds(ma, base + rises, within=1.5).attained_high > target
 
 
 def test_a_margin_can_make_a_target_unreachable(ma):
@@ -75,7 +74,7 @@ def test_the_smooth_twin_with_all_scores_free():
     plan, safer = (fc.improve(smooth, CASE, 0.005, margin=margin) for margin in (None, 2))
     assert plan.optimal and safer.optimal and plan.hep <= 0.005
     assert safer.cost == fc.improve(smooth, np.subtract(CASE, 2), 0.005).cost > plan.cost
-    assert bounds(smooth, safer.scores, within=2).high == safer.guaranteed_hep <= 0.005
+    assert fc.bounds(smooth, safer.scores, within=2).high == safer.guaranteed_hep <= 0.005
 
 
 @pytest.mark.parametrize("margin", [None, 2])
@@ -83,7 +82,7 @@ def test_a_stopped_search_keeps_a_sound_plan(ma, margin):
     with watched(lambda done: True):
         plan = fc.improve(ma, [20] * 10, 0.002, margin=margin)
     assert plan.stopped and not plan.optimal and "stopped early" in plan.notes[0]
-    assert bounds(ma, plan.scores, within=margin).attained_high <= 0.002
+    assert fc.bounds(ma, plan.scores, within=margin).attained_high <= 0.002
 
 
 def contexts_above(model, context):
@@ -156,7 +155,7 @@ def test_a_system_with_a_margin():
     plan = fc.improve(plane(), [0.5, 0, 15], -1, directions="both", margin={"b": 0.1, "c": 1})
     assert plan.moves == {"b": 50} or plan.moves["b"] == 50
     assert plan.optimal and -1.12 < plan.guaranteed_value <= -1
-    assert bounds(plane(), plan.inputs, within=plan.margin).high <= -1
+    assert fc.bounds(plane(), plan.inputs, within=plan.margin).high <= -1
 
 
 def test_a_plan_keeps_its_margin_clear_of_where_no_rule_fires():
