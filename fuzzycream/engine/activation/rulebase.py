@@ -112,9 +112,10 @@ class RuleBase:
         at, outputs = np.nonzero(targets >= 0)
         effects = np.empty(len(at), block.EFFECT)
         effects["slot"], effects["weight"] = packed.sources[at] * LANES, weights[packed.chosen[at]]
-        effects["grade"] = (
-            self.literals.true if packed.grades is None else packed.grades[at]
-        ) * LANES
+        if packed.grades is not None:
+            effects["grade"] = packed.grades[at] * LANES
+        else:  # a sum of strengths may pass 1, so its min with true would not leave it as it is
+            effects["grade"] = self.literals.true * LANES if self._multiplies else effects["slot"]
         effects["target"] = targets[at, outputs]
         effects = effects[np.argsort(effects["target"], kind="stable")]
         layout = block.Layout(
