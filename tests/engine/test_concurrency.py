@@ -133,7 +133,12 @@ def test_kernels_stay_in_bounds_with_the_jit_off():
 import numpy as np, fuzzycream as fc
 from samples import *
 model, x = fc.load_model("ma2016"), np.vstack([uniform(34), [77] * 10])
-print(*(model.hep(x, method=m).sum() for m in ("sparse", "diagram")))
+print(*(model.hep(x, method=m).sum() for m in ("sparse", "diagram", "auto")))
+print(fc.load_model("ma2016-smooth").hep(x).sum())
+bell = fc.Variable("x", (0, 100), {"a": fc.shapes.gbellmf(20, 2, 50)})
+line = fc.Variable("y", (0, 1), {"b": fc.shapes.linear(2, 1)})
+sugeno = fc.System(bell, line, "if x is somewhat a then y is b", defuzzifier="wtsum")
+print(np.nansum(sugeno.evaluate(x[:, :1], missing="nan", nodata=77)))
 print(*(tipper().evaluate(x[:, :2] / 10, method=m).sum() for m in METHODS))
 print(tipper(aggregation="sum", defuzzifier="bisector").evaluate([2, 1])[0])
 """
@@ -145,7 +150,7 @@ print(tipper(aggregation="sum", defuzzifier="bisector").evaluate([2, 1])[0])
         )
         assert run.returncode == 0, run.stderr
         outputs.append([float(word) for word in run.stdout.split()])
-    assert len(outputs[0]) == 7 and outputs[0] == pytest.approx(outputs[1], rel=1e-9)
+    assert len(outputs[0]) == 10 and outputs[0] == pytest.approx(outputs[1], rel=1e-9)
 
 
 @posix_only

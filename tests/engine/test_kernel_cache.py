@@ -89,9 +89,14 @@ def flip_a_bit(data):
     return data[:middle] + bytes([data[middle] ^ 1]) + data[middle + 1 :]
 
 
+def spoil_a_name(data):
+    return data.replace(b"tiny", b"t\0ny")
+
+
 @pytest.mark.parametrize("pattern", ["*.nbi", "*.nbc"])
 @pytest.mark.parametrize(
-    "damage", [lambda data: b"", lambda data: data[:40], lambda data: data[::-1], flip_a_bit]
+    "damage",
+    [lambda data: b"", lambda data: data[:40], lambda data: data[::-1], flip_a_bit, spoil_a_name],
 )
 def test_a_damaged_cache_heals(fresh_kernel, tmp_path, pattern, damage):
     assert fresh_kernel()

@@ -188,7 +188,7 @@ class RuleBase:
         keys, bands = len(table.levels), self.literals.first_free + np.arange(len(table.outcomes))
         text, cost = f"the sum of {keys} levels, in {len(bands)} bands", keys * (keys + 10) / 30
         kernel = counting.activate if self._sums else sorting.activate
-        slots = bands[-1] + keys + 3
+        slots = bands[-1] + 1 + (keys + 2) * (1 + self._sums)
         return _Packed(text, cost, kernel, table.bands, slots, bands, table.outcomes)
 
     @property

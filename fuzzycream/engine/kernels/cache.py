@@ -17,6 +17,10 @@ def _seal(data: bytes) -> bytes:
     return zlib.crc32(data).to_bytes(4, "big")
 
 
+def _is_whole(sealed: bytes) -> bool:
+    return sealed[-4:] == _seal(sealed[:-4])
+
+
 class _SealedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
     """Files that end in a checksum, since damaged machine code could load and then go wrong."""
 
@@ -34,13 +38,15 @@ class _SealedFiles(caching.IndexDataCacheFile):  # type: ignore[misc]
 
     def _load_data(self, name: str) -> Any:
         sealed = Path(self._data_path(name)).read_bytes()
-        return pickle.loads(sealed) if sealed[-4:] == _seal(sealed[:-4]) else None
+        return pickle.loads(sealed) if _is_whole(sealed) else None
 
     def _load_index(self) -> Any:
-        try:
-            return dict(super()._load_index())
-        except Exception:  # unpickling rubbish can raise almost anything
-            return {}
+        # Unpickling rubbish can raise almost anything.
+        with contextlib.suppress(Exception), Path(self._index_path).open("rb") as index:
+            pickle.load(index)  # numba's version comes first, and is not sealed
+            if _is_whole(index.read()):
+                return super()._load_index()
+        return {}
 
 
 class HealingCache(caching.FunctionCache):  # type: ignore[misc]

@@ -11,7 +11,18 @@ from fuzzycream._core.basics import Floats
 from fuzzycream.engine.kernels import block
 from fuzzycream.engine.kernels.grading import Grading, Rows
 from fuzzycream.engine.kernels.jit import frugal_kernel, helper
-from fuzzycream.engine.kernels.lanes import LANES, Lanes, load, multiply_add, spread, store, where
+from fuzzycream.engine.kernels.lanes import (
+    LANES,
+    Lanes,
+    greater,
+    lesser,
+    load,
+    load_each,
+    multiply_add,
+    spread,
+    store,
+    where,
+)
 from fuzzycream.engine.kernels.sorting import Bands, live_levels
 
 
@@ -31,6 +42,21 @@ def _expand(work: Floats, powers: int, grading: Grading, bands: Bands) -> Lanes:
     return least_sum
 
 
+@helper
+def _accumulate(work: Floats, below: int, above: int, count: int) -> None:
+    """Put the sum of the coefficients before m at `below` + m, and of the rest at `above` + m."""
+    total = spread(0.0)
+    store(work, below, total)
+    for power in range(0, (count + 1) * LANES, LANES):
+        total = total + load(work, above + power)
+        store(work, below + power + LANES, total)
+    total = spread(0.0)
+    store(work, above + (count + 1) * LANES, total)
+    for power in range(count * LANES, -1, -LANES):
+        total = total + load(work, above + power)
+        store(work, above + power, total)
+
+
 @frugal_kernel
 def activate(rows: Rows, grading: Grading, layout: block.Layout, bands: Bands, out: Floats) -> bool:
     """Give each band of sums the sum, over its rules, of the product of the rule's grades.
@@ -38,18 +64,22 @@ def activate(rows: Rows, grading: Grading, layout: block.Layout, bands: Bands, o
     `rows.x` has shape (rows, inputs), and `out` has shape (targets, padded rows).
     """
     work, own = rows.work, block.grade_count(grading, layout) * LANES
-    powers, count = own + (len(bands.starts) + 1) * LANES, len(grading.columns)
+    count = len(grading.columns)
+    below = own + (len(bands.starts) + 1) * LANES
+    above = below + (count + 2) * LANES
     for first in range(0, len(rows.x), LANES):
         if not block.fuzzify(rows, first, grading, layout, work):
             return False
-        least_sum, start = _expand(work, powers, grading, bands), -np.inf
-        for band in range(len(bands.starts) + 1):
-            stop = bands.starts[band] if band < len(bands.starts) else np.inf
-            strength, total = spread(0.0), least_sum
-            for place in range(powers, powers + (count + 1) * LANES, LANES):
-                within = (total >= start) & (total < stop)
-                strength, total = strength + where(within, load(work, place), 0.0), total + 1.0
+        least_sum = _expand(work, above, grading, bands)
+        _accumulate(work, below, above, count)
+        before, from_here = spread(0.0), load(work, above)
+        for band in range(len(bands.starts)):
+            needed = lesser(greater(bands.starts[band] - least_sum, 0.0), count + 1.0)
+            within, beyond = load_each(work, below, needed), load_each(work, above, needed)
+            # Subtracting within the lighter tail keeps even a very weak band accurate.
+            strength = where(within < from_here, within - before, from_here - beyond)
             store(work, own + band * LANES, strength)
-            start = stop
+            before, from_here = within, beyond
+        store(work, below - LANES, from_here)
         block.conclude(work, first, grading, layout, out)
     return True
