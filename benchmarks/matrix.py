@@ -105,13 +105,18 @@ def evaluate(name, x):
 
 
 def seconds_a_row(name, count):
-    """The median of as many calls on `count` rows as fit in 10 ms, after one to warm up."""
-    x, times = rows(count), []
-    evaluate(name, x[:1000])
-    while sum(times) < 0.01:
+    """The median of as many calls on `count` rows as fit in 10 ms, after one to warm up.
+
+    Each call gets other rows, since the processor would learn the branches of a repeated batch.
+    """
+    x, times, total = rows(500_000), [], 0.0
+    evaluate(name, x[-min(count, 100) :])
+    while total < 0.01:
+        batch = x[len(times) * count % len(x) :][:count]
         start = time.perf_counter()
-        evaluate(name, x)
+        evaluate(name, batch)
         times.append(time.perf_counter() - start)
+        total += times[-1]
     return statistics.median(times) / count
 
 

@@ -11,7 +11,7 @@ from fuzzycream.engine.kernels.lanes import whole_blocks
 from fuzzycream.engine.kernels.output import envelope
 from fuzzycream.engine.kernels.output.centroid import add_rules
 from fuzzycream.engine.kernels.output.pieces import LINE
-from fuzzycream.engine.kernels.output.probor import by_nodes
+from fuzzycream.engine.kernels.output.probor import by_polynomials
 from fuzzycream.engine.kernels.output.ranges import divide
 from fuzzycream.engine.kernels.output.tables import add_clipped
 from fuzzycream.engine.output import bisector
@@ -46,8 +46,8 @@ def stage(variable: Variable, operators: Operators, negates: bool, resolution: i
 class ProborLines(JoinedSetStage):
     """Probor aggregation, for sets made of straight lines."""
 
-    kernel, measures = by_nodes, ("centroid",)
-    description = "centroid of a product of lines, by Gauss's rule"
+    kernel, measures = by_polynomials, ("centroid",)
+    description = "centroid of a product of lines, in closed form"
 
     def _measure(self, starts: Integers, fired: Array, results: Floats) -> bool:
         if super()._measure(starts, fired, results):

@@ -25,7 +25,7 @@ STAGES = {
     "weighted average": (NO_CUTS, "prod", "sum"),
     "highest lines": (LINES, "prod", "max"),
     "product of lines": (LINES, "min", "probor"),
-    "Gauss's rule": (LINES, "prod", "probor"),
+    "a product of lines": (LINES, "prod", "probor"),
     "checked tables": (NO_CUTS, "min", "max"),
     "from checked tables": (NO_CUTS, "min", "sum"),
 }
@@ -90,7 +90,7 @@ def test_tables_that_fail_their_check_are_not_used(monkeypatch):
     assert "tables" not in output_stage(variable("z", HUMPS), operators, False, None).description
 
 
-def test_probor_with_more_rules_than_gausss_rules_cover():
+def test_probor_with_more_rules_than_its_closed_form_takes():
     numbers, row = [1, 2, 3] * 20, np.linspace(0.01, 0.1, 60)
     found = driven(TRIANGLES, numbers, "min", "probor").evaluate(row)
     assert found == pytest.approx(expected(TRIANGLES, numbers, row, "min", "probor"), abs=1e-7)

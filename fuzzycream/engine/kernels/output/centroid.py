@@ -6,7 +6,7 @@ import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
 from fuzzycream.engine.kernels.block import aligned_slots
-from fuzzycream.engine.kernels.jit import helper, kernel
+from fuzzycream.engine.kernels.jit import frugal_kernel, helper, kernel
 from fuzzycream.engine.kernels.lanes import (
     LANES,
     Lanes,
@@ -138,7 +138,7 @@ def add_spans(activations: Floats, strips: Strips, starts: Integers, sums: Float
             store(sums, (2 * span + 1) * padded + first, (moment + area) * 0.25)
 
 
-@kernel
+@frugal_kernel
 def add_rules(
     summands: Array, starts: Integers, flags: int, strengths: Floats, sets: Integers, sums: Floats
 ) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
-from fuzzycream.engine.kernels.jit import kernel
+from fuzzycream.engine.kernels.jit import frugal_kernel
 from fuzzycream.engine.kernels.lanes import LANES, greater, lesser, load, spread, store, where
 
 # One set within one cell. `first` and `last` give the lines of that cell.
@@ -13,7 +13,7 @@ LINE = np.dtype(
 )
 
 
-@kernel
+@frugal_kernel
 def add_envelope(lines: Array, activations: Floats, sums: Floats) -> None:
     """Fill `sums`, of shape (2, padded rows), with the area and moment of max(aᵢ μᵢ(u)).
 

@@ -60,7 +60,8 @@ def live_rows(heights: Floats, count: int, rows: Integers) -> int:
 def most_fired(starts: Integers, count: int) -> int:
     most = 0
     for row in range(count):
-        most = max(most, starts[row + 1] - starts[row])
+        if starts[row + 1] - starts[row] > most:
+            most = starts[row + 1] - starts[row]
     return most
 
 
@@ -72,7 +73,8 @@ def most_kinks(fired: int, how: Joining) -> int:
 
 @helper
 def imply(how: Joining, height: float, value: float) -> float:
-    return height * value if how.scales else (value if value < height else height)
+    value *= height if how.scales else 1.0  # one formula for both keeps the compiled code small
+    return value if value < height else height
 
 
 @helper

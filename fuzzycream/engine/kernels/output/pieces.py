@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream.engine.kernels.jit import helper, kernel, subroutine
+from fuzzycream.engine.kernels.jit import frugal_kernel, helper, subroutine
 from fuzzycream.engine.kernels.output.formulas import apply_formula
 from fuzzycream.fuzzy.shapes.shape import MOST_CURVE_PARAMETERS
 
@@ -105,7 +105,7 @@ def crossing(piece: Piece, level: float) -> float:
     return float(min(max(u, piece["start"]), piece["stop"]))
 
 
-@kernel
+@frugal_kernel
 def crossings(pieces: Array, chosen: Integers, levels: Floats, results: Floats) -> None:
     """Fill `results` with where each chosen piece of a flat array passes its level."""
     for at in range(len(results)):

@@ -17,7 +17,6 @@ from fuzzycream.engine.kernels.output.joined import (
     SUM,
     TIE,
     Joining,
-    aggregate,
     imply,
     joined,
     kinks,
@@ -70,7 +69,7 @@ def _adaptive(
             share /= 2
         else:
             area, moment, done = area + fine, moment + weighted, done + share
-            while share < 1.0 and done / (2 * share) == math.floor(done / (2 * share)):
+            while share < 1.0 and done / (2 * share) == np.floor(done / (2 * share)):
                 share *= 2
     return area, moment
 
@@ -96,7 +95,7 @@ def _on_top(cell: Array, fired: Array, how: Joining, start: float, stop: float) 
             rivals = max(rivals, best_most)
             best, best_least, best_most = at, min(one, other), max(one, other)
         else:
-            rivals = max(rivals, one, other)
+            rivals = max(rivals, max(one, other))
     return best if rivals < best_least * (1 + TIE) else -1
 
 
@@ -104,14 +103,17 @@ def _on_top(cell: Array, fired: Array, how: Joining, start: float, stop: float) 
 def _under_line(
     cell: Array, fired: Array, how: Joining, gain: float, start: float, stop: float
 ) -> tuple[float, float]:
-    """Gauss's two-point rule. It is exact, and avoids the ends, where a very low clip rounds."""
+    """Integrate the highest of some lines, between two kinks.
+
+    Gauss's two-point rule is exact, and avoids the ends, where a very low clip rounds to 0.
+    """
     middle, half = (start + stop) / 2, (stop - start) / 2
     first, second = middle - half * math.sqrt(1 / 3), middle + half * math.sqrt(1 / 3)
     one, other = 0.0, 0.0
     for each in fired:
         piece, height = cell[each["set"]], each["height"]
-        one = aggregate(how, one, imply(how, height, on_line(piece, first)))
-        other = aggregate(how, other, imply(how, height, on_line(piece, second)))
+        one = max(one, imply(how, height, on_line(piece, first)))
+        other = max(other, imply(how, height, on_line(piece, second)))
     one, other = one * gain, other * gain
     return half * (one + other), half * (one * first + other * second)
 
@@ -143,7 +145,7 @@ def integrals(
     """Area and moment from the cell's start to `stop`. `room` is scratch space for the kinks."""
     area, moment = 0.0, 0.0
     start, whole = cell[0]["start"], stop == cell[0]["stop"]
-    together = 1 if how.aggregation == SUM else max(len(shown), 1)  # a sum goes rule by rule
+    together = 1 if how.aggregation == SUM or len(shown) < 2 else len(shown)  # sums go rule by rule
     for first in range(0, len(shown), together):
         piece, height = cell[shown[first]["set"]], shown[first]["height"]
         if together == 1 and whole and (how.scales or height >= piece["most"]):

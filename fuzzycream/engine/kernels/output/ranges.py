@@ -3,10 +3,10 @@
 import numpy as np
 
 from fuzzycream._core.basics import Floats
-from fuzzycream.engine.kernels.jit import kernel
+from fuzzycream.engine.kernels.jit import frugal_kernel
 
 
-@kernel
+@frugal_kernel
 def to_range(results: Floats, count: int, last: float, low: float, high: float) -> bool:
     """Map the first `count` results from 0–`last` to `low`–`high`. True if none is NaN.
 
@@ -22,7 +22,7 @@ def to_range(results: Floats, count: int, last: float, low: float, high: float) 
     return missing == 0
 
 
-@kernel
+@frugal_kernel
 def divide(sums: Floats, count: int, least_area: float, results: Floats) -> None:
     """Fill `results` with moment / area, from `sums` of shape (2, rows); or NaN for a tiny area."""
     for row in range(count):
