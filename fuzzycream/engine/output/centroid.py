@@ -5,6 +5,7 @@ the joined set need never be built. Those stages leave to `ByArea` the rows that
 such as one whose only active terms have no width.
 """
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from fuzzycream._core.basics import Floats, lazy
 from fuzzycream.engine.kernels.jit import entry_point
 from fuzzycream.engine.kernels.output.centroid import Strips, centroids
-from fuzzycream.engine.output.strips import plan_strips
+from fuzzycream.engine.output.strips import plan_apart, plan_average, plan_strips
 from fuzzycream.engine.stage import Stage
 from fuzzycream.fuzzy.operators import Operators
 from fuzzycream.fuzzy.variable import Variable
@@ -20,27 +21,49 @@ from fuzzycream.fuzzy.variable import Variable
 
 def stage(variable: Variable, operators: Operators, negates: bool, resolution: int | None) -> Stage:
     """Choose the fastest stage that is sound for this output."""
-    max_min = (operators.implication, operators.aggregation) == ("min", "max")
-    if max_min and not (negates or resolution) and (strips := plan_strips(variable)):
-        return ClosedForm(variable, operators, strips)
+    output = variable, operators, negates
+    joining = None if resolution else (operators.implication, operators.aggregation)
+    if joining == ("min", "max") and not negates and (strips := plan_strips(variable)):
+        return ClosedForm(*output, strips, "centroid in closed form")
+    if joining == ("prod", "sum"):
+        strips = plan_average(variable, _wholes(variable, negates))
+        return ClosedForm(*output, strips, "centroid as a weighted average")
     from fuzzycream.engine.output import sums  # most runs need none of its kernels
 
-    return sums.stage(variable, operators, negates, resolution)
+    return sums.stage(*output, resolution)
 
 
+def _wholes(variable: Variable, negates: bool) -> list[Floats]:
+    """Each whole set's area, and its moment, over a range scaled to 0–1."""
+    if not negates and (apart := plan_apart(variable)):
+        summands, terms = apart.summands, len(variable.terms)
+        term = np.repeat(np.arange(terms), np.diff(apart.starts))
+        parts = (summands[part] * summands["cap"] for part in ("area", "moment"))
+        return [np.bincount(term, part, terms).astype(float) for part in parts]
+    from fuzzycream.engine.output.pieces import pieces_of
+
+    return [pieces_of(variable, negates)[part].sum(axis=0) for part in ("area", "moment")]
+
+
+@dataclass(frozen=True)
 class ClosedForm:
-    """The exact max-min centroid of straight and Gaussian sets."""
+    """A centroid whose area and moment are linear in a few functions of the activations."""
 
-    need, description = "max", "centroid in closed form"
+    variable: Variable
+    operators: Operators
+    negates: bool
+    strips: Strips
+    description: str
 
-    def __init__(self, variable: Variable, operators: Operators, strips: Strips) -> None:
-        self._variable, self._operators, self._strips = variable, operators, strips
+    @property
+    def need(self) -> str:
+        return self.operators.aggregation
 
     def nanoseconds(self, fired: float) -> float:
-        return 5 + len(self._strips.summands) / 10
+        return 5 + len(self.strips.summands) / 10
 
     def from_activations(self, activations: Floats, x: Floats, results: Floats) -> bool:
-        if self._centroids(activations, len(x), self._strips, results):
+        if self._centroids(activations, len(x), self.strips, results):
             return True
         # An active set with no area, such as a singleton, has no closed form.
         if (np.isnan(results) & activations.any(axis=0))[: len(x)].any():
@@ -49,10 +72,10 @@ class ClosedForm:
 
     @lazy
     def _centroids(self) -> Any:
-        return entry_point(centroids, np.empty((0, 0)), 0, self._strips, np.empty(0))
+        return entry_point(centroids, np.empty((0, 0)), 0, self.strips, np.empty(0))
 
     @lazy
     def _general(self) -> Any:
         from fuzzycream.engine.output.bisector import ByArea
 
-        return ByArea(self._variable, self._operators, False)
+        return ByArea(self.variable, self.operators, self.negates)

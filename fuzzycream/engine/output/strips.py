@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.basics import Array, Integers
+from fuzzycream._core.basics import Array, Floats, Integers
 from fuzzycream.engine.kernels.lanes import LANES
 from fuzzycream.engine.kernels.output import centroid
 from fuzzycream.engine.kernels.output.centroid import (
@@ -185,6 +185,22 @@ def plan_strips(variable: Variable) -> centroid.Strips | None:
     """Work out the constants for the whole range, or give None as `plan_spans` does."""
     plan = plan_spans(variable, variable.range)
     return plan[0] if plan else None
+
+
+def plan_average(variable: Variable, wholes: Sequence[Floats]) -> centroid.Strips:
+    """The constants for product implication and sum aggregation.
+
+    A scaled set's area and moment are its activation times `wholes`, on a range scaled to 0–1.
+    """
+    (low, high), count = variable.range, len(wholes[0])
+    axes = [symmetry_axis(shape, low, high) for shape in variable.shapes]
+    axes += [math.nan] * (count - len(axes))  # the complements
+    summands = np.empty(count, centroid.SUMMAND)
+    summands["slot"], summands["cap"] = (np.arange(count) * BASES + HEIGHT) * LANES, np.inf
+    summands["area"], summands["moment"] = wholes
+    return centroid.Strips(
+        np.array(axes), np.empty(0, centroid.MERGE), summands, low, high - low, 0
+    )
 
 
 class Apart(NamedTuple):

@@ -1,4 +1,4 @@
-"""Centroids whose area and moment are sums over the sets, the groups of sets, or the rules."""
+"""Centroids whose area and moment are sums over cells, groups of sets, or rules."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -31,8 +31,6 @@ def stage(variable: Variable, operators: Operators, negates: bool, resolution: i
     output, aggregation = (variable, operators, negates), operators.aggregation
     if resolution:
         return bisector.stage(*output, resolution)
-    if operators.implication == "prod" and aggregation == "sum":
-        return ScaledSum(*output)
     if operators.implication == "min" and aggregation != "probor":
         if aggregation == "sum" and not negates and (apart := plan_apart(variable)):
             return ClosedSum(*output, apart)
@@ -105,24 +103,6 @@ class _FromSums(bisector.ByArea):
     @lazy
     def _divide(self) -> Any:
         return entry_point(divide, _MATRIX, 0, 0.0, np.empty(0))
-
-
-class ScaledSum(_FromSums):
-    """Product implication and sum aggregation: a weighted average of the sets' own centroids."""
-
-    description = "centroid as a weighted average"
-
-    def nanoseconds(self, fired: float) -> float:
-        return 5.0 + len(self._wholes)
-
-    def _sums(self, strengths: Floats, sets: Integers) -> Floats:
-        # A matrix product would round differently from one size of batch to another.
-        return np.asarray(np.add.reduce(self._wholes * strengths[:, None, :]))
-
-    @lazy
-    def _wholes(self) -> Floats:
-        """Each set's area and moment, in shape (sets, 2, 1)."""
-        return np.stack([self._sets[part].sum(axis=0) for part in ("area", "moment")], 1)[..., None]
 
 
 class ScaledLines(_FromSums):

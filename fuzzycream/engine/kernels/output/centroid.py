@@ -97,6 +97,26 @@ def _slots(strips: Strips) -> int:
     return (len(strips.axes) + 1) * BASES + len(strips.merges)  # one spare term pads an odd count
 
 
+@helper
+def _lone_axis(activations: Floats, first: int, strips: Strips) -> Lanes:
+    """The axis of a row's only active set, if that is symmetric; otherwise NaN."""
+    active, axis = spread(0.0), spread(0.0)
+    for term in range(len(strips.axes)):
+        live = load(activations, term * activations.shape[1] + first) > 0.0
+        active = where(live, active + 1.0, active)
+        axis = where(live, strips.axes[term], axis)
+    return where(active == 1.0, axis, np.nan)
+
+
+@helper
+def _set_aside(first: int, count: int, results: Floats, rows: Array, waiting: int) -> int:
+    """Add the block's rows that have no result yet to `rows`. Return how many it now holds."""
+    for row in range(np.uint64(first), np.uint64(min(first + LANES, count))):
+        rows[np.uint64(waiting)] = row
+        waiting += results[row] != results[row]
+    return waiting
+
+
 @kernel
 def centroids(activations: Floats, count: int, strips: Strips, results: Floats) -> bool:
     """Fill `results` with moment / area, each a sum of constant × min(f(activation), cap).
@@ -105,21 +125,44 @@ def centroids(activations: Floats, count: int, strips: Strips, results: Floats) 
     gives NaN. The answer is True if the first `count` results are all numbers.
     """
     work, complete = aligned_slots(_slots(strips)), True
-    for first in range(0, activations.shape[1], LANES):
-        _fill_slots(activations, first, strips, work)
+    packed, rows = np.zeros((len(strips.axes) + 1, LANES)), np.empty(2 * LANES, np.uint64)
+    first, waiting = 0, 0
+    while first < count or waiting:
+        source, at, taken = activations, first, 0
+        if first < count:
+            # One symmetric set balances exactly on its axis. Saying so keeps plateaus truly flat.
+            axis = _lone_axis(activations, first, strips)
+            store(results, first, axis)
+            first += LANES
+            # Gaussians cost enough to repay packing the remaining rows into full blocks.
+            if strips.flags & CURVED and not everywhere(axis != axis):
+                waiting = _set_aside(at, count, results, rows, waiting)
+                if waiting < LANES:
+                    continue
+                taken = LANES
+        else:
+            taken = waiting
+        if taken:
+            source, at, waiting = packed, 0, waiting - taken
+            for term in range(np.uint64(len(strips.axes))):
+                for lane in range(np.uint64(taken)):
+                    packed[term, lane] = activations[term, rows[np.uint64(waiting) + lane]]
+        _fill_slots(source, at, strips, work)
         area, moment = _add_up(strips.summands, work)
         centroid = multiply_add(moment / area, strips.scale, strips.origin)
-        # One symmetric set balances exactly on its axis. Saying so keeps plateaus truly flat.
-        active, axis = spread(0.0), spread(0.0)
-        for term in range(len(strips.axes)):
-            live = load(work, term * BASES * LANES) > 0.0
-            active = where(live, active + 1.0, active)
-            axis = where(live, strips.axes[term], axis)
-        centroid = where((active == 1.0) & (axis == axis), axis, centroid)
-        store(results, first, where(area > _LEAST_AREA, centroid, np.nan))
-        if not everywhere(area > _LEAST_AREA):
-            for row in range(first, min(first + LANES, count)):
-                complete &= results[row] == results[row]
+        centroid = where(area > _LEAST_AREA, centroid, np.nan)
+        if taken:
+            store(packed, len(strips.axes) * LANES, centroid)
+            for lane in range(np.uint64(taken)):
+                results[rows[np.uint64(waiting) + lane]] = packed[len(strips.axes), lane]
+        else:
+            axis = load(results, at)  # adding 0 keeps LLVM from using a slow masked store
+            store(results, at, where(axis == axis, axis, centroid) + 0.0)
+        complete &= everywhere(area > _LEAST_AREA)
+    if not complete:  # the lanes without an area may have been mere padding
+        complete = True
+        for row in range(count):
+            complete &= results[row] == results[row]
     return complete
 
 
