@@ -1,7 +1,7 @@
 """Which inputs vary, and over what values."""
 
 import math
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,7 @@ def default_steps(response: Response) -> Floats:
 
 def entries_of(given: Any, names: Names, noun: str, hint: str = "") -> dict[int, Any]:
     """Entries by position: for some inputs by name, in any container, or for all in order."""
+    given = list(given) if isinstance(given, Iterator) else given
     if (found := named_entries(given, names, partial=True)) is not None:
         if is_table(given):
             found = {at: _only_cell(column, noun, hint) for at, column in found.items()}
@@ -42,7 +43,9 @@ def entries_of(given: Any, names: Names, noun: str, hint: str = "") -> dict[int,
         return {0: given}
     if isinstance(given, str) or not isinstance(given, Iterable) or isinstance(given, Set):
         raise FuzzyCreamError(f"give the {noun}s as a list or a mapping, not {quoted(given)}.")
-    entries = list(np.asarray(given, dtype=object) if hasattr(given, "shape") else given)
+    if hasattr(given, "shape"):  # a masked cell becomes None, and so an error
+        given = np.ma.asarray(given, dtype=object).tolist()
+    entries = list(given) if isinstance(given, Iterable) else [given]
     if len(entries) == 1 < len(names) and np.shape(entries[0]) == (len(names),):
         entries = list(entries[0])
     if len(entries) != len(names):

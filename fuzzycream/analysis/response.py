@@ -32,7 +32,7 @@ class Words(NamedTuple):
     valid: str = "in the input's range"  # completes "... is not"
     region: str = "region"
     step: str = "step"
-    unit: str = ""  # follows a distance
+    unit: str = ""  # of a distance
     means: str = "the moves that are allowed"  # completes "unreachable by ..."
     renamed: Mapping[str, str] = {}  # the keys that differ from the neutral ones
 

@@ -158,7 +158,10 @@ def _from_raters(response: Response, raters: Any, mix: bool, within: Reach) -> S
             f"{response.words.output} takes at most that many values."
         )
     return Sampler(
-        draw, rows.mean(axis=0), bool(within or np.ptp(rows, axis=0).any()), tuple(notes)
+        draw,
+        rows.mean(axis=0),
+        bool(within is not None or np.ptp(rows, axis=0).any()),
+        tuple(notes),
     )
 
 

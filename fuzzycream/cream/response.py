@@ -28,6 +28,7 @@ from fuzzycream.analysis.systems import system_response, tabled
 from fuzzycream.cream.assessment import Assessments, ScoreModel
 from fuzzycream.cream.hep_rules import LOG_MEAN, MEAN, ModeValues
 from fuzzycream.cream.methods.belief import SmoothModel
+from fuzzycream.cream.model import Model
 from fuzzycream.engine.activation.diagram import Diagram
 from fuzzycream.engine.settings import Settings
 from fuzzycream.engine.system import System, definition_of
@@ -44,17 +45,22 @@ WORDS = Words(
     "a score",
     "control mode",
     "point",
-    " points",
+    "point",
     "raising the scores that may rise",
     _KEYS,
 )
 ROUNDING = 1e-12  # relative
 
 
-def widened(least: Floats, most: Floats) -> tuple[Floats, Floats]:
-    """Limits on an HEP, with room for rounding. Equal limits state an exact value, and stay."""
-    room = np.where(least == most, 0.0, ROUNDING)
-    return least * (1 - room), most * (1 + room)
+def _powers_of_ten(logs: Floats) -> Floats:
+    """As the engine takes them, so that a limit on a plateau is its HEP to the last digit."""
+    from fuzzycream.engine.kernels.lanes import whole_blocks
+    from fuzzycream.engine.kernels.vector_math import raise_ten
+
+    padded = np.zeros((len(logs), whole_blocks(logs.shape[1])))
+    padded[:, : logs.shape[1]] = np.minimum(logs, 0.0)
+    raise_ten(padded)
+    return padded[:, : logs.shape[1]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +100,8 @@ class ModelResponse(Response):
 
         def over(lows: Floats, highs: Floats) -> Enclosed:
             least, most, covered, guide = of_logs.over(lows, highs)
-            return Enclosed(
-                *widened(10**least, 10**most), covered, None if guide is None else 10**guide
-            )
+            least, most = _powers_of_ten(np.array([least, most]))
+            return Enclosed(least, most, covered, None if guide is None else 10**guide)
 
         return of_logs._replace(over=over)
 
@@ -181,10 +186,11 @@ def _clipped_sets(values: ModeValues, heights: Floats) -> tuple[Floats, Floats]:
 
 def score_model(model: object) -> ScoreModel:
     if not isinstance(model, ScoreModel):
+        fix = "For a method that takes levels, use assess, study or improve."
         raise FuzzyCreamError(
             "this needs a fuzzy model, such as ma2016, and got "
-            f"{quoted(getattr(model, 'name', model))}. For a method that takes levels, use "
-            "assess, study or improve."
+            f"{quoted(getattr(model, 'name', model))}. "
+            + (fix if isinstance(model, Model) else "Give what load_model or load_system returns.")
         )
     return model
 

@@ -120,3 +120,9 @@ def test_distributions_that_need_no_parameters(ma):
     ):
         drawn = fc.uncertainty(ma, NAMED | {"C6": whole, "C9": 75}, samples=2000).hep_samples
         assert np.mean(drawn == 0.01) == pytest.approx(0.5, abs=0.05)
+
+
+def test_a_mask_is_never_dropped_and_costs_may_be_generated(ma):
+    with pytest.raises(fc.FuzzyCreamError, match="C1: "):
+        fc.bounds(ma, np.ma.masked_equal(CASE, 57), within=1)
+    assert fc.improve(ma, CASE, 0.001, costs=(2 for _ in CASE)).cost == 18

@@ -191,3 +191,10 @@ def test_a_system_without_bounds_is_searched_plan_by_plan():
 def test_refusals(ma, call, message):
     with pytest.raises(fc.FuzzyCreamError, match=message):
         call(ma)
+
+
+def test_a_target_on_a_plateau_is_met_exactly(ma):
+    plan = fc.improve(ma, CASE, 0.01, margin=10)
+    assert (
+        plan.optimal and plan.guaranteed_hep == 0.01 == fc.bounds(ma, plan.scores, within=10).high
+    )

@@ -1,12 +1,12 @@
 """Limits on a Mamdani output."""
 
 import functools
-from collections.abc import Callable
 
 import numpy as np
 
 from fuzzycream._core.basics import Floats
 from fuzzycream.analysis.intervals.grades import Grades, Limits, least_top_grade
+from fuzzycream.analysis.intervals.plateaus import Bounder, held_to, plateaus
 from fuzzycream.analysis.intervals.rules import Rules, Tabled
 from fuzzycream.analysis.response import Enclosed
 from fuzzycream.engine.activation.diagram import Diagram
@@ -14,8 +14,6 @@ from fuzzycream.engine.output.crisp_bounds import crisp_bounds
 from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.operators import Operators
 from fuzzycream.fuzzy.variable import Variable, probes
-
-_Bounder = Callable[[Floats, Floats], tuple[Floats, Floats]]
 
 
 @functools.lru_cache(256)
@@ -45,7 +43,7 @@ def _given_top(diagram: Diagram, grades: Grades, low: Floats, high: Floats) -> G
     return narrowed
 
 
-def _with_one_at(top: Floats, heights: Floats, crisp: _Bounder) -> tuple[Floats, Floats]:
+def _with_one_at(top: Floats, heights: Floats, crisp: Bounder) -> tuple[Floats, Floats]:
     """Limits on the crisp value, given that some set is as high as `top`; and without that."""
     (lower, upper), unsure = heights, heights[0].max(axis=0) < top
     sets, boxes = np.nonzero((upper >= top) & unsure)  # try each set that could be the one
@@ -73,6 +71,10 @@ def mamdani_limits(system: Definition, output: int, rules: Rules, tabled: Tabled
     if tabled:
         table, (_, outcomes) = tabled
         is_full = len(numbers) == len(outcomes) and bool((table.weights[outcomes] == 1).all())
+    flats = []
+    how = system.operators.and_method, *system.operators[2:]
+    if is_full and how == ("min", "min", "max", "centroid") and (numbers > 0).all():
+        flats = plateaus(system.inputs, variable, tuple(rows.tolist()), crisp)
 
     def limits(grades: Grades, low: Floats, high: Floats) -> Enclosed:
         top = np.zeros(len(low))
@@ -82,12 +84,13 @@ def mamdani_limits(system: Definition, output: int, rules: Rules, tabled: Tabled
         heights = rules.strengths(grades)
         if merges:
             heights = np.stack([heights[:, sets == each].max(axis=1) for each in rows], 1)
-        (least, most), plain = _with_one_at(top * is_full, heights, crisp)
+        closer, plain = _with_one_at(top * is_full, heights, crisp)
+        least, most = held_to(flats, heights[1] > 0, closer)
         return Enclosed(least, most, heights[0, shows].any(axis=0), plain)
 
     return limits
 
 
 @functools.lru_cache(16)
-def _crisp_bounds(variable: Variable, operators: Operators, sets: tuple[int, ...]) -> _Bounder:
+def _crisp_bounds(variable: Variable, operators: Operators, sets: tuple[int, ...]) -> Bounder:
     return crisp_bounds(variable, operators, np.array(sets))

@@ -144,9 +144,9 @@ class SystemPlan(Finding):
             else f"The {output} is {now}, which already meets the target {target}."
         ]
         if self.margin is not None:
-            reach = (
-                "its margin" if isinstance(self.margin, dict) else f"{self.margin:g}{words.unit}"
-            )
+            reach = "its margin" if isinstance(self.margin, dict) else f"{self.margin:g}"
+            if words.unit and not isinstance(self.margin, dict):
+                reach += f" {words.unit}" + "s" * (self.margin != 1)
             lines.append(
                 f"If each {words.entry} is off by up to {reach}, the {output} is guaranteed to be "
                 f"{self.goal} {outward(self.guaranteed_value or 0.0, 1 if down else -1)}."

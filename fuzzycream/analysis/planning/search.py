@@ -14,6 +14,7 @@ Neither step assumes that a higher input is better, and neither can lose the che
 work limit can, and the outcome is then not proven.
 """
 
+import functools
 import math
 from typing import Any, NamedTuple
 
@@ -43,8 +44,11 @@ class _Plans(NamedTuple):
     spent: Floats
     promise: Floats  # the least excess that the plan could end with
 
-    def take(self, chosen: Array) -> "_Plans":
-        return _Plans(*(field[..., chosen] for field in self))
+    def take(self, positions: Integers) -> "_Plans":
+        return _Plans(*(field.take(positions, axis=-1) for field in self))
+
+    def where(self, kept: Array) -> "_Plans":
+        return self if kept.all() else self.take(kept.nonzero()[0])
 
 
 class Search:
@@ -93,14 +97,15 @@ class Search:
         found = [
             self._algebra.extend(before, layer, own, units, outlook[layer + 1])
             for before, own, outlook in zip(
-                np.split(plans.strengths, len(grades)), grades, outlooks, strict=True
+                plans.strengths.reshape(len(grades), -1, len(units)), grades, outlooks, strict=True
             )
         ]
         self._progress.advance(plans.strengths.size + (10 * len(units) + _OVERHEAD) * len(grades))
         strengths, promises = zip(*found, strict=True)
-        chosen = np.vstack([plans.moves, np.full(len(units), moves, np.int16)])
-        extended = _Plans(np.vstack(strengths), chosen, plans.spent + costs, np.max(promises, 0))
-        return extended.take(extended.promise <= self._algebra.rounding)
+        chosen = np.concatenate([plans.moves, np.full((1, len(units)), moves, np.int16)])
+        promise = functools.reduce(np.maximum, promises)
+        extended = _Plans(np.concatenate(strengths), chosen, plans.spent + costs, promise)
+        return extended.where(extended.promise <= self._algebra.rounding)
 
     def within(self, budget: float, work: float) -> Outcome:
         """The cheapest plan that costs at most `budget`, using about `work` steps at most."""
@@ -121,8 +126,12 @@ class Search:
                 if self._progress.stopped:
                     return Outcome(None, False)
                 left = allowance - plans.spent - choices.costs[choice]
+                if choice and left.max() < 0:  # and every later choice costs more
+                    break
                 units = (left[left >= 0] / unit + SLACK).astype(int) * (not unlimited)
-                extended.append(self._extend(plans.take(left >= 0), layer, choice, units, outlooks))
+                extended.append(
+                    self._extend(plans.where(left >= 0), layer, choice, units, outlooks)
+                )
             fields = zip(*extended, strict=True)
             plans = _merged(_Plans(*(np.concatenate(field, axis=-1) for field in fields)))
             if not len(plans.spent):
@@ -141,4 +150,4 @@ def _merged(plans: _Plans) -> _Plans:
     plans = plans.take(np.lexsort((plans.spent, (plans.strengths * weights).sum(axis=0))))
     fresh = np.ones(len(plans.spent), dtype=bool)
     fresh[1:] = (plans.strengths[:, 1:] != plans.strengths[:, :-1]).any(axis=0)
-    return plans.take(fresh)
+    return plans.where(fresh)

@@ -2,6 +2,8 @@
 
 from typing import Any, Generic, TypeVar
 
+from fuzzycream._core.freezing import freeze
+
 _Value = TypeVar("_Value")
 
 
@@ -13,3 +15,10 @@ class Alias(Generic[_Value]):
 
     def __get__(self, result: Any, owner: type) -> _Value:
         return self if result is None else getattr(result, self._neutral)  # type: ignore[return-value]
+
+
+def recast(kind: type[_Value], neutral: object, **fields: Any) -> _Value:
+    """A neutral result as its subclass for CREAM. Only the `fields` that are new need freezing."""
+    result = object.__new__(kind)
+    vars(result).update(vars(neutral), **freeze(fields))
+    return result

@@ -7,7 +7,7 @@ from fuzzycream._core.basics import positive_number
 from fuzzycream.analysis.axes import Reach
 from fuzzycream.analysis.planning import improve as planning
 from fuzzycream.analysis.planning.result import SystemPlan
-from fuzzycream.cream.analyses.alias import Alias
+from fuzzycream.cream.analyses.alias import Alias, recast
 from fuzzycream.cream.analyses.levels import LevelPlan, improve_levels
 from fuzzycream.cream.assessment import ScoreModel
 from fuzzycream.cream.methods.levels import LevelModel
@@ -188,7 +188,7 @@ def improve(
     if isinstance(by_levels, LevelModel):
         return improve_levels(by_levels, scores, None, request)
     response = response_of(model)
-    return Improvement(**vars(planning.improve(response, response.one_row(scores), request)))
+    return recast(Improvement, planning.improve(response, response.one_row(scores), request))
 
 
 def _improve_study(study: Study, scores: Any, request: planning.Request) -> LevelPlan:

@@ -11,7 +11,7 @@ from fuzzycream.analysis import sensitivity as sobol
 from fuzzycream.analysis import uncertainty as monte_carlo
 from fuzzycream.analysis.axes import Reach
 from fuzzycream.analysis.uncertainty import SAME_EVERYWHERE, Sampler, Spread, as_records, spread_of
-from fuzzycream.cream.analyses.alias import Alias
+from fuzzycream.cream.analyses.alias import Alias, recast
 from fuzzycream.cream.artefacts import artefact_note, cross_check, twin_of
 from fuzzycream.cream.assessment import ScoreModel
 from fuzzycream.cream.response import response_of
@@ -215,5 +215,5 @@ def uncertainty(
         notes = [*(note for note in notes if note != vaguer), artefact]
     if task is not None and (capped := np.mean(task == 1)):
         notes.append(f"The task's HEP is capped at 1 in {capped:.1%} of the samples.")
-    fields: dict[str, Any] = {**vars(found), "notes": tuple(notes)}
-    return Uncertainty(**fields, task=None if task is None else spread_of(task), task_samples=task)
+    spread = None if task is None else spread_of(task)
+    return recast(Uncertainty, found, notes=tuple(notes), task=spread, task_samples=task)

@@ -7,7 +7,7 @@ from fuzzycream._core.basics import Array, Floats
 from fuzzycream.analysis import grid
 from fuzzycream.analysis import sweep as curves
 from fuzzycream.analysis.axes import A_HUNDREDTH, Reach, Vary
-from fuzzycream.cream.analyses.alias import Alias
+from fuzzycream.cream.analyses.alias import Alias, recast
 from fuzzycream.cream.assessment import ScoreModel
 from fuzzycream.cream.response import response_of
 from fuzzycream.engine.system import System
@@ -170,8 +170,7 @@ def sweep(
     found = curves.sweep(response_of(model, output), scores, vary, step, within, threads)
     if isinstance(model, System):
         return found
-    named: dict[str, Any] = {"curves": {id: Curve(*c) for id, c in found.curves.items()}}
-    return Sweep(**vars(found) | named)
+    return recast(Sweep, found, curves={id: Curve(*curve) for id, curve in found.curves.items()})
 
 
 @overload
@@ -243,5 +242,4 @@ def sweep_grid(
     found = grid.sweep_grid(response_of(model, output), scores, vary, step, within, threads, *hooks)
     if isinstance(model, System):
         return found
-    ends: dict[str, Any] = {"lowest": Extreme(*found.lowest), "highest": Extreme(*found.highest)}
-    return GridSweep(**vars(found) | ends)
+    return recast(GridSweep, found, lowest=Extreme(*found.lowest), highest=Extreme(*found.highest))

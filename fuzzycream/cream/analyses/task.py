@@ -9,7 +9,7 @@ from fuzzycream._core.basics import Floats
 from fuzzycream.analysis.response import Enclosed, Enclosure, Rated, Response, Runner
 from fuzzycream.cream.conditions import checked_score
 from fuzzycream.cream.quantify import StepNumbers
-from fuzzycream.cream.response import WORDS, ModelResponse, response_of, widened
+from fuzzycream.cream.response import ROUNDING, WORDS, ModelResponse, response_of
 from fuzzycream.cream.study import Study, task_heps
 from fuzzycream.cream.tasks import Step
 from fuzzycream.errors import located
@@ -94,7 +94,9 @@ class TaskResponse(Response):
                 hidden = len(low) + at * part.hidden + np.arange(part.hidden)
                 sides = [*range(len(low)), *hidden[hidden < lows.shape[1]]]
                 found[own] = part.over(_with(lows[:, sides], own), _with(highs[:, sides], own))
-            least, most = widened(*task({own: each[:2] for own, each in found.items()}))
+            least, most = task({own: each[:2] for own, each in found.items()})
+            room = np.where(least == most, 0.0, ROUNDING)  # equal limits state an exact value
+            least, most = least * (1 - room), most * (1 + room)
             guides = {own: each.guide for own, each in found.items() if each.guide is not None}
             return Enclosed(least, most, np.ones(len(lows), bool), task(guides) if guides else None)
 
