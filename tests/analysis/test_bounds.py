@@ -105,7 +105,7 @@ def assert_encloses(response, variables, random, grid):
     enclosure = response.enclosure(start, stop)
     for rows, values in zip(points, response.values(points), strict=True):
         ends = low, high
-        if enclosure.hidden:  # the strength of the strongest rule
+        if variables and enclosure.hidden:  # the strength of the strongest rule
             top = np.min(
                 [v.memberships(x).max(0) for v, x in zip(variables, rows.T, strict=True)], 0
             )
@@ -216,6 +216,7 @@ def test_a_studys_task(method, mean):
         np.random.default_rng(0),
     )
     assert_holds(result, lambda x: task_heps(subject, x), variables_of(subject.model), random)
+    assert_encloses(task_response(subject, None), None, random, 5)
     context = dict(zip(IDS, result.at_high, strict=True))
     worst = study(method=method, mean=mean, steps=steps, task=task, context=context).run()
     assert worst.hep == pytest.approx(result.attained_high) and "task HEP" in repr(result)
