@@ -38,8 +38,11 @@ def run_chunks(
 ) -> None:
     """Call `work(start, stop)` over range(count). Of several errors, the earliest is raised."""
     threads = min(threads, int(count * nanoseconds / _NANOSECONDS_WORTH_A_THREAD), count)
-    if threads > 1:
-        size = min(size, -(-count // threads))
+    if threads <= 1:  # spare a small batch the lock and the event
+        for first in range(0, count, size):
+            work(first, min(first + size, count))
+        return
+    size = min(size, -(-count // threads))
     starts = iter(range(0, count, size))
     lock, errors, stopping = threading.Lock(), dict[int, Exception](), threading.Event()
 
