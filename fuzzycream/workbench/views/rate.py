@@ -99,10 +99,16 @@ def _row_fields(page: Page) -> None:
     def take(at: int) -> None:
         page.restructure(ratings.with_row(page.draft, at))
 
-    with captioned("Row of the table"):
+    with captioned("Start from"):
         now = {id: page.draft.get("context", id) for id in rows[0].context}
         shown = next((at for at, row in enumerate(rows) if row.context == now), None)
-        select("Row of the table", "row", dict(enumerate(row.label for row in rows)), shown, take)
+        select(
+            "Start from a row of the table",
+            "row",
+            dict(enumerate(row.label for row in rows)),
+            shown,
+            take,
+        )
     if page.draft.row_experts:
         pool = lambda: page.restructure(ratings.rows_as_experts(page.draft))  # noqa: E731
         button("Pool the rows as experts", "pool", pool)
