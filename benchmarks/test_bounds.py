@@ -7,7 +7,7 @@ import numpy as np
 import fuzzycream as fc
 
 CASE = [57, 65, 88, 61, 24, 64, 74, 44, 70, 46]
-BOXES, SAMPLES, CHUNK = 120, 10**7, 10**5
+BOXES, SAMPLES, CHUNK = 120, 10**7, 10**6
 
 
 def timed(call, *arguments, **keywords):
@@ -16,13 +16,9 @@ def timed(call, *arguments, **keywords):
 
 
 def sample(model, ranges):
-    """Draw in chunks that stay in the cache, which is the fastest way to sample."""
-    generator, (low, high) = np.random.default_rng(0), np.array([*ranges.values()]).T
-    for _ in range(SAMPLES // CHUNK):
-        points = generator.random((CHUNK, len(low)))
-        points *= high - low
-        points += low
-        model.hep(points)
+    """Time only the evaluation, on points drawn beforehand. Drawing takes longer still."""
+    points = np.random.default_rng(0).uniform(*np.array([*ranges.values()]).T, (CHUNK, len(ranges)))
+    return sum(timed(model.hep, points)[1] for _ in range(SAMPLES // CHUNK))
 
 
 def test_random_boxes(ma, publish):
@@ -32,7 +28,7 @@ def test_random_boxes(ma, publish):
     for at, centre in enumerate(centres):
         runs.append(timed(fc.bounds, ma, centre, within=5))
         if at % 20 == 0:
-            sampling.append(timed(sample, ma, runs[-1][0].ranges)[1])
+            sampling.append(sample(ma, runs[-1][0].ranges))
     spreads = {
         "Upper bound over the highest HEP attained": [r.high / r.attained_high for r, _ in runs],
         "Lowest HEP attained over the lower bound": [r.attained_low / r.low for r, _ in runs],
@@ -49,7 +45,7 @@ def test_random_boxes(ma, publish):
         ],
         f"These are {BOXES} random boxes of ±5 on `ma2016`, of which "
         f"{sum(r.converged for r, _ in runs)} converged. The median box takes "
-        f"{publish.duration(np.median([s for _, s in runs]))}, and sampling 10⁷ points "
+        f"{publish.duration(np.median([s for _, s in runs]))}, and evaluating 10⁷ points "
         f"on every core takes {publish.duration(np.median(sampling))}.",
     )
 

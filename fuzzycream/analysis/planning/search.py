@@ -107,18 +107,30 @@ class Search:
         extended = _Plans(np.concatenate(strengths), chosen, plans.spent + costs, promise)
         return extended.where(extended.promise <= self._algebra.rounding)
 
+    def _room(self, plans: _Plans, layer: int, allowance: float, work: float, used: float) -> float:
+        """How many partial plans this layer can afford to extend."""
+        costs, each = (
+            self._choices[layer].costs,
+            len(plans.strengths) + 10 * len(self.problem.shifts),
+        )
+        if isinstance(self._algebra, MaxMin):
+            return work / (len(self._choices) * np.count_nonzero(costs <= allowance) * each)
+        # Here the plans are few in all but a layer or two, so each may take much of what is left.
+        moves = np.searchsorted(costs, allowance - plans.spent, side="right").mean()
+        return float(max((work - used) / 2, work / 100) / (max(moves, 1) * each))
+
     def within(self, budget: float, work: float) -> Outcome:
         """The cheapest plan that costs at most `budget`, using about `work` steps at most."""
         problem, unlimited = self.problem, budget >= self.dearest_plan
         unit = max(problem.cheapest_step, budget / self._algebra.budget_levels)
         unit, allowance = 2 * self.dearest_plan + 1 if unlimited else unit, budget * (1 + SLACK)
         outlooks = self._outlooks(unit, 1 if unlimited else int(allowance / unit + SLACK) + 1)
-        start = np.ones((len(outlooks), 1))
+        start, began = np.ones((len(outlooks), 1)), self._progress.steps
         plans, proven = _Plans(start, np.empty((0, 1), np.int16), np.zeros(1), np.zeros(1)), True
         for layer, choices in enumerate(self._choices):
             affordable = int(np.count_nonzero(choices.costs <= allowance))
-            each = len(plans.strengths) + 10 * len(outlooks)
-            if len(plans.spent) > (room := work / (len(self._choices) * affordable * each)):
+            room = self._room(plans, layer, allowance, work, self._progress.steps - began)
+            if len(plans.spent) > room:
                 proven = False
                 plans = plans.take(np.lexsort((plans.spent, plans.promise))[: max(int(room), 1)])
             extended = []
