@@ -16,7 +16,8 @@ from fuzzycream.plots import style
 ROOT = Path(__file__).parent.parent
 RECORDS = ROOT / ".benchmarks"
 START, END = "<!-- make bench: start -->", "<!-- make bench: end -->"
-PATHS = {"numpy": "naive, NumPy", "naive": "naive, numba", "sparse": "sparse", "diagram": "diagram"}
+PATHS = {"numpy": "naive, NumPy", "naive": "naive, numba"}
+PATHS |= {method: method for method in ("sparse", "diagram", "auto")}
 PEERS = [
     ("fuzzycream", "one"),
     ("fuzzycream", "all"),
@@ -76,7 +77,7 @@ def _bars(ax: Axes, title: str, times: Figures) -> None:
         list(times), [seconds * 1e9 for seconds in times.values()], 0.6, color=style.BLUE, log=True
     )
     ax.bar_label(bars, list(map(duration, times.values())), padding=3)
-    ax.set(title=title, xlabel="Time for a context", xlim=(5, max(times.values()) * 3e10))
+    ax.set(title=title, xlabel="Time for a row", xlim=(5, max(times.values()) * 3e10))
     ax.xaxis.set_major_locator(ticker.FixedLocator([1e3, 1e6, 1e9]))
     ax.xaxis.set_major_formatter(lambda nanoseconds, _: duration(nanoseconds / 1e9))
     ax.xaxis.set_minor_locator(ticker.NullLocator())
