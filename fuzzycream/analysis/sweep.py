@@ -1,5 +1,6 @@
 """One input at a time, around a base point."""
 
+import threading
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -154,15 +155,21 @@ def sweep(
     spans = list(zip(axes, [0, *stops[:-1]], stops, strict=True))
     values, (rate, cost) = np.empty(len(tried)), response.runner(len(tried))
 
-    def work(first: int, last: int) -> None:
-        rows = np.repeat(base[None], last - first, axis=0)
-        for position, start, stop in spans:
-            start, stop = max(start, first), min(stop, last)
-            if start < stop:
-                rows[start - first : stop - first, position] = tried[start:stop]
-        values[first:last] = rate(rows).values
+    size, own = min(chunk_size(cost, len(base)), len(tried)), threading.local()
 
-    run_chunks(work, len(tried), chunk_size(cost, len(base)), thread_count(threads), cost)
+    def work(first: int, last: int) -> None:
+        # Each thread keeps its rows, and puts back the few values that it changes.
+        if not hasattr(own, "rows"):
+            own.rows = np.tile(base, (size, 1))
+        parts = [(at, max(start, first), min(stop, last)) for at, start, stop in spans]
+        parts = [(at, start, stop) for at, start, stop in parts if start < stop]
+        for at, start, stop in parts:
+            own.rows[start - first : stop - first, at] = tried[start:stop]
+        values[first:last] = rate(own.rows[: last - first]).values
+        for at, start, stop in parts:
+            own.rows[start - first : stop - first, at] = base[at]
+
+    run_chunks(work, len(tried), size, thread_count(threads), cost)
     curves = {response.names[at]: Curve(tried[a:b], values[a:b]) for at, a, b in spans}
     named, value = response.by_name(base.tolist()), float(response.values(base))
     return SystemSweep(response.subject, response, named, value, curves)
