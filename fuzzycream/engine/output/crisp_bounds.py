@@ -58,9 +58,16 @@ class _ByArea:
 
     def __call__(self, least: Floats, most: Floats) -> tuple[Floats, Floats]:
         shares = np.empty((2, most.shape[1]))
+        if self._negates:  # 1 − membership is rounded, which matters under a very low clip
+            blur = (
+                1e-15 * (self._sets >= len(self._variable.terms))[:, None] * (not self._how.scales)
+            )
+            least, most = np.maximum(least - blur, 0.0), most + blur * (most > 0)
         for first in range(0, most.shape[1], _BOXES_AT_ONCE):
             boxes = np.s_[:, first : first + _BOXES_AT_ONCE]
             shares[boxes] = self._shares(least[boxes], most[boxes])
+        if self._negates:
+            shares += np.outer([-1, 1], ((most > 0) * self._complement_errors).max(axis=0))
         low, high = _in_range(self._variable, shares)
         if self._strips:  # the closed form puts a lone symmetric set exactly on its axis
             live = most > 0
@@ -72,6 +79,13 @@ class _ByArea:
     @lazy
     def _pieces(self) -> Array:
         return pieces_of(self._variable, self._negates, _CELLS)
+
+    @lazy
+    def _complement_errors(self) -> Floats:
+        """The complement of a set that is almost 1 throughout is largely rounding."""
+        areas = self._pieces["whole_area"][0, self._sets]
+        counts = (self._sets >= len(self._variable.terms)) & (areas > 0)
+        return np.where(counts, 1e-15 / np.maximum(areas, 1e-15), 0.0)[:, None]
 
     def _shares(self, least: Floats, most: Floats) -> Floats:
         shares = np.full((2, most.shape[1]), np.nan)
@@ -155,7 +169,10 @@ class _ByMaximum:
                 lowest = np.maximum(np.maximum(least[row], floor), 1e-305)[boxes]
                 # Where a curve saturates, the top of the unclipped set is wider than a near one.
                 nearly = np.minimum(most[row, boxes], np.nextafter(self._peaks[row], 0))
-                ends = self._ends(index, np.array([lowest, nearly, most[row, boxes]]))
+                heights = np.array([lowest, nearly, most[row, boxes]])
+                if imply is np.multiply:  # scaling leaves the top in place, but might underflow
+                    heights[:] = 1.0
+                ends = self._ends(index, heights)
                 (first, last), places = ends, (ends.min(axis=1), ends.max(axis=1))
                 if self._operators.defuzzifier != "mom":
                     found = [each[int(self._operators.defuzzifier == "lom")] for each in places]

@@ -27,8 +27,10 @@ def turning_points(shape: Shape, edges: Floats) -> list[float]:
         return []
     x = np.unique(np.linspace(edges[:-1], edges[1:], 16))
     rises = np.diff(values := shape(x))
+    # A step counts if it is more than rounding, for the whole shape or for a faint tail.
+    moving = np.abs(rises) > np.minimum(1e-14 * values.max(), 1e-6 * values[1:] + 1e-300)
     points = []
-    for before, after in itertools.pairwise(np.flatnonzero(np.abs(rises) > 1e-14 * values.max())):
+    for before, after in itertools.pairwise(np.flatnonzero(moving)):
         if (rises[before] > 0) != (rises[after] > 0):
             low, high = x[before], x[after + 1]
             for _ in range(12):

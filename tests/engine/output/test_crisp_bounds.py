@@ -70,6 +70,12 @@ def test_a_lone_symmetric_set_and_an_empty_box():
     assert np.array_equal(found, [[-2, np.nan]] * 2, equal_nan=True)
 
 
+def test_the_top_of_a_faint_scaled_tail():
+    system = driven([("gaussmf", (0.1, -1.3))], [1], "prod", "max", "som")
+    bound = crisp_bounds(system.outputs[0], system.operators, [0])
+    assert np.ravel(bound(np.zeros((1, 1)), np.ones((1, 1)))) == pytest.approx([0, 0], abs=1e-5)
+
+
 def test_maxima_of_a_sum_are_refused_by_name():
     with pytest.raises(fc.FuzzyCreamError, match="mom with sum"):
         crisp_bounds(MA, MAX_MIN._replace(aggregation="sum", defuzzifier="mom"), np.arange(4))

@@ -34,6 +34,11 @@ def test_a_range_holds_every_value_and_little_else(drawn):
         assert least == pytest.approx(lowest, abs=5e-3) and most == pytest.approx(highest, abs=5e-3)
 
 
+def test_a_range_sees_a_zero_in_a_faint_tail():
+    """The two sigmoids cross at 10.75, where each is 3e-20."""
+    assert shape_range(shapes.dsigmf(-60, 10, -5, 1.75), np.array(10.6), np.array(11))[0] == 0
+
+
 def test_a_range_is_exact_where_the_shape_is_level():
     found = shape_range(Shape("pimf", (1, 2, 4, 5)), np.array([0, 2, 5]), np.array([1, 4, 9]))
     assert np.array_equal(found, [[0, 1, 0], [0, 1, 0]])
