@@ -199,3 +199,18 @@ def test_missing_rows_leave_the_others_as_they_are(method, policy, nodata):
     x[1, 1] = math.inf
     with pytest.raises(fc.FuzzyCreamError, match=r"row 1, x1.*infinite"):
         system.evaluate(x, missing="nan", nodata=nodata, **options)
+
+
+@pytest.mark.parametrize("condition", ["a is low or b is high", "b is high or a is low"])
+def test_the_not_of_a_certain_probor_never_fires(condition):
+    a, b, y = (fc.Variable.even(name, SPAN, ["low", "high"]) for name in "aby")
+    system = fc.System([a, b], y, f"if not ({condition}) then y is low", or_method="probor")
+    x = np.column_stack([np.linspace(*SPAN, 1001), np.full(1001, 10)])
+    assert (system.evaluate(x, no_rule=-1) == -1).all()
+
+
+@given(rule_lists(), operators, seeds)
+def test_rows_one_at_a_time_leave_nothing_behind(spec, chosen, random):
+    system, x = build(*spec, **chosen), points(random, len(spec[0]))[::4]
+    singly = [system.evaluate(row, no_rule=-1) for row in x]
+    np.testing.assert_allclose(singly, system.evaluate(x, no_rule=-1), atol=1e-9)

@@ -110,7 +110,7 @@ def fuzzify(rows: Rows, first: int, grading: Grading, layout: Layout, work: Floa
         elif step["operation"] == MAX:
             grade = greater(a, b)
         else:
-            grade = lesser(a + b - a * b, 1.0)
+            grade = lesser(a + b * (1.0 - a), 1.0)  # in this form, it is exactly 1 if either is
         store(work, (len(grading.terms) + 2 + at) * LANES, grade)
     return True
 
