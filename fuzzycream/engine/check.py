@@ -100,11 +100,16 @@ def _from_one(rows: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(row + 1 for row in rows)
 
 
-def _overlaps(system: Definition, conditions: Conditions) -> Iterator[str]:
+def _overlaps(system: Definition, conditions: Conditions, unhedged: Conditions) -> Iterator[str]:
     if system.operators.aggregation != "max":
         for rows in conditions.repeats():
             yield f"rules {listed(_from_one(rows))} say the same thing, so it counts more than once"
-    for general, special in map(_from_one, conditions.exceptions()):
+    for rows in sorted({*unhedged.conflicts()}.difference(conditions.conflicts())):
+        yield (
+            f"rules {listed(_from_one(rows))} conclude differently, from conditions that differ "
+            "only in hedges or weights. A hedge does not override the plain term: both fire"
+        )
+    for general, special in map(_from_one, unhedged.exceptions()):
         yield (
             f"rule {special} concludes differently from rule {general}, but does not override it: "
             f"wherever rule {special} holds, both fire"
@@ -126,8 +131,11 @@ def check(system: Definition) -> Findings:
                 "may fire near there. Widen the terms"
             )
     conditions = Conditions(system, rules, search.points)
+    unhedged = conditions
+    if rules.compounds:
+        unhedged = Conditions(system, rules, search.points, hedged=False)
     doubts += terms.idle_rules(rules, plain, covered)
-    doubts += itertools.islice(_overlaps(system, conditions), MOST_DOUBTS + 1)
+    doubts += itertools.islice(_overlaps(system, conditions, unhedged), MOST_DOUBTS + 1)
     complete = search.exhaustive and plain.complete and conditions.complete
     return Findings(
         tuple(gaps[:MOST_REGIONS]),

@@ -40,13 +40,33 @@ def test_conflicts_however_they_are_written(first, second):
     ("first", "second"),
     [
         ("a is t1", "a is not t1"),
-        ("a is t1", "a is very t1"),
         ("a is t1 and b is t1", "a is t1 and b is t2"),
     ],
 )
 def test_different_conditions_do_not_conflict(first, second):
     found = opposed(first, second)
     assert not found.conflicts and not found.doubts
+
+
+@pytest.mark.parametrize(
+    ("general", "special"),
+    [
+        ("a is t1", "a is very t1"),
+        ("a is somewhat t1", "a is t1"),
+        ("a is t1", "a is extremely t1 and b is t2"),
+        ("a is not t1", "a is very t3"),
+        ("a is t1 or b is t1", "very (a is t1 or b is t1)"),
+        ("a is t1", "(a is t1 with 0.5) and b is t2"),
+    ],
+)
+def test_a_hedge_does_not_hide_an_exception(general, special):
+    found = opposed(general, special)
+    assert not found.conflicts
+    assert len(found.doubts) == 1 and "both fire" in found.doubts[0]
+
+
+def test_a_condition_that_always_holds_is_the_most_general():
+    assert "does not override" in opposed("not (a is t1 with 0.5)", "b is t1").doubts[0]
 
 
 def test_the_same_set_under_another_name():

@@ -45,10 +45,15 @@ def _meanings(variable: Variable, points: Floats, first: int) -> tuple[Integers,
 
 
 class Conditions:
-    """Each rule's condition as a set of alternatives, however it was ordered or bracketed."""
+    """Each rule's condition as a set of alternatives, however it was ordered or bracketed.
 
-    def __init__(self, system: Definition, rules: RuleList, points: Sequence[Floats]) -> None:
-        self._rules, self.complete = rules, True
+    Without `hedged`, conditions that hold in the same places are alike, whatever their grades.
+    """
+
+    def __init__(
+        self, system: Definition, rules: RuleList, points: Sequence[Floats], hedged: bool = True
+    ) -> None:
+        self._rules, self._hedged, self.complete = rules, hedged, True
         firsts = itertools.accumulate((2 * len(v.terms) for v in system.inputs), initial=1)
         self._meanings, implied = zip(*map(_meanings, system.inputs, points, firsts), strict=True)
         self._implied = {term: wider for each in implied for term, wider in each.items()}
@@ -69,7 +74,8 @@ class Conditions:
 
     def _alternatives(self, condition: Condition) -> frozenset[Alternative]:
         try:
-            return frozenset(frozenset(map(self._part, each)) for each in alternatives(condition))
+            found = alternatives(condition, self._hedged)
+            return frozenset(frozenset(map(self._part, each)) for each in found)
         except TooManyAlternatives:
             self.complete = False
             return frozenset()
@@ -121,7 +127,8 @@ class Conditions:
                 holding[part].add(alternative)
         seen = set()
         for wide in general:
-            narrower = set.intersection(*(holding[part] for part in wide)) - {wide}
+            within = [holding[part] for part in wide] or [set(self._rows)]  # or it always holds
+            narrower = set.intersection(*within) - {wide}
             rows = sorted(row for each in narrower for row in self._rows[each])
             for pair in itertools.product(self._rows[wide], rows):
                 if pair not in seen and self._disagree(pair):
