@@ -1,6 +1,7 @@
 """fuzzycream fis"""
 
 import math
+import warnings
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -178,14 +179,22 @@ def _evaluate(
     """Apply the policies here, where a row can be named as the file numbers it."""
     import numpy as np
 
-    from fuzzycream.engine.policies import fill_unfired
+    from fuzzycream._core.inputs.batch import Batch
+    from fuzzycream.engine.policies import TAKEN_AS_REAL, fill_unfired, first_mark
+    from fuzzycream.engine.system import schema_of
     from fuzzycream.formats.tables.reader import place_of
 
     if outside := _outside(system, table):
         clipped = settings["out_of_range"] == "clip"
         done = "--clip moved them to the nearest end" if clipped else "they were used as they are"
         options.note(f"{counted(outside, 'value')} lay out of range, and {done}.")
-    results = system.evaluate(table.values, no_rule=math.nan, **settings)
+        if mark := first_mark(Batch(table.values, schema_of(system))):
+            row, name, text = mark
+            place, advice = place_of(table, row), f"pass --nodata {text} and --missing nan."
+            options.note(f"{place.label}, {name}: {text} {TAKEN_AS_REAL}, {advice}", "Warning")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", f".*{TAKEN_AS_REAL}")  # the same, in Python's terms
+        results = system.evaluate(table.values, no_rule=math.nan, **settings)
     missing = np.asarray(np.isnan(table.values).any(axis=1))
     stops = ["error" if choice == "error" else math.nan for choice in fallbacks]
     # Whatever stands in for a result, the user hears that no rule fired.

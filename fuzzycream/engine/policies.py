@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.basics import Array, Floats, as_float, is_real, whole_number
+from fuzzycream._core.basics import Array, Floats, as_float, exact_text, is_real, whole_number
+from fuzzycream._core.inputs.batch import Batch
+from fuzzycream._core.inputs.holes import looks_like_nodata
 from fuzzycream._core.inputs.labels import Labels
 from fuzzycream._core.names import choose, counted, quoted
 from fuzzycream.engine.settings import Settings
@@ -16,6 +18,8 @@ from fuzzycream.fuzzy.definition import Definition
 MOST_SAMPLES = 10_000_000
 MATLAB_SAMPLES = 101
 OUT_OF_RANGE = ("error", "clip", "allow")
+TAKEN_AS_REAL = "is out of range, and was taken for a real value. If it marks a missing one"
+_SCANNED_ROWS = 16_384
 
 
 class _Default(str):
@@ -115,6 +119,30 @@ def report(unfired: Unfired, output: str, labels: Labels, sampled: bool) -> None
         row = unfired.row if labels.shape else None
         raise FuzzyCreamError(cause, Place(label, row=row, column=output))
     warn(f"{label}: {cause} The result there is NaN.")
+
+
+def first_mark(batch: Batch) -> tuple[int, str, str] | None:
+    """The row, the input and the text of a value out of range that looks like a missing one."""
+    names, low, high, _ = batch.schema
+    for start in range(0, batch.count, _SCANNED_ROWS):
+        rows = batch.rows(start, min(start + _SCANNED_ROWS, batch.count))
+        strays = ((rows < low) | (rows > high)) & (rows != batch.nodata)
+        values = rows[strays]
+        # Asking about each value is slow, and a mark is vast or has at most two decimals.
+        hundredths = values.clip(-1e20, 1e20) * 100
+        likely = np.abs(hundredths - hundredths.round()) < 0.01
+        for value in filter(looks_like_nodata, np.unique(values[likely]).tolist()):
+            row, column = np.argwhere(strays & (rows == value))[0].tolist()
+            return start + row, names.labels[column], exact_text(value)
+    return None
+
+
+def warn_of_marks(batch: Batch) -> None:
+    """Warn if a value such as -9999 was clipped, or used as it is."""
+    if mark := first_mark(batch):
+        row, name, text = mark
+        advice = f'pass nodata={text} and missing="nan".'
+        warn(f"{batch.labels.row_name(row)}{name}: {text} {TAKEN_AS_REAL}, {advice}")
 
 
 def warn_of_magnitude(defuzzifier: str, results: Floats, mirrored: Floats) -> None:

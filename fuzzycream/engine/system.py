@@ -161,7 +161,7 @@ class System(PicklesFields):
             Sample each Mamdani output at this many points, as MATLAB does (it uses 101).
         out_of_range : {"error", "clip", "allow"}
             What to do with a value outside its input's range: stop, move it to the nearest end,
-            or use it as it is.
+            or use it as it is. A value that looks like a mark for missing data gets a warning.
         no_rule : {"warn", "error", "middle"}, float or mapping
             What to do where no rule fires: give NaN with one warning, stop, give the middle of
             the output's range, or give this number. A mapping chooses for each output by name.
@@ -423,6 +423,8 @@ class System(PicklesFields):
         """The outputs as (rows, outputs). `otherwise` is the policy where `no_rule` gives none."""
         fallbacks = policies.fallbacks(self._definition, no_rule, "middle" if like else otherwise)
         results, _, complete, missing = self._evaluator.evaluate(batch, how)
+        if how.out_of_range != "error":
+            policies.warn_of_marks(batch)
         if like and self._mirror:
             mirrored = self._mirror._evaluator.evaluate(batch, how).outputs
             policies.warn_of_magnitude(self.operators.defuzzifier, results, mirrored)
