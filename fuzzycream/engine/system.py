@@ -23,6 +23,7 @@ from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.operators import CHOICES, Operators, is_sugeno
 from fuzzycream.fuzzy.rule_text import RuleTexts, rules_as_text
 from fuzzycream.fuzzy.shapes.shape import Shape
+from fuzzycream.fuzzy.sugeno import has_sugeno_terms
 from fuzzycream.fuzzy.variable import Variable
 
 if TYPE_CHECKING:
@@ -336,7 +337,8 @@ class System(PicklesFields):
         inputs, outputs : Variable or iterable of Variable, optional
             All the inputs, or all the outputs. The rules follow the names of variables and terms.
         rules, and_method, or_method, implication, aggregation, defuzzifier, name
-            As for `System`.
+            As for `System`. A Sugeno system that is given fuzzy outputs takes the default
+            implication, aggregation and defuzzifier, since it had no choice of the first two.
 
         Returns
         -------
@@ -356,11 +358,14 @@ class System(PicklesFields):
         >>> tuned.evaluate([0]).round(3), tuned.rules[1]
         (array([1.]), 'if x is high then y is high with 0.5')
         """
-        given = and_method, or_method, implication, aggregation, defuzzifier
-        pairs = zip(OPERATORS, self.operators, given, strict=True)
         inputs, outputs, rules = parts.changed(
             self._definition, inputs, outputs, terms, rules, weights
         )
+        kept = self.operators
+        if is_sugeno(kept) and not has_sugeno_terms(inputs, outputs):
+            kept = Operators(kept.and_method, kept.or_method, "min", "max", "centroid")
+        given = and_method, or_method, implication, aggregation, defuzzifier
+        pairs = zip(OPERATORS, kept, given, strict=True)
         system = System(
             inputs,
             outputs,

@@ -144,7 +144,7 @@ def test_replaced_variables_keep_the_rules_by_name():
         ({"inputs": [B, A]}, "slopes of linear terms"),
         ({"inputs": [A], "outputs": Y}, "do not fit the new variables: rule 2: unknown input 'b'"),
         ({"defuzzifier": "bisector"}, "bisector needs fuzzy sets"),
-        ({"outputs": Y}, "wtaver needs constant or linear"),
+        ({"outputs": Y, "defuzzifier": "wtaver"}, "wtaver needs constant or linear"),
         ({"terms": {"y": {"low": trimf(0, 1, 2)}}}, "every output term"),
         ({"terms": {"y": {"low": linear(1, 2)}}}, "Give 2 slopes"),
         ({"terms": {"a": {"low": constant(1)}}}, "must be fuzzy sets"),

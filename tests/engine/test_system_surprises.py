@@ -10,7 +10,7 @@ from click.testing import CliRunner
 import fuzzycream as fc
 from fuzzycream.cli import main
 from fuzzycream.shapes import trimf
-from two_inputs import Y, small
+from two_inputs import VALUES, Y, small
 
 
 @pytest.mark.parametrize(
@@ -41,3 +41,9 @@ def test_no_warning_for_a_declared_mark_or_a_value_in_range():
         warnings.simplefilter("error")
         small().evaluate([[1, -9999], [1, 300]], out_of_range="clip", missing="nan", nodata=-9999)
         fc.System(wide, Y, [[1, 1]]).evaluate([[999], [255], [1200]], out_of_range="clip")
+
+
+def test_sugeno_operators_do_not_pass_to_fuzzy_outputs():
+    assert small(outputs=VALUES).replace(outputs=Y) == small()
+    summed = small(outputs=VALUES).replace(outputs=Y, aggregation="sum", defuzzifier="mom")
+    assert summed == small(aggregation="sum", defuzzifier="mom")
