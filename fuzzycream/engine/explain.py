@@ -1,11 +1,12 @@
 """The result that says why one row gives the output that it does."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from fuzzycream._core.basics import Floats, lazy
 from fuzzycream._core.freezing import freeze
-from fuzzycream._core.names import counted, unused_name
+from fuzzycream._core.names import counted, listed, unused_name
 from fuzzycream._core.results import Result, Table
 from fuzzycream.engine.trace import MOST_EXPLAINED, Trace
 from fuzzycream.errors import FuzzyCreamError
@@ -129,6 +130,9 @@ class Explanation(Result, Generic[_System]):
 
     def _summary(self) -> list[str]:
         values = ", ".join(f"{name} = {value:.6g}" for name, value in self.outputs.items())
+        if missing := [name for name, value in self.inputs.items() if math.isnan(value)]:
+            cause = f"the value of {listed(missing)} is missing"
+            return [f"{values}. No rule was tried, because {cause}."]
         rules = counted(self._trace.definition.rules.count, "rule")
         return [f"{values}. {self._trace.fired_count:,} of {rules} fired."]
 

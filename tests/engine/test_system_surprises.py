@@ -47,3 +47,8 @@ def test_sugeno_operators_do_not_pass_to_fuzzy_outputs():
     assert small(outputs=VALUES).replace(outputs=Y) == small()
     summed = small(outputs=VALUES).replace(outputs=Y, aggregation="sum", defuzzifier="mom")
     assert summed == small(aggregation="sum", defuzzifier="mom")
+
+
+def test_a_missing_input_is_not_explained_as_a_gap_in_the_rules():
+    explained = small().explain([1, -9999], missing="nan", nodata=-9999)
+    assert str(explained) == "y = nan. No rule was tried, because the value of b is missing."
