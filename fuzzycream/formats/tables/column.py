@@ -36,7 +36,7 @@ def _text(value: Any) -> str:
         return str(value).upper()
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
-    return exact_text(value) if isinstance(value, float) else str(value)
+    return exact_text(value or 0.0) if isinstance(value, float) else str(value)
 
 
 class ValueColumn(Column):

@@ -8,6 +8,7 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pytest
 import xlsxwriter
 import xlwt
@@ -406,3 +407,12 @@ def test_legacy_encodings_by_one_label(read, encoding, labels):
     for label in labels:
         content = csv([[["site", *IDS], [label, *A]]]).decode().encode(encoding)
         assert read(content)[0].others["site"] == [label]
+
+
+def test_other_columns_keep_a_formula_with_no_value_and_show_no_minus_zero(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["check", *IDS], ['=IF(1>2,"a&b",3)', *A], [-0.0, *B]):
+        book.active.append(row)
+    book.save(path := tmp_path / "scores.xlsx")
+    others = fc.read_table(path, fc.load_model("ma2016")).others
+    assert list(others["check"]) == ['=IF(1>2,"a&b",3)', "0"]

@@ -32,8 +32,8 @@ class Sheet:
         self.marks.faults[cell] = f"the cell holds the error {error}. Mend its formula."
         self.shown[cell] = error
 
-    def add_bare_formula(self, cell: Cell) -> None:
-        self.marks.faults[cell], self.shown[cell] = NO_STORED_VALUE, "="
+    def add_bare_formula(self, cell: Cell, formula: str = "") -> None:
+        self.marks.faults[cell], self.shown[cell] = NO_STORED_VALUE, f"={formula}"
 
     def add_format(self, cell: Cell, number_format: str) -> None:
         if re.fullmatch("00+", number_format):

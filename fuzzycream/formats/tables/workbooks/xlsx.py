@@ -4,6 +4,7 @@ calamine gives the values. It does not tell what is hidden, shown as a percentag
 formula with no result, so a few searches of the sheet's XML find those rare cells.
 """
 
+import html
 import io
 import posixpath
 import re
@@ -76,7 +77,8 @@ class Xlsx(Book):
         for found in re.finditer(bare, xml) if b"<f" in xml else ():
             owner = _CELL.match(xml, xml.rfind(b'<c r="', 0, found.start()))
             if owner and b't="str"' not in owner[3]:
-                sheet.add_bare_formula(_position(owner[1], owner[2]))
+                formula = xml[owner.end() : found.start()].rpartition(b">")[2].decode()
+                sheet.add_bare_formula(_position(owner[1], owner[2]), html.unescape(formula))
         _find_hidden(xml, sheet)
         for found in re.finditer(rb"""<mergeCell\s+ref=["']([^"':]+):([^"']+)""", xml):
             first, last = (_position(*_REFERENCE.findall(end)[0]) for end in found.groups())
