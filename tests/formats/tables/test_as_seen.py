@@ -416,3 +416,15 @@ def test_other_columns_keep_a_formula_with_no_value_and_show_no_minus_zero(tmp_p
     book.save(path := tmp_path / "scores.xlsx")
     others = fc.read_table(path, fc.load_model("ma2016")).others
     assert list(others["check"]) == ['=IF(1>2,"a&b",3)', "0"]
+
+
+def test_a_sliver_of_a_row_or_a_column_is_hidden(tmp_path):
+    book = openpyxl.Workbook()
+    for row in ([*IDS, "C6 (revised)"], [*A, 70], [*B, 20]):
+        book.active.append(row)
+    book.active.column_dimensions["F"].width = 0.14
+    book.active.row_dimensions[3].height = 0.75
+    book.save(path := tmp_path / "scores.xlsx")
+    with pytest.warns(fc.FuzzyCreamWarning) as caught:
+        assert fc.read_table(path, fc.load_model("ma2016")).values[:, 5].tolist() == [70, 20]
+    assert any(re.search("row 3.*hidden|hidden.*row.* 3", str(each.message)) for each in caught)

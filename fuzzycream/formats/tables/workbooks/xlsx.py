@@ -27,7 +27,8 @@ _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
 _ATTRIBUTE = re.compile(rb"""([\w:]+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
 _REFERENCE = re.compile(rb"\$?([A-Z]+)\$?(\d+)")
 _CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)>')
-_ROW = re.compile(rb'<row r="(\d+)"[^>]* (?:hidden="[1t]|ht="0[.0]*")')
+_ROW = re.compile(rb'<row r="(\d+)"[^>]* (?:hidden="[1t]|ht="[01][."])')
+_SLIVER = 0.75  # a narrower column shows no digit, nor does a row under 2 points high
 _WITH_CONTENT = rb'"[^>]*(?<!/)>\s*<(?!/c)'
 _BARE_ROW = rb'<row(?! r=")[\s/>]'
 _FORMULA_END = rb"<(?:/f|f(?:\s[^>]*)?/)>\s*"
@@ -166,9 +167,9 @@ def _cells_with(xml: bytes, attribute: bytes) -> Iterator[tuple[Cell, re.Match[b
 def _find_hidden(xml: bytes, sheet: Sheet) -> None:
     for tag in re.findall(rb"<col\s[^>]*", xml[: max(xml.find(b"<sheetData"), 0)]):
         found = _attributes(tag)
-        if found.get(b"hidden") in (b"1", b"true") or float(found.get(b"width", 1)) == 0:
+        if found.get(b"hidden") in (b"1", b"true") or float(found.get(b"width", 1)) < _SLIVER:
             last = min(int(found[b"max"]), MOST_COLUMNS)
             sheet.marks.hidden_columns.update(range(int(found[b"min"]) - 1, last))
-    for hidden in re.finditer(rb'h(?:idden="(?:1|true)|t="0(?:\.0*)?)"', xml):
+    for hidden in re.finditer(rb'h(?:idden="(?:1|true)|t="[01](?:\.\d*)?)"', xml):
         if row := _ROW.match(xml, xml.rfind(b"<", 0, hidden.start())):
             sheet.marks.hidden_rows.add(int(row[1]) - 1)
