@@ -18,6 +18,7 @@ from fuzzycream._core.inputs.arrays import (
     counts_from_zero,
     is_a,
 )
+from fuzzycream._core.inputs.spellings import respelled
 from fuzzycream._core.inputs.summaries import Summary
 from fuzzycream._core.names import Names, counted, listed, normalise, quoted
 from fuzzycream.errors import FuzzyCreamError, located, warn
@@ -219,6 +220,8 @@ def _matched(keyed: _Keyed, names: Names, partial: bool) -> dict[int, int]:
     keys = list(keyed.keys[:_MOST_KEYS])
     found = [at for at, key in enumerate(keys) if names.find(key) is not None]
     if len(found) < len(keys):
+        keys = respelled(keys, names)
+        found = [at for at, key in enumerate(keys) if names.find(key) is not None]
         # A table may carry other columns, but not one that reads as a mistyped or further name.
         families = {_family(label) for label in names.labels}
         for key in [key for key in keys if names.find(key) is None][:200]:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.names import Names, normalise, quoted
+from fuzzycream._core.inputs.spellings import find_loosely
+from fuzzycream._core.names import Names, quoted
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.tables.grid import MOST_COLUMNS, Grid, fault_list
 from fuzzycream.formats.tables.numbers import are_numbers
@@ -15,8 +16,6 @@ _HEADER_ROWS = 200
 _NAME_COLUMNS = 10
 _NAME_LENGTH = 200
 _BRACKETED = re.compile(r"(.*?)[(\[（【](.*)[)\]）】]\s*", re.DOTALL)
-_FILLER = "scores?|ratings?|values?|levels?|得分|评分|分数|分值|점수"
-_PADDED = re.compile(rf"(?:(?:{_FILLER})(?:of|for)?)?(.*?)(?:{_FILLER})?", re.DOTALL)
 _LETTER = re.compile(r"[^\W\d_]")
 
 Candidates = dict[int, list[tuple[int, int]]]  # by name: how loosely, and at which cell
@@ -28,14 +27,6 @@ class Header(NamedTuple):
     runs_down: bool
 
 
-def _loosely(text: str, names: Names) -> int | None:
-    """The name in a heading such as "CPC1" or "C1 score"."""
-    padded = _PADDED.fullmatch(normalise(text))
-    core = padded[1] if padded else ""
-    found = map(names.find, (text, core, re.sub(r"^(?:cpc|c|condition)0*(?=[1-9])", "c", core)))
-    return next((position for position in found if position is not None), None)
-
-
 def candidates(cells: Iterable[str], names: Names) -> Candidates:
     """The cells that spell each name, plainest first: "C1", then "C1 score", then "Safety (C1)"."""
     found: Candidates = {}
@@ -44,9 +35,9 @@ def candidates(cells: Iterable[str], names: Names) -> Candidates:
             continue
         looseness, position = 0, names.find(cell)
         if position is None and _LETTER.search(cell):
-            looseness, position = 1, _loosely(cell, names)
+            looseness, position = 1, find_loosely(cell, names)
             if position is None and (parts := _BRACKETED.fullmatch(cell)):
-                named = {_loosely(part, names) for part in parts.groups()} - {None}
+                named = {find_loosely(part, names) for part in parts.groups()} - {None}
                 looseness, position = 2, named.pop() if len(named) == 1 else None
         if position is not None:
             found.setdefault(position, []).append((looseness, at))
