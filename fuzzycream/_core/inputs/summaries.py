@@ -56,6 +56,8 @@ _STATISTICS: dict[str, Callable[[Floats], Floats]] = {
 }
 _BY_RANK = ("median", "minimum", "maximum")  # which a real row can equal by design
 _MANY_COLUMNS = 8
+_SPARE_COLUMNS = 4
+_FIT_UNITS = 0.75  # a fit spreads the errors of rounding, so one may pass half a unit
 _SAMPLE_ROWS = 20_000  # a longer table is tested for its mean and its spread alone
 
 
@@ -102,6 +104,8 @@ def find_summaries(values: Floats, labels: Mapping[int, Sequence[str]]) -> dict[
         warnings.simplefilter("ignore", RuntimeWarning)  # statistics of empty columns
         by_value = _by_values(values, set(by_word))
     rows = by_word.keys() | by_value.keys()
+    if values.shape[1] >= _MANY_COLUMNS:  # "Max score" over a row of 100s states the scale
+        rows |= {r for r in labels if _word(labels[r], _LIKELY) and np.ptp(values[r]) == 0}
     for step in (1, -1):
         for row in sorted(labels)[::step]:
             if row - step in rows and _word(labels[row], _LIKELY):
@@ -199,4 +203,22 @@ class _Statistics:
                 chances = np.maximum(chances, 1 / 4)
             if chances.prod() * (1 if fits.all() else _MOST_CHANCE**-1) <= most_chance:
                 return name
-        return None
+        is_blend = _is_weighted_mean(shown, self._rows[:, known], unit, most_chance)
+        return "weighted mean" if is_blend else None
+
+
+def _is_weighted_mean(row: Floats, others: Floats, unit: Floats, most_chance: float) -> bool:
+    """Whether weights that sum to 1, with a share for each of `others`, give `row` as shown."""
+    free = len(others) - 1  # each fitted weight explains one column by itself
+    if len(row) - free < _SPARE_COLUMNS or not np.isfinite(others).all():
+        return False
+    steps, gap = ((others[1:] - others[0]) / unit).T, (row - others[0]) / unit
+    fitted, _, rank, _ = np.linalg.lstsq(steps, gap, rcond=None)
+    weights = np.append(fitted, 1 - fitted.sum())
+    if rank < free or not 0.01 < weights.min() <= weights.max() < 0.9:
+        return False
+    if abs(steps @ fitted - gap).max() > _FIT_UNITS:
+        return False
+    _, distinct = np.unique(others, axis=1, return_index=True)
+    chances = np.minimum(2 * _FIT_UNITS * unit / np.ptp(others, axis=0), 1)[distinct]
+    return bool(np.sort(chances)[free:].prod() <= most_chance / 100)

@@ -1,9 +1,11 @@
 """A panel's scores mean the same in a frame as in a file. All the data is invented."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import fuzzycream as fc
+from fuzzycream._core.inputs.summaries import find_summaries
 from samples import CASE, IDS
 
 MODEL = fc.load_model("ma2016")
@@ -17,3 +19,22 @@ def test_a_frame_may_have_the_headings_of_a_file(heading):
     assert MODEL.hep(frame) == pytest.approx([0.02253848])
     plain = pd.DataFrame(scores, columns=IDS).assign(**{heading.format(1): 99})
     assert MODEL.hep(plain) == pytest.approx([0.02253848])
+
+
+@pytest.mark.parametrize(
+    ("label", "row"),
+    [("Consensus", np.average(RATERS, 0, [5, 3, 2]).round(1)), ("Max score", [100] * 10)],
+)
+def test_a_weighted_mean_or_the_top_of_the_scale_is_no_rater(label, row):
+    frame = pd.DataFrame([*RATERS, row], ["Ann", "Bo", "Cy", label], IDS)
+    with pytest.warns(fc.FuzzyCreamWarning, match=f"{label}.*left out"):
+        found = fc.uncertainty(MODEL, raters=frame, samples=256, seed=1)
+    clean = fc.uncertainty(MODEL, raters=RATERS, samples=256, seed=1)
+    assert found.to_frame().equals(clean.to_frame())
+
+
+def test_raters_who_nearly_agree_are_not_taken_for_weighted_means():
+    random = np.random.default_rng(0)
+    for count in [3, 4, 5, 6, 7] * 20:
+        rows = (CASE + random.normal(0, 4, (count, 10))).round()
+        assert all(each.statistic != "weighted mean" for each in find_summaries(rows, {}).values())
