@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats
+from fuzzycream._core.basics import Floats, Integers
 from fuzzycream._core.inputs.arrays import computed
 from fuzzycream._core.inputs.batch import Batch, Schema
 from fuzzycream._core.inputs.containers import CheckedTable, other_texts
-from fuzzycream._core.inputs.scale import scale_doubt
+from fuzzycream._core.inputs.scale import LOW_SCORE, scale_doubt
 from fuzzycream._core.inputs.summaries import find_summaries, left_out_note, rows_to_search
+from fuzzycream._core.names import listed
 from fuzzycream.errors import warn
 
 
@@ -33,10 +34,18 @@ def raters_of(values: Any, schema: Schema) -> Floats:
     dropped = [row for row, _ in named.values()]
     rows[dropped] = schema.low  # a total may be out of range, and the others keep their numbers
     batch.check(rows)
-    rows = np.delete(rows, dropped, axis=0)
+    kept = np.delete(np.arange(len(rows)), dropped)
     if named:
         warn(left_out_note({place: summary for place, (_, summary) in named.items()}))
-    is_unchecked = schema.noun == "score" and not isinstance(values, CheckedTable)
-    if is_unchecked and (doubt := scale_doubt(rows)):
-        warn(doubt)
-    return rows
+    if schema.noun == "score" and not isinstance(values, CheckedTable):
+        _warn_of_scale(rows[kept], kept)
+    return rows[kept]
+
+
+def _warn_of_scale(rows: Floats, numbers: Integers) -> None:
+    """One rater may have scored out of 10 while the others did not."""
+    highest = rows.max(axis=1, initial=0)
+    low = (highest > 0) & (highest <= LOW_SCORE)
+    if doubt := scale_doubt(rows[low]):
+        places = listed((f"row {number}" for number in numbers[low]), 5)
+        warn(doubt if highest.max() <= LOW_SCORE else f"{places}: {doubt}")

@@ -38,3 +38,8 @@ def test_raters_who_nearly_agree_are_not_taken_for_weighted_means():
     for count in [3, 4, 5, 6, 7] * 20:
         rows = (CASE + random.normal(0, 4, (count, 10))).round()
         assert all(each.statistic != "weighted mean" for each in find_summaries(rows, {}).values())
+
+
+def test_one_rater_who_scored_out_of_ten_is_named():
+    with pytest.warns(fc.FuzzyCreamWarning, match="row 3: no score is above 9"):
+        fc.uncertainty(MODEL, raters=[*RATERS, [6, 7, 9, 6, 2, 6, 7, 4, 7, 5]], samples=256)
