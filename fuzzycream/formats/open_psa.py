@@ -71,6 +71,8 @@ def open_psa(result: StudyResult) -> bytes:
     SubElement(event, "label").text = _plain(result.study.title) or name
     attributes = SubElement(event, "attributes")
     facts = {"method": model.name, "model-sha256": model.digest, "fuzzycream": __version__}
+    if rule := getattr(model, "hep_rule", None):  # a study's choice, which the digest omits
+        facts["hep-rule"] = rule
     facts |= {f"note-{number}": note for number, note in enumerate(result.notes, start=1)}
     for key, value in facts.items():
         SubElement(attributes, "attribute", name=key, value=_plain(value))

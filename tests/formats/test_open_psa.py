@@ -10,6 +10,7 @@ import pytest
 
 import fuzzycream as fc
 from fuzzycream.formats.open_psa import event_name, open_psa
+from fuzzycream.formats.tables.result_workbook import provenance
 from samples import bundled
 
 TITLES = {
@@ -88,3 +89,10 @@ def test_scram_validates_it_and_agrees(folder, tool, name, keys):
     )
     found = ElementTree.fromstring(report.stdout).find(".//sum-of-products").get("probability")
     assert float(found) == pytest.approx(result.hep, rel=1e-5)
+
+
+def test_exports_state_the_hep_rule():
+    result = fc.load_study(bundled("examples/three-experts") | {"hep_rule": "log-mean"}).run()
+    root = ElementTree.fromstring(open_psa(result))
+    assert root.find(".//attribute[@name='hep-rule']").get("value") == "log-mean"
+    assert "HEP rule: log-mean." in provenance(result.study.model)

@@ -5,12 +5,16 @@ from typing import Any, BinaryIO
 
 from fuzzycream._core.results import Result, Table, main_table_of, summary_of, tables_of
 from fuzzycream._version import __version__
+from fuzzycream.cream.model import caveat_of
 
 _PROBABILITIES = ("hep", "nominal", "median", "lowest_hep", "highest_hep", "sum of HEPs")
 
 
 def provenance(model: Any) -> list[str]:
-    return [f"Model {model.name}, SHA-256 {model.digest}."]
+    """What gave the numbers. A study may choose another HEP rule, which the digest omits."""
+    rule = getattr(model, "hep_rule", None)
+    lines = [f"Model {model.name}, SHA-256 {model.digest}.", rule and f"HEP rule: {rule}."]
+    return [line for line in (*lines, caveat_of(model)) if line]
 
 
 def write_tables(
