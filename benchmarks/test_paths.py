@@ -192,7 +192,7 @@ def test_auto_against_the_best_named_method(measure_in_turn, publish):
     counts, rows, methods = (1, 100, 10**4, 10**5), [], ("auto", "diagram", "sparse")
 
     def timed(system, x, method):
-        calls = max(100 // len(x), 1)
+        calls = 20 if len(x) <= 100 else 1  # or the first method would pay for cold caches
         evaluate = partial(system.evaluate, x, method=method, threads=1, no_rule=0)
         return (lambda: [evaluate() for _ in range(calls)]), calls
 
