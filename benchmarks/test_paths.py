@@ -178,7 +178,10 @@ def test_memory(publish):
 def auto_systems():
     table, rules = full_table(3, 5), full_table(5, 5, structured=False)
     scattered = definition_of(rules).rule_list.as_array()[::5]
+    conditions = definition_of(seven := full_table(3, 7)).rule_list.antecedents
+    values = fc.Variable("y", (0, 1), {f"t{n}": fc.shapes.constant(n / 343) for n in range(343)})
     return {
+        "343 Sugeno rules": fc.System(seven.inputs, values, np.c_[conditions, 1:344]),
         "125 rules": table,
         "125 rules; min, min, sum": table.replace(aggregation="sum"),
         "625 scattered rules": rules.replace(rules=scattered),

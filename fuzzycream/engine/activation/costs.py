@@ -19,6 +19,7 @@ from fuzzycream.fuzzy.variable import Variable
 _EDGE = 0.12 if LANES == 32 else 0.17  # of the diagram; shorter vectors take longer
 _DENSE_RULES = 3.0  # how many times that, if the output stage must then scan every rule
 _INPUT, _TERM, _TABLE_RULE = 15.0, 2.0, 3.0  # of the sparse activator for a table
+_OUTCOME = 0.5  # which it must clear and write to for each row; a Sugeno table has very many
 _TREE_NODE, _LISTED_RULE = 15.0, 50.0  # of that for a list: a node tried, and a rule passed on
 _TABLE_CALL, _LIST_CALL = 1500.0, 30_000.0  # what a call of a sparse activator adds
 
@@ -91,7 +92,7 @@ class Costs:
             return 1e100
         shares = [[_live_share(s, *each.range) for s in each.shapes] for each in self._inputs]
         if isinstance(base.rules, RuleTable):
-            return _TABLE_RULE * math.prod(map(sum, shares))
+            return _TABLE_RULE * math.prod(map(sum, shares)) + _OUTCOME * len(base.rules.weights)
         # A node is tried whenever all the grades on the path to it are above 0.
         chances = np.concatenate([*shares, np.ones(literals.first_free - literals.true)])
         nodes, order, _ = base.tree
