@@ -24,6 +24,7 @@ RECORD = DATA / "interface.txt"
 INTERNAL = {
     *(f"Shape.{name}" for name in ("corners", "formula", "interval", "is_live", "knots")),
     *(f"Shape.{name}" for name in ("limits", "points", "scales", "summit")),
+    "Shape.gaussian",
     "Condition.level_names",
     "Condition.variable",
 }
@@ -42,6 +43,9 @@ COMMANDS = [
     f"uncertainty {SCORES} --within 10",
     "uncertainty --study ma2016-lifting --within 10",
     f"improve {SCORES} --target 0.001",
+    f"improve {SCORES} --target 0.001 --margin 2",
+    f"bounds {SCORES} --within 5",
+    "study three-experts",
     "fis tipper.fis",
     "fis tipper.fis tips.csv",
 ]
@@ -116,6 +120,13 @@ def objects():
         fc.sensitivity(model, CASE, within=10),
         fc.uncertainty(fc.load_study("ma2016-lifting"), within=10),
         fc.improve(model, CASE, 0.001),
+        fc.bounds(model, CASE, within=5),
+        model.smooth().assess(CASE),
+        (panel := fc.load_study("three-experts")).run(),
+        panel.model.assess_all([panel.context]),
+        fc.sweep(system, [2, 1]),
+        fc.sweep_grid(system, [2, 1], ["service", "food"], step=1),
+        fc.uncertainty(system, [2, 1], within=1),
         system.explain([2, 1]),
         fc.System(system.inputs, system.outputs, "if food is rancid then tip is cheap").check(),
     ]
