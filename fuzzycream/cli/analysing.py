@@ -30,7 +30,7 @@ class AnalysisCommand(options.ScoresCommand):
         return super().parse_args(ctx, [f" {a}" if re.match(r"-\.?\d", a) else a for a in args])
 
 
-class Distance(click.ParamType[Any]):
+class Distance(click.ParamType):  # type: ignore[type-arg]  # not generic in click 8.2
     """One number for every input, or a list such as food=2,service=0.5."""
 
     name = "distance"
