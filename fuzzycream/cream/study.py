@@ -145,8 +145,20 @@ class Study:
                 "recovery multiplies these, which understates the chance that steps in the same "
                 "poor context fail together."
             )
+        if self._takes_default_factor_over_beliefs(context):
+            notes.append(
+                "A default error factor is chosen from a step's expected median, and it jumps at "
+                "0.001 and 0.01. The step's mean may thus be above or below its expectation over "
+                "the beliefs. Set error_factor to avoid this."
+            )
         steps = tuple(results.values())
         return StudyResult(self, task.hep, None, own.control_mode, own, steps, task, tuple(notes))
+
+    def _takes_default_factor_over_beliefs(self, context: Context) -> bool:
+        if not self._gives_means or self._error_factor:
+            return False
+        unstated = (step for step in self._steps if not step.error_factor)
+        return any(isinstance(entry, dict) for step in unstated for entry in step.over(context))
 
     @property
     def _gives_means(self) -> bool:
