@@ -79,11 +79,22 @@ def area(x: Floats, heights: Floats) -> str:
 
 
 @functools.lru_cache(maxsize=256)
-def set_outlines(variable: Variable) -> list[tuple[str, float]]:
-    """For each term, its region and the place of its peak."""
-    points = outline(variable)
-    x = Axis(*variable.range).at(points)
-    return [(area(x, y), float(x[y >= y.max()].mean())) for y in variable.memberships(points)]
+def set_outlines(variable: Variable) -> list[tuple[str, float, float]]:
+    """For each term, its region, and its peak as a place and as a value."""
+    points, axis = outline(variable), Axis(*variable.range)
+    grades = variable.memberships(points)
+    peaks = [float(points[y >= y.max()][[0, -1]].mean()) for y in grades]
+    pairs = zip(grades, peaks, strict=True)
+    return [(area(axis.at(points), y), float(axis.at(peak)), peak) for y, peak in pairs]
+
+
+def name_layout(outlines: Sequence[tuple[str, float, float]]) -> str:
+    """How to space the terms' names. If no even spacing puts each over its set, they are listed."""
+    peaks, count = np.sort([place for _, place, _ in outlines]), len(outlines)
+    layout, places = "inside", (np.arange(count) + 0.5) * 100 / count
+    if peaks[0] < 10:
+        layout, places = "edges", np.linspace(0, 100, count)
+    return layout if abs(peaks - places).max() <= 64 / count else "listed"
 
 
 @functools.lru_cache(maxsize=1024)
@@ -138,6 +149,7 @@ def _macros() -> dict[str, Any]:
         "line": line,
         "area": area,
         "free_corner": free_corner,
+        "name_layout": name_layout,
         "Axis": Axis,
         "zip": zip,
     }

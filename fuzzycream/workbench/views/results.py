@@ -134,6 +134,7 @@ class Results:
             varying = [
                 c for c in model.conditions if np.count_nonzero(list(grades[c.id].values())) > 1
             ]
+            varying = varying or list(model.conditions)
             trace = Trace(definition_of(system_of(model)), np.array(list(reading.context.values())))  # type: ignore[arg-type]
             for rule in trace.strongest(_MOST_RULES):
                 levels = dict(zip(grades, rule.terms, strict=True))
@@ -141,9 +142,7 @@ class Results:
                     f"{c.id} {shown_name(c.levels[levels[c.id] - 1], chinese)}" for c in varying
                 ]
                 mode = model.modes[rule.consequents[0] - 1].name
-                rules.append(
-                    (rule.strength, ", ".join(words) or "each condition's one level", mode)
-                )
+                rules.append((rule.strength, ", ".join(words), mode))
         counted = bool(model.modes) and reading.rating.improved is not None
         return render(
             "details",

@@ -18,7 +18,7 @@ from fuzzycream.fuzzy.variable import Variable
 from fuzzycream.workbench.document.draft import SystemDraft
 from fuzzycream.workbench.readings import Reading
 from fuzzycream.workbench.views import controls
-from fuzzycream.workbench.views.charts import Axis, area, render, render_sets, set_outlines
+from fuzzycream.workbench.views.charts import Axis, area, extent, render, render_sets, set_outlines
 from fuzzycream.workbench.views.controls import captioned, select, tag
 from fuzzycream.workbench.views.page import Page
 
@@ -162,6 +162,7 @@ def _surface(page: Page, reading: Reading) -> str:
         picture=_picture(values, scale),
         legend=_LEGEND,
         scale=scale,
+        extent=extent(values),
         across=inputs[across],
         up=inputs[up],
         inputs=found.inputs,

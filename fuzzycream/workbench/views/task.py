@@ -146,6 +146,8 @@ class TaskView:
         page, name, path = self.page, f"step {id}", ("steps", self.ids.index(id))
         with tag("article", "card step", aria_label=name):
             with tag("div", "line"):
+                if position is None:
+                    tag("span", "badge", "Recovery")
                 self._id_box(id)
                 self._text((*path, "description"), f"Description of {name}", "What is done")
                 outcome = self.page.display("outcome result")
