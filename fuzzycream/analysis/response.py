@@ -1,5 +1,6 @@
 """What the analyses work on: named inputs with ranges, a batch function and an output scale."""
 
+import html
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ import numpy as np
 from fuzzycream._core.basics import Array, Floats, Integers, as_float, is_real
 from fuzzycream._core.inputs.batch import Batch, Schema
 from fuzzycream._core.names import listed, quoted
-from fuzzycream._core.results import Result
+from fuzzycream._core.results import Result, printable
 from fuzzycream.analysis.scales import Scale
 from fuzzycream.engine.threads import chunk_size, run_chunks, thread_count
 from fuzzycream.errors import FuzzyCreamError
@@ -191,6 +192,18 @@ class Finding(Result):
 
     model: Subject
     _response: Response = field(compare=False)
+
+    def _note_lines(self) -> list[str]:
+        """For `print` and notebooks. The commands show `repr`, and give the notes on their own."""
+        summary = self._summary()
+        return [f"Note: {note}" for note in getattr(self, "notes", ()) if note not in summary]
+
+    def __str__(self) -> str:
+        return "\n".join([*map(printable, self._note_lines()), repr(self)])
+
+    def _repr_html_(self) -> str:
+        notes = (f"<p>{html.escape(line)}</p>" for line in self._note_lines())
+        return "\n".join([*notes, super()._repr_html_()])
 
 
 def response_behind(result: Finding) -> Response:

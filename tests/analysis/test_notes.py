@@ -13,6 +13,7 @@ from scipy import stats
 import fuzzycream as fc
 from fuzzycream.cream.artefacts import artefact_note
 from samples import CASE, IDS, uniform
+from subjects import gapped
 
 NAMED = dict(zip(IDS[::-1], CASE[::-1], strict=True))
 
@@ -126,3 +127,13 @@ def test_a_mask_is_never_dropped_and_costs_may_be_generated(ma):
     with pytest.raises(fc.FuzzyCreamError, match="C1: "):
         fc.bounds(ma, np.ma.masked_equal(CASE, 57), within=1)
     assert fc.improve(ma, CASE, 0.001, costs=(2 for _ in CASE)).cost == 18
+
+
+def test_print_and_notebooks_show_the_notes(ma):
+    results = {
+        "on a plateau": fc.uncertainty(ma, CASE, within=5, samples=500),
+        "margin=2": fc.improve(ma, CASE, 0.001),
+        "No rule fires in": fc.uncertainty(gapped(), ["0..10", 0], output="risk", samples=500),
+    }
+    for words, result in results.items():
+        assert str(result).count(words) == result._repr_html_().count(words) == 1
