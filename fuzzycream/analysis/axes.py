@@ -1,7 +1,7 @@
 """Which inputs vary, and over what values."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set, Sized
 from typing import Any
 
 import numpy as np
@@ -72,7 +72,7 @@ def reaches(
     names, found = response.schema.names, np.array(default, dtype=float)
     if given is None or given is A_HUNDREDTH:
         return found
-    alone = isinstance(given, str) or not isinstance(given, Iterable)
+    alone = isinstance(given, str) or not isinstance(given, Iterable | Sized)
     each = dict.fromkeys(range(len(names)), given) if alone else entries_of(given, names, noun)
     for at, value in each.items():
         with located() if alone else located(names.labels[at], column=names.labels[at]):

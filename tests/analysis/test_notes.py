@@ -6,6 +6,7 @@ from collections import namedtuple
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 import xarray as xr
 from scipy import stats
@@ -137,3 +138,8 @@ def test_print_and_notebooks_show_the_notes(ma):
     }
     for words, result in results.items():
         assert str(result).count(words) == result._repr_html_().count(words) == 1
+
+
+def test_distances_in_an_arrow_table_or_a_record(ma):
+    for within in (pa.table({"C1": [3]}), np.array([(3.0,)], [("C1", float)])[0]):
+        assert fc.bounds(ma, CASE, within=within).ranges["C1"] == (54, 60)
