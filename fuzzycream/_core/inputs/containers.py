@@ -1,6 +1,7 @@
 """Finding each input's entry, by name, in whatever container a user gives."""
 
 import dataclasses
+import functools
 import re
 from collections.abc import Callable, Mapping, Sequence
 from itertools import chain, zip_longest
@@ -18,7 +19,7 @@ from fuzzycream._core.inputs.arrays import (
     counts_from_zero,
     is_a,
 )
-from fuzzycream._core.inputs.spellings import respelled
+from fuzzycream._core.inputs.spellings import respelled, spell_most, warn_of_rivals
 from fuzzycream._core.inputs.summaries import Summary
 from fuzzycream._core.names import Names, counted, listed, normalise, quoted
 from fuzzycream.errors import FuzzyCreamError, located, warn
@@ -64,7 +65,9 @@ def named_entries(values: Any, names: Names, partial: bool = False) -> dict[int,
     """
     values = computed(values)
     if (keyed := _keyed(values, names)) is not None:
-        return {at: keyed.entry(key) for at, key in _matched(keyed, names, partial).items()}
+        chosen = _matched(keyed, names, partial)
+        warn_of_rivals(keyed.keys, keyed.get, chosen, names)
+        return {at: keyed.entry(key) for at, key in chosen.items()}
     if isinstance(values, np.ndarray) or is_a(values, "pandas", "Series"):
         values = values.tolist() if values.dtype == object else ()
     if isinstance(values, list | tuple) and _holds_records(values, names):
@@ -117,7 +120,9 @@ def _is_arrow(values: Any) -> bool:
 
 
 def _names_any(keys: Any, names: Names) -> bool:
-    return len(keys) <= _MOST_KEYS and any(names.find(key) is not None for key in keys)
+    if len(keys) > _MOST_KEYS:
+        return False
+    return any(names.find(key) is not None for key in keys) or spell_most(keys, names)
 
 
 def _table(values: Any, names: Names) -> _Keyed | None:
@@ -263,6 +268,7 @@ def _holds_records(items: Sequence[Any], names: Names) -> bool:
 def _from_records(records: Sequence[Any], names: Names, partial: bool) -> dict[int, list[Any]]:
     """Each name's column of a list of records. Like a table, they may have other fields."""
     matches: dict[tuple[Any, ...], dict[int, int]] = {}
+    alike: dict[tuple[Any, ...], list[Any]] = {}
     rows = []
     for number, record in enumerate(records):
         try:
@@ -272,13 +278,22 @@ def _from_records(records: Sequence[Any], names: Names, partial: bool) -> dict[i
                 if (keys := tuple(keyed.keys)) not in matches:
                     matches[keys] = _matched(keyed._replace(strict=False), names, partial)
                 row = {at: keyed.entry(key) for at, key in matches[keys].items()}
+                if len(keys) > len(row):
+                    alike.setdefault(keys, []).append(record)
             if any(type(value) not in _SINGLE_VALUES and has_axes(value) for value in row.values()):
                 row = aligned(row, names)[0]
         except FuzzyCreamError:
             with located(f"row {number}", row=number):
                 raise
         rows.append(row)
+    for keys, group in alike.items():
+        warn_of_rivals(keys, functools.partial(_field, group, names), matches[keys], names)
     return {at: [row.get(at) for row in rows] for at in sorted(set().union(*rows))}
+
+
+def _field(records: Sequence[Any], names: Names, at: int) -> Array:
+    keyed = (_keyed(record, names) for record in records)
+    return np.fromiter((each.entry(at) for each in keyed if each), dtype=object)
 
 
 def _in_order(values: Any, names: Names) -> dict[int, Array]:

@@ -1,13 +1,22 @@
 """Headings that say a little more than a name, in a file or in a frame."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from numbers import Number
 from typing import Any
 
-from fuzzycream._core.names import Names, normalise
+from fuzzycream._core.inputs.arrays import as_array
+from fuzzycream._core.names import Names, normalise, quoted
+from fuzzycream.errors import warn
 
+_MOST_KEYS = 500  # reading loosely is slow, and a longer index labels rows
 _FILLER = "scores?|ratings?|values?|levels?|得分|评分|分数|分值|점수"
 _PADDED = re.compile(rf"(?:(?:{_FILLER})(?:of|for)?)?(.*?)(?:{_FILLER})?", re.DOTALL)
+_NAME_LENGTH = 200
+_BRACKETED = re.compile(r"(.*?)[(\[（【](.*)[)\]）】]\s*", re.DOTALL)
+_LETTER = re.compile(r"[^\W\d_]")
+
+Candidates = dict[int, list[tuple[int, int]]]  # by name: how loosely, and at which cell
 
 
 def find_loosely(text: str, names: Names) -> int | None:
@@ -16,6 +25,23 @@ def find_loosely(text: str, names: Names) -> int | None:
     core = padded[1] if padded else ""
     found = map(names.find, (text, core, re.sub(r"^(?:cpc|c|condition)0*(?=[1-9])", "c", core)))
     return next((position for position in found if position is not None), None)
+
+
+def candidates(cells: Iterable[str], names: Names) -> Candidates:
+    """The cells that spell each name, plainest first: "C1", then "C1 score", then "Safety (C1)"."""
+    found: Candidates = {}
+    for at, cell in enumerate(cells):
+        if not 0 < len(cell) <= _NAME_LENGTH:
+            continue
+        looseness, position = 0, names.find(cell)
+        if position is None and _LETTER.search(cell):
+            looseness, position = 1, find_loosely(cell, names)
+            if position is None and (parts := _BRACKETED.fullmatch(cell)):
+                named = {find_loosely(part, names) for part in parts.groups()} - {None}
+                looseness, position = 2, named.pop() if len(named) == 1 else None
+        if position is not None:
+            found.setdefault(position, []).append((looseness, at))
+    return {position: sorted(spellings) for position, spellings in found.items()}
 
 
 def respelled(keys: Sequence[Any], names: Names) -> list[Any]:
@@ -28,3 +54,30 @@ def respelled(keys: Sequence[Any], names: Names) -> list[Any]:
         key if at is None or at in plain else names.labels[at]
         for key, at in zip(keys, loose, strict=True)
     ]
+
+
+def spell_most(keys: Sequence[Any], names: Names) -> bool:
+    """Whether most names are among the keys, loosely. A few, as "Condition 1", may label rows."""
+    if not len(names) < 2 * len(keys) <= 2 * _MOST_KEYS:
+        return False
+    found = {find_loosely(key, names) for key in keys if isinstance(key, str)} - {None}
+    return 2 * len(found) > len(names)
+
+
+def warn_of_rivals(
+    keys: Sequence[Any], get: Callable[[int], Any], chosen: dict[int, int], names: Names
+) -> None:
+    """Name each unread column of numbers, such as "C6 (revised)", that spells a name too."""
+    if len(keys) == len(chosen):
+        return
+    unread = (
+        key if isinstance(key, str) and at not in chosen.values() else ""
+        for at, key in zip(range(_MOST_KEYS), keys, strict=False)
+    )
+    for position, spellings in candidates(unread, names).items():
+        for _, at in spellings if position in chosen else ():
+            if any(isinstance(cell, Number) and cell == cell for cell in as_array(get(at)).flat):
+                warn(
+                    f"{names.labels[position]} is read from {quoted(keys[chosen[position]])}, not "
+                    f"from {quoted(keys[at])}. Delete or rename the one that is not meant."
+                )

@@ -6,10 +6,10 @@ import re
 import numpy as np
 
 from fuzzycream._core.basics import Integers
+from fuzzycream._core.inputs.spellings import candidates
 from fuzzycream._core.names import Names, normalise, quoted
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.tables.grid import Grid
-from fuzzycream.formats.tables.headings import candidates
 from fuzzycream.formats.tables.numbers import are_numbers, means_missing
 
 _MOST_FURTHER_HEADINGS = 3

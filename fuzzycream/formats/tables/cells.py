@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
+from fuzzycream._core.inputs.spellings import candidates
 from fuzzycream._core.inputs.summaries import (
     Summary,
     find_summaries,
@@ -21,7 +22,7 @@ from fuzzycream.formats.tables.column import Column
 from fuzzycream.formats.tables.delimited import Rows, read_delimited
 from fuzzycream.formats.tables.doubts import hidden_doubts, shift_doubts
 from fuzzycream.formats.tables.grid import Cell, Grid
-from fuzzycream.formats.tables.headings import candidates, find_header
+from fuzzycream.formats.tables.headings import find_header
 from fuzzycream.formats.tables.layout import Layout, find_layout
 from fuzzycream.formats.tables.numbers import are_numbers, as_number
 from fuzzycream.formats.tables.workbooks.sheets import Merit, is_workbook, read_workbook

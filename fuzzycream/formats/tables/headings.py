@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.inputs.spellings import find_loosely
+from fuzzycream._core.inputs.spellings import candidates
 from fuzzycream._core.names import Names, quoted
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.tables.grid import MOST_COLUMNS, Grid, fault_list
@@ -14,34 +14,12 @@ from fuzzycream.formats.tables.numbers import are_numbers
 
 _HEADER_ROWS = 200
 _NAME_COLUMNS = 10
-_NAME_LENGTH = 200
-_BRACKETED = re.compile(r"(.*?)[(\[（【](.*)[)\]）】]\s*", re.DOTALL)
-_LETTER = re.compile(r"[^\W\d_]")
-
-Candidates = dict[int, list[tuple[int, int]]]  # by name: how loosely, and at which cell
 
 
 class Header(NamedTuple):
     found: int  # how many of the names it has
     line: int
     runs_down: bool
-
-
-def candidates(cells: Iterable[str], names: Names) -> Candidates:
-    """The cells that spell each name, plainest first: "C1", then "C1 score", then "Safety (C1)"."""
-    found: Candidates = {}
-    for at, cell in enumerate(cells):
-        if not 0 < len(cell) <= _NAME_LENGTH:
-            continue
-        looseness, position = 0, names.find(cell)
-        if position is None and _LETTER.search(cell):
-            looseness, position = 1, find_loosely(cell, names)
-            if position is None and (parts := _BRACKETED.fullmatch(cell)):
-                named = {find_loosely(part, names) for part in parts.groups()} - {None}
-                looseness, position = 2, named.pop() if len(named) == 1 else None
-        if position is not None:
-            found.setdefault(position, []).append((looseness, at))
-    return {position: sorted(spellings) for position, spellings in found.items()}
 
 
 def _best_line(lines: Iterable[Sequence[str]], names: Names) -> tuple[int, int]:

@@ -18,7 +18,26 @@ def test_a_frame_may_have_the_headings_of_a_file(heading):
     frame = pd.DataFrame(scores, columns=[heading.format(n) for n in range(1, 11)]).iloc[:, ::-1]
     assert MODEL.hep(frame) == pytest.approx([0.02253848])
     plain = pd.DataFrame(scores, columns=IDS).assign(**{heading.format(1): 99})
-    assert MODEL.hep(plain) == pytest.approx([0.02253848])
+    with pytest.warns(fc.FuzzyCreamWarning, match="C1 is read from 'C1', not from"):
+        assert MODEL.hep(plain) == pytest.approx([0.02253848])
+
+
+@pytest.mark.parametrize("heading", ["CPC{}", "C{} score"])
+@pytest.mark.parametrize("arranged", [pd.DataFrame.transpose, lambda f: f.to_dict("records")])
+def test_such_headings_may_run_down_a_frame_or_key_records(heading, arranged):
+    scores = [CASE, [33, 72, 26, 48, 77, 15, 55, 22, 64, 81]] * 5  # square, so either way fits
+    frame = pd.DataFrame(scores, columns=[heading.format(n) for n in range(1, 11)]).iloc[:, ::-1]
+    assert MODEL.hep(arranged(frame)) == pytest.approx([0.01, 0.02253848] * 5)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("arranged", [lambda f: f, lambda f: f.T, lambda f: f.to_dict("records")])
+def test_a_second_column_of_numbers_for_a_condition_is_named(arranged):
+    frame = pd.DataFrame([CASE, CASE], columns=IDS)
+    with pytest.warns(fc.FuzzyCreamWarning, match=r"from 'C6', not from 'C6 \(revised\)'"):
+        hep = MODEL.hep(arranged(frame.assign(**{"C6 (revised)": [None, 70]})))
+    assert hep == pytest.approx([0.01, 0.01])
+    MODEL.hep(arranged(frame.assign(**{"C6 (reason)": [None, "Rushed"]})))
 
 
 @pytest.mark.parametrize(
