@@ -10,7 +10,7 @@ from fuzzycream.cream.study import StudyResult
 from fuzzycream.report.aim import Aim
 from fuzzycream.report.scores import is_scored
 from fuzzycream.workbench.document.draft import StudyDraft
-from fuzzycream.workbench.document.ratings import rated
+from fuzzycream.workbench.document.ratings import planned
 from fuzzycream.workbench.document.session import Settings
 from fuzzycream.workbench.readings import Ranges, ranges, twin_hep
 
@@ -73,12 +73,12 @@ def decide(draft: StudyDraft, settings: Settings) -> Decision:
     plan: Any
     if is_scored(model, context):
         plan = improve(model, context, margin=aim.margin, **options)
-        planned = dict(zip(context, plan.scores or (), strict=False))
-        changes = {id: planned[id] for id in plan.rises}
+        scores = dict(zip(context, plan.scores or (), strict=False))
+        changes = {id: scores[id] for id in plan.rises}
     else:
         subject: Any = (model, context) if isinstance(model, ScoreModel) else (draft.study, None)
         plan = improve(subject[0], subject[1], **options)
         changes = dict(plan.changes)
     before = _outcome(draft, aim.within)
-    after = _outcome(rated(draft, changes), aim.within) if changes else None
+    after = _outcome(planned(draft, changes), aim.within) if changes else None
     return Decision(question(settings), plan, changes, before, after)

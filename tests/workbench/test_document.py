@@ -240,7 +240,12 @@ def test_the_twin_takes_beliefs_among_its_scores(case, path):
 def test_a_plan_of_levels_overrules_the_experts():
     draft, settings = open_path("three-experts"), Settings(target=0.005, locked=frozenset(["C7"]))
     decision = decide(draft, settings)
-    after = ratings.rated(draft, decision.changes)
+    after = ratings.planned(draft, decision.changes)
+    assert after.name == "three-experts-planned.toml"
+    for id, reason in after.study.reasons.items():
+        assert reason.startswith("Planned (was ") == (id in decision.changes)
+        assert reason.endswith(draft.study.reasons.get(id, ""))
+    assert decision.changes.keys() <= after.study.reasons.keys()
     assert (
         saved_result(after).hep == pytest.approx(decision.plan.hep) and "C7" not in decision.changes
     )

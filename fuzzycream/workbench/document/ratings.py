@@ -13,6 +13,7 @@ from fuzzycream.cream.conditions import NOT_SIGNIFICANT, Condition
 from fuzzycream.cream.model import Model, names_of
 from fuzzycream.cream.order import level_of
 from fuzzycream.engine.trace import outline
+from fuzzycream.report.wording import rating_text
 from fuzzycream.workbench.document.draft import BY_CONDITION, Path, StudyDraft, unused
 from fuzzycream.workbench.document.toml_text import Data
 
@@ -105,6 +106,20 @@ def rated(draft: StudyDraft, ratings: Mapping[str, Any]) -> StudyDraft:
         (*scope, "context", id): None for scope in experts for id in ratings
     }
     return draft.put({("context", id): _plain(value) for id, value in ratings.items()} | changes)
+
+
+def planned(draft: StudyDraft, changes: Mapping[str, Any]) -> StudyDraft:
+    """The study with a plan's ratings, marked so that no reader takes them for observed ones."""
+    reasons: dict[Path, Any] = {}
+    for id in changes:
+        mark = f"Planned (was {rating_text(draft.study.context[id])})."
+        for scope in (scope for scope in scopes(draft) if scope[:1] != ("steps",)):
+            if old := draft.get(*scope, "reasons", id):
+                reasons[*scope, "reasons", id] = f"{mark} Before the plan: {old}"
+            elif not scope:
+                reasons["reasons", id] = mark
+    stem = draft.name.removesuffix(".toml").removesuffix("-planned")
+    return dataclasses.replace(rated(draft, changes).put(reasons), name=f"{stem}-planned.toml")
 
 
 def _plain(rating: Any) -> Any:

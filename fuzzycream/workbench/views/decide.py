@@ -9,7 +9,7 @@ from fuzzycream.cream.assessment import ScoreModel
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.report.wording import rating_text
 from fuzzycream.workbench.decisions import Decision, decide, question
-from fuzzycream.workbench.document.ratings import rated
+from fuzzycream.workbench.document.ratings import planned
 from fuzzycream.workbench.readings import Reading
 from fuzzycream.workbench.views import controls
 from fuzzycream.workbench.views.charts import render
@@ -107,7 +107,7 @@ class DecideView:
     def _applied(self) -> None:
         decision = self.page.settings.decision
         if isinstance(decision, Decision) and decision.is_for(self.page.draft, self.page.settings):
-            self.page.restructure(rated(self.page.draft, decision.changes), "find")
+            self.page.restructure(planned(self.page.draft, decision.changes), "find")
 
     def _show_progress(self) -> None:
         if self.page.plan_job.running:
