@@ -36,12 +36,18 @@ function showDisplays(displays) {
 // A view that is rebuilt has new elements, and the scroll and the focus would return to the top.
 function restorePlace(key) {
   const view = document.querySelector(".view");
-  view.scrollTop = scrolled[view.dataset.name] ?? 0;
-  view.onscroll = () => (scrolled[view.dataset.name] = view.scrollTop);
+  view.scrollTop ||= scrolled[view.dataset.name] ?? 0; // unless the user has scrolled it already
   if (!key && document.activeElement !== document.body) return;
   const control = key ? controls(key)[0] : controls(lastFocused.key)[lastFocused.index];
   (control && !control.disabled ? control : view).focus({ preventScroll: !key });
 }
+
+// Scroll events do not bubble, so this listens on their way down.
+addEventListener(
+  "scroll",
+  ({ target }) => target.matches?.(".view") && (scrolled[target.dataset.name] = target.scrollTop),
+  { capture: true },
+);
 
 // A slider and its box show the same value.
 addEventListener("input", ({ target }) => {
