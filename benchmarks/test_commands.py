@@ -53,7 +53,7 @@ def test_csv_to_csv(measure_in_turn, publish, tmp_path):
             (partial(run, command), 1),
             peak_megabytes(command),
         )
-    assert pl.read_csv(output).height == 10**6
+    assert pl.read_csv(output, infer_schema=False).height == 10**6
     calls["pandas"] = lambda: pd.read_csv(output).to_csv(tmp_path / "copy.csv", index=False), 1
     times = measure_in_turn(calls, rounds=2, warm=False)
     publish.target(
