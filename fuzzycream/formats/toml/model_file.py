@@ -20,7 +20,7 @@ from fuzzycream.cream.model import Model
 from fuzzycream.errors import FuzzyCreamError, Place, located
 from fuzzycream.formats.text import PathLike, as_path, is_file
 from fuzzycream.formats.toml import model_parts
-from fuzzycream.formats.toml.sections import check_format, naming_misplaced, parse_toml, read_toml
+from fuzzycream.formats.toml.sections import check_format, naming_misplaced, read_toml
 
 _OWN_KEYS = ("format", "base", "title", "source", "assumptions")
 _SHARED_KEYS = ("kind", "conditions", "sets", "nominal", "bounds", "mean")
@@ -101,11 +101,6 @@ def load_model(source: PathLike | Mapping[str, Any] = "ma2016") -> Model:
     if isinstance(source, Mapping):
         return _build("custom", source)
     return read_model(*locate(source, "models", "model"))
-
-
-def load_untrusted_model(source: str | Mapping[str, Any], name: str = "custom") -> Model:
-    """A model from TOML text or a mapping. No key of a model can name a path."""
-    return _build(name, parse_toml(source) if isinstance(source, str) else source)
 
 
 def read_model(name: str, path: Path) -> Model:

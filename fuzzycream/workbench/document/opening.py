@@ -37,7 +37,6 @@ from fuzzycream.workbench.document.tables import table_study, without_blanks
 from fuzzycream.workbench.document.toml_text import Data, reads_as
 from fuzzycream.workbench.notes import heard
 
-SUFFIXES = (".toml", ".fis", *TABLE_SUFFIXES)
 Finder = Callable[[str], Path]  # from a file's name in a study, to where that file is
 
 # The errors that the page can show at a field, and so the unfinished studies that it opens.
