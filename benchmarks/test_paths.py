@@ -17,7 +17,7 @@ import fuzzycream as fc
 import reference
 from fuzzycream.cream.assessment import system_of
 from fuzzycream.engine.kernels.lanes import LANES
-from fuzzycream.engine.system import definition_of
+from fuzzycream.system import definition_of
 from samples import CASE, ROOT, repeated_model, uniform
 from workloads import AVX2, full_table, peak_megabytes
 

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import fuzzycream as fc
-from fuzzycream.engine.system import definition_of
+from fuzzycream.system import definition_of
 from peers import Fuzzylite
 from samples import uniform
 from workloads import full_table, ma_with_triangles

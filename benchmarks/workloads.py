@@ -9,7 +9,7 @@ import numpy as np
 
 import fuzzycream as fc
 from fuzzycream.cream.assessment import system_of
-from fuzzycream.engine.system import definition_of
+from fuzzycream.system import definition_of
 from samples import triangles
 
 FUZZYCREAM = [sys.executable, "-m", "fuzzycream"]

@@ -36,16 +36,15 @@ from .cream.ratings import Rating as Rating
 from .cream.ratings import Ratings as Ratings
 from .cream.study import Study as Study
 from .cream.study import StudyResult as StudyResult
-from .engine.check import Findings as Findings
+from .engine.checks.findings import Findings as Findings
 from .engine.explain import Explanation as Explanation
-from .engine.system import System as System
 from .errors import FuzzyCreamError as FuzzyCreamError
 from .errors import FuzzyCreamWarning as FuzzyCreamWarning
 from .formats.fis.reader import read_fis as read_fis
 from .formats.fis.writer import write_fis as write_fis
 from .formats.scikit_fuzzy import from_skfuzzy as from_skfuzzy
-from .formats.systems import load_system as load_system
-from .formats.systems import save_system as save_system
+from .formats.system_files import load_system as load_system
+from .formats.system_files import save_system as save_system
 from .formats.tables.reader import InputTable as InputTable
 from .formats.tables.reader import read_table as read_table
 from .formats.toml.model_file import load_model as load_model
@@ -53,3 +52,4 @@ from .formats.toml.study_file import compare as compare
 from .formats.toml.study_file import load_study as load_study
 from .fuzzy.shapes.shape import Shape as Shape
 from .fuzzy.variable import Variable as Variable
+from .system import System as System

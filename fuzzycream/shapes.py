@@ -9,7 +9,7 @@ from fuzzycream.fuzzy.shapes.gaussian import gauss2mf, gaussmf, truncated_gaussm
 from fuzzycream.fuzzy.shapes.lines import linsmf, linzmf, piecewise_linear, trapmf, trimf
 from fuzzycream.fuzzy.shapes.sigmoid import dsigmf, psigmf, sigmf
 from fuzzycream.fuzzy.shapes.spline import pimf, smf, zmf
-from fuzzycream.fuzzy.shapes.sugeno import constant, linear
+from fuzzycream.fuzzy.shapes.sugeno_terms import constant, linear
 
 __all__ = [
     "constant",

@@ -2,20 +2,20 @@
 
 import html
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from fuzzycream._core.basics import Array, Floats, Integers, as_float, is_real
+from fuzzycream._core.basics import Array, Floats, as_float, is_real
 from fuzzycream._core.inputs.batch import Batch, Schema
 from fuzzycream._core.names import listed, quoted
 from fuzzycream._core.results import Result, printable
+from fuzzycream.analysis.enclosure import Enclosure, TableBounds
 from fuzzycream.analysis.scales import Scale
 from fuzzycream.engine.threads import chunk_size, run_chunks, thread_count
 from fuzzycream.errors import FuzzyCreamError
-from fuzzycream.fuzzy.variable import Variable
 
 
 class Subject(Protocol):
@@ -57,62 +57,6 @@ class Runner(NamedTuple):
 
     rate: Callable[[Floats], Rated]
     nanoseconds: float  # a rough cost for one row
-
-
-class Enclosed(NamedTuple):
-    """For each box, limits on the output wherever it has a value; NaN if it has none."""
-
-    least: Floats
-    most: Floats
-    covered: Array  # True where some rule is sure to fire throughout the box
-    # Wider limits, of shape (2, boxes), for an enclosure whose own stay level over many splits.
-    # These respond to each split, and so show a search which splits help.
-    guide: Floats | None = None
-
-
-class Enclosure(NamedTuple):
-    """Stated bounds over boxes. They must be sound, and should close in as a box shrinks.
-
-    A box may have `hidden` further sides, each a range within 0–1 of some quantity that the inputs
-    determine. The limits are then only for the points whose quantities lie in those ranges.
-    """
-
-    over: Callable[[Floats, Floats], Enclosed]  # from closed boxes' ends, each (boxes, inputs)
-    breaks: Sequence[Floats]  # for each input, good places to split its range
-    knots: Sequence[Floats]  # for each input, where a rule may start or stop firing
-    steps: float  # the rough work for one box, in steps of 10 ns
-    hidden: int = 0
-
-
-class StrongestRule(NamedTuple):
-    """Stated bounds of a max-min rule table.
-
-    `children[i][node, term]` is the node of the rules' decision diagram that a term of input i
-    leads to, and `concludes[set, node]` says which output set each of the last nodes concludes.
-    `excess(target)` is a function of the least and the most activations, of shape (sets, boxes).
-    It is above 0 only where no activations between those can give an output of at most `target`.
-    """
-
-    inputs: tuple[Variable, ...]
-    children: list[Integers]
-    concludes: Array
-    excess: Callable[[float], Callable[[Floats, Floats], Floats]]
-    floor: float  # no output is lower
-
-
-class MeanOfRules(NamedTuple):
-    """Stated bounds of a sum-product rule table, with `children` as in `StrongestRule`.
-
-    `excess(target)` has a number for each of the last nodes. The output can be at most `target`
-    only if their mean, weighted by the nodes' strengths, is at most 0.
-    """
-
-    inputs: tuple[Variable, ...]
-    children: list[Integers]
-    excess: Callable[[float], Floats]
-
-
-TableBounds = StrongestRule | MeanOfRules
 
 
 @dataclass(frozen=True, eq=False)

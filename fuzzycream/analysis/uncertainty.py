@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Floats, whole_number
-from fuzzycream._core.inputs.raters import raters_of
 from fuzzycream._core.names import counted
 from fuzzycream._core.results import Estimate, Table
 from fuzzycream.analysis.axes import Reach, box
 from fuzzycream.analysis.distributions import uncertain_inputs
+from fuzzycream.analysis.raters import raters_of
 from fuzzycream.analysis.response import Finding, Response
 from fuzzycream.errors import FuzzyCreamError
 

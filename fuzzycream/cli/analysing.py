@@ -115,7 +115,7 @@ def ask(words: Sequence[str], settings: dict[str, Any], levels: bool = False) ->
     from fuzzycream.cli.output import Destination
     from fuzzycream.cream.response import response_of
     from fuzzycream.cream.study import files_of
-    from fuzzycream.formats.systems import is_system_file, load_system
+    from fuzzycream.formats.system_files import is_system_file, load_system
     from fuzzycream.formats.text import is_file
     from fuzzycream.formats.toml.model_file import load_model
     from fuzzycream.formats.toml.study_file import load_study

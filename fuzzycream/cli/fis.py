@@ -13,8 +13,8 @@ from fuzzycream.errors import FuzzyCreamError
 
 if TYPE_CHECKING:
     from fuzzycream._core.basics import Floats
-    from fuzzycream.engine.system import System
     from fuzzycream.formats.tables.reader import InputTable
+    from fuzzycream.system import System
 
 _WORDS = ("warn", "error", "middle")
 
@@ -84,7 +84,7 @@ def fis(
     from fuzzycream._core.results import Table
     from fuzzycream.cli.beside import free_names
     from fuzzycream.cli.output import Destination
-    from fuzzycream.formats.systems import load_system
+    from fuzzycream.formats.system_files import load_system
 
     if clip and settings["out_of_range"] not in (None, "clip"):
         raise FuzzyCreamError("--clip and --out-of-range disagree. Give one of them.")
@@ -135,7 +135,7 @@ def fis(
 def _fallbacks(system: "System", no_rule: str, default: str) -> list[str | float]:
     """Read --no-rule into a choice for each output."""
     from fuzzycream.engine import policies
-    from fuzzycream.engine.system import definition_of
+    from fuzzycream.system import definition_of
 
     given: Any = options.number_or_text(no_rule)
     if click.get_current_context().get_parameter_source("no_rule") is ParameterSource.DEFAULT:
@@ -181,8 +181,8 @@ def _evaluate(
 
     from fuzzycream._core.inputs.batch import Batch
     from fuzzycream.engine.policies import TAKEN_AS_REAL, fill_unfired, first_mark
-    from fuzzycream.engine.system import schema_of
     from fuzzycream.formats.tables.reader import place_of
+    from fuzzycream.system import schema_of
 
     if outside := _outside(system, table):
         clipped = settings["out_of_range"] == "clip"

@@ -103,7 +103,7 @@ def _axes(
 
 def _sweep_grid(asked: analysing.Asked, axes: Any, settings: dict[str, Any]) -> None:
     from fuzzycream.analysis.grid import grid_table
-    from fuzzycream.analysis.systems import Points
+    from fuzzycream.analysis.system_response import Points
     from fuzzycream.cream.analyses import sweep_grid
     from fuzzycream.cream.response import response_of
 

@@ -25,10 +25,10 @@ from fuzzycream.cream.modes import rule_table, strongest_modes
 from fuzzycream.cream.ratings import Rating
 from fuzzycream.cream.rows import RowLabels, first_rows, summary
 from fuzzycream.engine.settings import Settings
-from fuzzycream.engine.system import System, definition_of, evaluator_of
 from fuzzycream.engine.trace import Trace
 from fuzzycream.errors import FuzzyCreamError, warn
 from fuzzycream.fuzzy.rules import RuleTable
+from fuzzycream.system import System, definition_of, evaluator_of
 
 if TYPE_CHECKING:
     from fuzzycream.engine.evaluator import Evaluator

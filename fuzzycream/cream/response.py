@@ -10,29 +10,26 @@ from fuzzycream._core.basics import Floats
 from fuzzycream._core.inputs.containers import CheckedTable
 from fuzzycream._core.inputs.scale import scale_doubt
 from fuzzycream._core.names import quoted
-from fuzzycream.analysis.intervals.grades import Grades, enclosure_of
-from fuzzycream.analysis.intervals.sugeno import highest_mean, mean_through
-from fuzzycream.analysis.response import (
+from fuzzycream.analysis.bounds.grade_ranges import Grades, enclosure_of
+from fuzzycream.analysis.bounds.sugeno_limits import highest_mean, mean_through
+from fuzzycream.analysis.enclosure import (
     Enclosed,
     Enclosure,
     MeanOfRules,
-    Rated,
-    Response,
-    Runner,
     StrongestRule,
     TableBounds,
-    Words,
 )
+from fuzzycream.analysis.response import Rated, Response, Runner, Words
 from fuzzycream.analysis.scales import LogScale
-from fuzzycream.analysis.systems import system_response, tabled
+from fuzzycream.analysis.system_response import system_response, tabled
 from fuzzycream.cream.assessment import Assessments, ScoreModel
 from fuzzycream.cream.hep_rules import LOG_MEAN, MEAN, ModeValues
 from fuzzycream.cream.methods.belief import SmoothModel
 from fuzzycream.cream.model import Model
 from fuzzycream.engine.activation.diagram import Diagram
 from fuzzycream.engine.settings import Settings
-from fuzzycream.engine.system import System, definition_of
 from fuzzycream.errors import FuzzyCreamError, warn
+from fuzzycream.system import System, definition_of
 
 _KEYS = {"value": "hep", "values": "hep", "base_value": "base_hep", "best_value": "lowest_hep"}
 _KEYS |= {"input": "condition", "at": "score", "inputs": "scores", "base_inputs": "base_scores"}
@@ -93,7 +90,7 @@ class ModelResponse(Response):
             warn(doubt)
 
     def enclosure(self, low: Floats, high: Floats) -> Enclosure:
-        from fuzzycream.analysis.intervals.system import system_enclosure
+        from fuzzycream.analysis.bounds.system_enclosure import system_enclosure
 
         system = self.subject._system
         of_logs = system_enclosure(definition_of(system), 0, tabled(system), low, high)
@@ -106,7 +103,7 @@ class ModelResponse(Response):
         return of_logs._replace(over=over)
 
     def table_bounds(self) -> TableBounds:
-        from fuzzycream.engine.output.bounds import excess_over, least_centroid
+        from fuzzycream.analysis.bounds.centroid_limits import excess_over, least_centroid
 
         [log_hep], (children, modes) = self.subject._system.outputs, self._diagram
         return StrongestRule(

@@ -8,7 +8,6 @@ import numpy as np
 
 from fuzzycream import shapes
 from fuzzycream._core.names import Names, listed, quoted
-from fuzzycream.engine.system import System
 from fuzzycream.errors import FuzzyCreamError, located
 from fuzzycream.fuzzy.conditions import (
     AllOf,
@@ -24,6 +23,7 @@ from fuzzycream.fuzzy.operators import CHOICES, PAIRWISE
 from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.statements import Statement, rules_from_statements
 from fuzzycream.fuzzy.variable import Variable
+from fuzzycream.system import System
 
 _PROBES = ((0.3, 0.96), (0.7, 0.2), (0.55, 0.5), (0.0, 0.4), (1.0, 0.8))
 _ADVICE = {

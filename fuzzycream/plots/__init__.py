@@ -4,9 +4,9 @@
 """
 
 from fuzzycream.plots.analyses import bounds, curves, distribution, heat_map, indices, plan, tornado
+from fuzzycream.plots.inference import memberships, output, response_surface, rules, sets
 from fuzzycream.plots.methods import hep_surface, mode_map, mode_probabilities
 from fuzzycream.plots.studies import pareto, task
-from fuzzycream.plots.systems import memberships, output, response_surface, rules, sets
 
 __all__ = [
     "bounds",

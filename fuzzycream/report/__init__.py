@@ -2,6 +2,6 @@
 
 from fuzzycream.report.assessments import assessment_report
 from fuzzycream.report.studies import study_report
-from fuzzycream.report.systems import system_report
+from fuzzycream.report.system_page import system_report
 
 __all__ = ["assessment_report", "study_report", "system_report"]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from fuzzycream._core.results import cell_text, display_width
-from fuzzycream.analysis.bounds import outward
+from fuzzycream.analysis.bounds.guarantee import outward
 from fuzzycream.cream.beliefs import entry_cell
 from fuzzycream.cream.conditions import Condition, Level
 

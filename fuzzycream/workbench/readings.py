@@ -12,10 +12,10 @@ from fuzzycream.cream.assessment import Assessment, ScoreModel
 from fuzzycream.cream.model import Rating, names_of, rate
 from fuzzycream.cream.study import Study, StudyResult, steps_of
 from fuzzycream.engine.explain import Explanation
-from fuzzycream.engine.system import System
 from fuzzycream.errors import FuzzyCreamError, Place
 from fuzzycream.report.scores import has_scored_task, is_scored
 from fuzzycream.report.wording import unrepeated
+from fuzzycream.system import System
 from fuzzycream.workbench.document.draft import Draft, Path, StudyDraft, SystemDraft
 from fuzzycream.workbench.document.ratings import scopes
 from fuzzycream.workbench.document.session import Settings

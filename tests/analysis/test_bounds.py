@@ -10,7 +10,7 @@ from scipy import stats
 
 import fuzzycream as fc
 import strategies
-from fuzzycream.analysis.bounds import outward
+from fuzzycream.analysis.bounds.guarantee import outward
 from fuzzycream.analysis.progress import watched
 from fuzzycream.cream.analyses.task import task_response
 from fuzzycream.cream.response import response_of

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fuzzycream as fc
-from fuzzycream.analysis.planning import planner
-from fuzzycream.analysis.planning.improve import Request, pose
-from fuzzycream.analysis.planning.search import Search
+from fuzzycream.analysis.improvement import planner
+from fuzzycream.analysis.improvement.improve import Request, pose
+from fuzzycream.analysis.improvement.search import Search
 from fuzzycream.analysis.progress import Progress
 from fuzzycream.cream.response import response_of
 from samples import CASE, IDS, bundled, repeated_model

@@ -15,8 +15,8 @@ from fuzzycream.engine.activation.grader import Grader
 from fuzzycream.engine.kernels import curves
 from fuzzycream.engine.kernels.grading import Rows
 from fuzzycream.engine.settings import Settings
-from fuzzycream.engine.system import evaluator_of
 from fuzzycream.fuzzy.shapes.shape import Shape
+from fuzzycream.system import evaluator_of
 from samples import METHODS
 from strategies import ANY_SHAPE, SPAN, build, operators, rule_lists, terms
 

@@ -8,9 +8,9 @@ import pytest
 import fuzzycream as fc
 import reference
 from fuzzycream.cream.assessment import system_of
-from fuzzycream.engine.system import definition_of
 from fuzzycream.engine.trace import Trace
 from fuzzycream.fuzzy.rules import RuleTable
+from fuzzycream.system import definition_of
 from samples import CASE, repeated_model, triangles
 
 

@@ -9,7 +9,7 @@ import numpy as np
 import fuzzycream as fc
 from fuzzycream.cream.assessment import system_of
 from fuzzycream.engine.settings import Settings
-from fuzzycream.engine.system import evaluator_of
+from fuzzycream.system import evaluator_of
 from samples import METHODS, tipper, triangles
 
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import fuzzycream as fc
 from fuzzycream import shapes
-from fuzzycream.engine.system import definition_of
+from fuzzycream.system import definition_of
 from samples import DATA, tipper, triangles
 from strategies import ANY_SHAPE, build, operators, rule_lists
 

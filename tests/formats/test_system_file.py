@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import fuzzycream as fc
 from fuzzycream import shapes
-from fuzzycream.formats.systems import is_system_file
+from fuzzycream.formats.system_files import is_system_file
 from samples import DATA
 from strategies import ANY_SHAPE, build, operators, rule_lists
 from two_inputs import VALUES, A, small

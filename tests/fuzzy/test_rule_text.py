@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import fuzzycream as fc
 import reference
-from fuzzycream.engine.system import definition_of
 from fuzzycream.fuzzy.rules import strength_bounds
 from fuzzycream.shapes import trimf
+from fuzzycream.system import definition_of
 from two_inputs import VALUES, A, B, Y, small
 
 POWERS = {"very": 2, "extremely": 3, "somewhat": 0.5}

@@ -20,7 +20,6 @@ from fuzzycream._core.inputs.arrays import (
     is_a,
 )
 from fuzzycream._core.inputs.spellings import respelled, spell_most, warn_of_rivals
-from fuzzycream._core.inputs.summaries import Summary
 from fuzzycream._core.names import Names, counted, listed, normalise, quoted
 from fuzzycream.errors import FuzzyCreamError, located, warn
 
@@ -37,7 +36,7 @@ class CheckedTable:
 
     values: Floats
     _names: Sequence[str]
-    _summaries: dict[str, tuple[int, Summary]]  # by their place in the file, with their row here
+    summary_rows: dict[str, tuple[int, Any]]  # by their place in the file, with their row here
 
     def __len__(self) -> int:
         return len(self.values)

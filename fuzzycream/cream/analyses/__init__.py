@@ -1,8 +1,8 @@
 """The analyses as users call them. For a CREAM model, their results speak of scores and HEPs."""
 
-from fuzzycream.analysis.bounds import Bounds
+from fuzzycream.analysis.bounds.guarantee import Bounds
 from fuzzycream.analysis.grid import SystemGrid
-from fuzzycream.analysis.planning.result import SystemPlan
+from fuzzycream.analysis.improvement.result import SystemPlan
 from fuzzycream.analysis.sensitivity import Sensitivity
 from fuzzycream.analysis.sweep import SystemSweep
 from fuzzycream.analysis.uncertainty import SystemUncertainty

@@ -10,7 +10,7 @@ from fuzzycream._core.inputs.batch import Schema
 from fuzzycream._core.inputs.holes import checked_holes
 from fuzzycream._core.inputs.labels import Labels
 from fuzzycream._core.results import Result, Table
-from fuzzycream.analysis.planning.improve import Request, improve
+from fuzzycream.analysis.improvement.improve import Request, improve
 from fuzzycream.analysis.response import Rated, Response, Runner
 from fuzzycream.analysis.scales import LogScale
 from fuzzycream.cream.beliefs import entry_cell, entry_of

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from fuzzycream.analysis import bounds as search
 from fuzzycream.analysis.axes import Reach
+from fuzzycream.analysis.bounds import guarantee as search
 from fuzzycream.cream.analyses.task import task_response
 from fuzzycream.cream.assessment import ScoreModel
 from fuzzycream.cream.response import response_of
 from fuzzycream.cream.study import Study
-from fuzzycream.engine.system import System
+from fuzzycream.system import System
 
 
 def bounds(

@@ -5,16 +5,16 @@ from typing import Any, NamedTuple, overload
 
 from fuzzycream._core.basics import positive_number
 from fuzzycream.analysis.axes import Reach
-from fuzzycream.analysis.planning import improve as planning
-from fuzzycream.analysis.planning.result import SystemPlan
+from fuzzycream.analysis.improvement import improve as planning
+from fuzzycream.analysis.improvement.result import SystemPlan
 from fuzzycream.cream.analyses.alias import Alias, recast
 from fuzzycream.cream.analyses.levels import LevelPlan, improve_levels
 from fuzzycream.cream.assessment import ScoreModel
 from fuzzycream.cream.methods.levels import LevelModel
 from fuzzycream.cream.response import response_of
 from fuzzycream.cream.study import Study
-from fuzzycream.engine.system import System
 from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.system import System
 
 _Directions = str | Mapping[str, str] | Iterable[str] | None
 

@@ -16,7 +16,7 @@ from fuzzycream.cream.artefacts import artefact_note, cross_check, twin_of
 from fuzzycream.cream.assessment import ScoreModel
 from fuzzycream.cream.response import response_of
 from fuzzycream.cream.study import Study, steps_of, task_heps
-from fuzzycream.engine.system import System
+from fuzzycream.system import System
 
 
 @dataclass(frozen=True, eq=False, repr=False)

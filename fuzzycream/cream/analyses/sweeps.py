@@ -10,7 +10,7 @@ from fuzzycream.analysis.axes import A_HUNDREDTH, Reach, Vary
 from fuzzycream.cream.analyses.alias import Alias, recast
 from fuzzycream.cream.assessment import ScoreModel
 from fuzzycream.cream.response import response_of
-from fuzzycream.engine.system import System
+from fuzzycream.system import System
 
 _OnPoints = Callable[[Any], None] | None
 _OnProgress = Callable[[int, int], None] | None

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from fuzzycream._core.basics import Floats
-from fuzzycream.analysis.response import Enclosed, Enclosure, Rated, Response, Runner
+from fuzzycream.analysis.enclosure import Enclosed, Enclosure
+from fuzzycream.analysis.response import Rated, Response, Runner
 from fuzzycream.cream.conditions import checked_score
 from fuzzycream.cream.quantify import StepNumbers
 from fuzzycream.cream.response import ROUNDING, WORDS, ModelResponse, response_of

@@ -21,9 +21,9 @@ from fuzzycream.cream.model import Model
 from fuzzycream.cream.modes import LOG10_RANGE, likeliest_modes
 from fuzzycream.cream.ratings import Rating
 from fuzzycream.cream.smoothing import beliefs_rise, table_is_monotone
-from fuzzycream.engine.system import System
 from fuzzycream.errors import FuzzyCreamError, Place
 from fuzzycream.fuzzy.variable import Variable
+from fuzzycream.system import System
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

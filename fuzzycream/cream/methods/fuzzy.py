@@ -18,9 +18,9 @@ from fuzzycream.cream.methods.belief import SmoothModel
 from fuzzycream.cream.model import Model
 from fuzzycream.cream.modes import LOG10_RANGE
 from fuzzycream.cream.smoothing import smoothed
-from fuzzycream.engine.system import System
 from fuzzycream.errors import FuzzyCreamError, Place, warn
 from fuzzycream.fuzzy.variable import Variable, probes
+from fuzzycream.system import System
 
 _TWIN_ASSUMPTIONS = (
     "The conditions, the rule table and the nominal values are those of the fuzzy model.",

@@ -7,7 +7,6 @@ import numpy as np
 
 from fuzzycream._core.names import Names, choose, counted, quoted
 from fuzzycream.engine.checks.terms import weightless_terms
-from fuzzycream.engine.system import OPERATORS, System, definition_of
 from fuzzycream.errors import FuzzyCreamError, located, warn
 from fuzzycream.formats.fis.rule_rows import rule_array
 from fuzzycream.formats.fis.sections import (
@@ -23,6 +22,7 @@ from fuzzycream.fuzzy.operators import SUGENO_DEFUZZIFIERS
 from fuzzycream.fuzzy.rules import RuleError
 from fuzzycream.fuzzy.shapes.shape import FAMILIES, LARGEST, SUGENO_TERMS, Shape
 from fuzzycream.fuzzy.variable import Variable
+from fuzzycream.system import OPERATORS, System, definition_of
 
 MOST_BYTES = 256 << 20
 

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 
 from fuzzycream._core.basics import exact_text
 from fuzzycream._core.names import quoted
-from fuzzycream.engine.system import System, definition_of
 from fuzzycream.errors import FuzzyCreamError, located
 from fuzzycream.formats.files import replacing
 from fuzzycream.formats.fis.reader import OPERATOR_KEYS
@@ -17,6 +16,7 @@ from fuzzycream.fuzzy.rules import RuleList
 from fuzzycream.fuzzy.shapes.shape import FAMILIES, SUGENO_TERMS
 from fuzzycream.fuzzy.statements import rules_from_statements, statements_of
 from fuzzycream.fuzzy.variable import Variable
+from fuzzycream.system import System, definition_of
 
 # A line end, or a quote that would read as the end of the name.
 _BREAKS_ITS_LINE = re.compile(r"""[\r\n\0]|['"]\s*:|'[\s;]*[%#]""")

@@ -10,13 +10,13 @@ import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
 from fuzzycream._core.inputs.spellings import candidates
-from fuzzycream._core.inputs.summaries import (
+from fuzzycream._core.names import Names, listed, quoted
+from fuzzycream.analysis.summary_rows import (
     Summary,
     find_summaries,
     left_out_note,
     rows_to_search,
 )
-from fuzzycream._core.names import Names, listed, quoted
 from fuzzycream.errors import FuzzyCreamError, Place, located
 from fuzzycream.formats.tables.column import Column
 from fuzzycream.formats.tables.delimited import Rows, read_delimited

@@ -12,7 +12,6 @@ from fuzzycream._core.inputs.containers import CheckedTable
 from fuzzycream._core.inputs.holes import checked_holes
 from fuzzycream._core.names import choose, counted, listed, quoted
 from fuzzycream.cream import assessment
-from fuzzycream.engine.system import System, schema_of
 from fuzzycream.errors import FuzzyCreamError, Place, warn
 from fuzzycream.formats.tables.cells import Cells, file_name, open_table
 from fuzzycream.formats.tables.doubts import scale_doubts
@@ -20,6 +19,7 @@ from fuzzycream.formats.tables.grid import fault_list
 from fuzzycream.formats.tables.numbers import are_numbers
 from fuzzycream.formats.tables.values import UNBOUNDED, check_values, numbers_of
 from fuzzycream.formats.text import PathLike
+from fuzzycream.system import System, schema_of
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _CHUNK_ROWS = 10_000

@@ -8,13 +8,13 @@ from fuzzycream._core.basics import exact_text
 from fuzzycream._core.names import choose, quoted
 from fuzzycream._core.sections import Section, as_list
 from fuzzycream.engine.checks.terms import weightless_terms
-from fuzzycream.engine.system import OPERATORS, System, definition_of
 from fuzzycream.errors import FuzzyCreamError, located, warn
 from fuzzycream.formats.files import replacing
 from fuzzycream.formats.text import PathLike
 from fuzzycream.formats.toml.sections import check_format, read_toml
 from fuzzycream.fuzzy.shapes.shape import FAMILIES, SUGENO_TERMS, Shape
 from fuzzycream.fuzzy.variable import Variable
+from fuzzycream.system import OPERATORS, System, definition_of
 
 KIND = "system"
 MOST_BYTES = 256 << 20

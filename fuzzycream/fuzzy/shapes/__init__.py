@@ -1,5 +1,5 @@
 """The families of membership functions. Importing a family's file here registers it."""
 
-from fuzzycream.fuzzy.shapes import bell, gaussian, lines, sigmoid, spline, sugeno
+from fuzzycream.fuzzy.shapes import bell, gaussian, lines, sigmoid, spline, sugeno_terms
 
-__all__ = ["bell", "gaussian", "lines", "sigmoid", "spline", "sugeno"]
+__all__ = ["bell", "gaussian", "lines", "sigmoid", "spline", "sugeno_terms"]

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from fuzzycream._core.basics import Floats
 from fuzzycream._core.results import summary_of
 from fuzzycream.analysis.axes import box
-from fuzzycream.analysis.bounds import Bounds, outward
-from fuzzycream.analysis.planning.result import SystemPlan
+from fuzzycream.analysis.bounds.guarantee import Bounds, outward
+from fuzzycream.analysis.improvement.result import SystemPlan
 from fuzzycream.analysis.response import Finding, response_behind
 from fuzzycream.cream.analyses.levels import LevelPlan
 from fuzzycream.cream.beliefs import entry_cell

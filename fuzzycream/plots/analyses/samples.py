@@ -8,7 +8,7 @@ from fuzzycream._core.results import summary_of
 from fuzzycream.analysis.grid import SystemGrid, grid_quantiles
 from fuzzycream.analysis.response import response_behind
 from fuzzycream.analysis.sensitivity import Sensitivity, ranked
-from fuzzycream.analysis.systems import REGIONS
+from fuzzycream.analysis.system_response import REGIONS
 from fuzzycream.analysis.uncertainty import SystemUncertainty, sampled
 from fuzzycream.plots import style
 from fuzzycream.plots.analyses.parts import (

@@ -10,8 +10,8 @@ from fuzzycream._core.basics import lazy
 from fuzzycream._core.names import normalise
 from fuzzycream.cream.model import Model, names_of
 from fuzzycream.cream.study import Study
-from fuzzycream.engine.system import System
 from fuzzycream.formats.toml.study_file import load_untrusted_study
+from fuzzycream.system import System
 from fuzzycream.workbench.document.toml_text import Data, parsed, rewritten
 from fuzzycream.workbench.notes import heard
 

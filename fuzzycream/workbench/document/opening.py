@@ -18,7 +18,7 @@ from fuzzycream._core.names import Names, listed, quoted
 from fuzzycream._core.sections import Section, as_table
 from fuzzycream.cream.model import Model, names_of
 from fuzzycream.errors import FuzzyCreamError, located
-from fuzzycream.formats.systems import is_system_file, load_system
+from fuzzycream.formats.system_files import is_system_file, load_system
 from fuzzycream.formats.tables.ratings import read_experts
 from fuzzycream.formats.tables.reader import TABLE_SUFFIXES
 from fuzzycream.formats.tables.step_table import read_steps

@@ -10,10 +10,10 @@ from fuzzycream.cream.methods.fuzzy import FuzzyModel
 from fuzzycream.cream.model import Model, caveat_of, mode_map_of
 from fuzzycream.cream.modes import hep_span
 from fuzzycream.cream.study import gives_means, steps_of, tables_by_name
-from fuzzycream.engine.system import definition_of
 from fuzzycream.engine.trace import Trace, outline
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.report.wording import chinese_name
+from fuzzycream.system import definition_of
 from fuzzycream.workbench.readings import Ranges, Reading, ranges
 from fuzzycream.workbench.views import controls
 from fuzzycream.workbench.views.charts import Axis, area, render

@@ -11,10 +11,10 @@ from matplotlib import colormaps, image
 
 from fuzzycream._core.basics import Floats
 from fuzzycream.engine.explain import Explanation
-from fuzzycream.engine.system import System
 from fuzzycream.engine.trace import outline
 from fuzzycream.fuzzy.operators import is_sugeno
 from fuzzycream.fuzzy.variable import Variable
+from fuzzycream.system import System
 from fuzzycream.workbench.document.draft import SystemDraft
 from fuzzycream.workbench.readings import Reading
 from fuzzycream.workbench.views import controls

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import fuzzycream as fc
-from fuzzycream._core.inputs.summaries import find_summaries
+from fuzzycream.analysis.summary_rows import find_summaries
 from samples import CASE, IDS
 
 MODEL = fc.load_model("ma2016")

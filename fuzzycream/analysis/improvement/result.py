@@ -8,8 +8,8 @@ import numpy as np
 from fuzzycream._core.basics import Floats, lazy
 from fuzzycream._core.names import counted
 from fuzzycream._core.results import Table
-from fuzzycream.analysis.bounds import outward
-from fuzzycream.analysis.planning.problem import moved
+from fuzzycream.analysis.bounds.guarantee import outward
+from fuzzycream.analysis.improvement.problem import moved
 from fuzzycream.analysis.response import Finding
 
 _TRIALS = 20_000

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream.analysis.planning.problem import SLACK
-from fuzzycream.analysis.response import MeanOfRules, StrongestRule
+from fuzzycream.analysis.enclosure import MeanOfRules, StrongestRule
+from fuzzycream.analysis.improvement.problem import SLACK
 
 
 class Priced(NamedTuple):

@@ -21,10 +21,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream.analysis.planning.algebras import MaxMin, Priced, SumProduct
-from fuzzycream.analysis.planning.problem import SLACK, Outcome, Problem
+from fuzzycream.analysis.enclosure import StrongestRule, TableBounds
+from fuzzycream.analysis.improvement.algebras import MaxMin, Priced, SumProduct
+from fuzzycream.analysis.improvement.problem import SLACK, Outcome, Problem
 from fuzzycream.analysis.progress import Progress
-from fuzzycream.analysis.response import StrongestRule, TableBounds
 from fuzzycream.fuzzy.rules import row_classes
 
 _OVERHEAD = 1e4  # steps for each move tried in each scenario, however few the plans

@@ -5,12 +5,12 @@ import functools
 import numpy as np
 
 from fuzzycream._core.basics import Floats
-from fuzzycream.analysis.intervals.grades import Grades, Limits, least_top_grade
-from fuzzycream.analysis.intervals.plateaus import Bounder, held_to, plateaus
-from fuzzycream.analysis.intervals.rules import Rules, Tabled
-from fuzzycream.analysis.response import Enclosed
+from fuzzycream.analysis.bounds.crisp_limits import crisp_bounds
+from fuzzycream.analysis.bounds.grade_ranges import Grades, Limits, least_top_grade
+from fuzzycream.analysis.bounds.plateaus import Bounder, held_to, plateaus
+from fuzzycream.analysis.bounds.rule_ranges import Rules, Tabled
+from fuzzycream.analysis.enclosure import Enclosed
 from fuzzycream.engine.activation.diagram import Diagram
-from fuzzycream.engine.output.crisp_bounds import crisp_bounds
 from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.operators import Operators
 from fuzzycream.fuzzy.variable import Variable, probes

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from fuzzycream._core.basics import Floats, Integers
-from fuzzycream.analysis.response import Enclosed, Enclosure
+from fuzzycream.analysis.enclosure import Enclosed, Enclosure
 from fuzzycream.fuzzy.shapes.ranges import shape_range
 from fuzzycream.fuzzy.variable import Variable, knots
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from fuzzycream._core.basics import Floats, positive_number
 from fuzzycream._core.results import Table
+from fuzzycream.analysis.bounds.extremes import Extreme, extreme, falling_extreme, find_gap
 from fuzzycream.analysis.distributions import ranges_of
-from fuzzycream.analysis.extremes import Extreme, extreme, falling_extreme, find_gap
 from fuzzycream.analysis.progress import Progress
 from fuzzycream.analysis.response import Finding, Response
 from fuzzycream.analysis.scales import SAME

@@ -9,9 +9,9 @@ from collections.abc import Callable
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers, lazy
-from fuzzycream.engine.kernels.output import bounds as kernels
+from fuzzycream.analysis.bounds.centroid_limits import span_sums
+from fuzzycream.engine.kernels.output import between as kernels
 from fuzzycream.engine.kernels.output.joined import TIE, list_firings
-from fuzzycream.engine.output.bounds import span_sums
 from fuzzycream.engine.output.joined import joining_of
 from fuzzycream.engine.output.maxima import OfGreatest
 from fuzzycream.engine.output.pieces import pieces_of

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from fuzzycream._core.basics import Integers
-from fuzzycream.analysis.planning.problem import SLACK, Problem
+from fuzzycream.analysis.improvement.problem import SLACK, Problem
 
 _MOST_MOVES = 201  # of one input; a finer lattice is sampled
 

@@ -12,7 +12,6 @@ from fuzzycream._core.basics import finite_number
 from fuzzycream.cream.assessment import Assessment, explanation_tables, system_of
 from fuzzycream.cream.conditions import Condition
 from fuzzycream.engine.explain import Explanation, trace_of
-from fuzzycream.engine.system import System, definition_of
 from fuzzycream.engine.trace import Trace, outline
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.operators import is_sugeno
@@ -20,8 +19,9 @@ from fuzzycream.fuzzy.shapes.shape import SUGENO_TERMS
 from fuzzycream.fuzzy.variable import Variable, term_labels
 from fuzzycream.plots import style
 from fuzzycream.plots.methods import mode_probabilities
+from fuzzycream.plots.rule_values import draw_formulas, draw_values
 from fuzzycream.plots.style import GREY, INK, label, styled
-from fuzzycream.plots.sugeno import draw_formulas, draw_values
+from fuzzycream.system import System, definition_of
 
 _MOST_RULES = 20
 

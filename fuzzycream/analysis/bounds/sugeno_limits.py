@@ -3,9 +3,9 @@
 import numpy as np
 
 from fuzzycream._core.basics import Floats
-from fuzzycream.analysis.intervals.grades import Grades, Limits
-from fuzzycream.analysis.intervals.rules import Rules, Tabled
-from fuzzycream.analysis.response import Enclosed
+from fuzzycream.analysis.bounds.grade_ranges import Grades, Limits
+from fuzzycream.analysis.bounds.rule_ranges import Rules, Tabled
+from fuzzycream.analysis.enclosure import Enclosed
 from fuzzycream.engine.activation.diagram import Diagram
 from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.sugeno import coefficients

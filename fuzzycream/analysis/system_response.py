@@ -8,23 +8,15 @@ import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
 from fuzzycream._core.names import listed, quoted
-from fuzzycream.analysis.intervals.rules import Tabled
-from fuzzycream.analysis.intervals.sugeno import is_full_average
-from fuzzycream.analysis.response import (
-    Enclosure,
-    MeanOfRules,
-    Rated,
-    Response,
-    Runner,
-    StrongestRule,
-    TableBounds,
-    Words,
-)
+from fuzzycream.analysis.bounds.rule_ranges import Tabled
+from fuzzycream.analysis.bounds.sugeno_limits import is_full_average
+from fuzzycream.analysis.enclosure import Enclosure, MeanOfRules, StrongestRule, TableBounds
+from fuzzycream.analysis.response import Rated, Response, Runner, Words
 from fuzzycream.analysis.scales import LinearScale
-from fuzzycream.engine.system import System, definition_of, evaluator_of, schema_of
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.operators import is_sugeno
 from fuzzycream.fuzzy.sugeno import coefficients
+from fuzzycream.system import System, definition_of, evaluator_of, schema_of
 
 REGIONS = ("a rule fires", "no rule fires")
 
@@ -63,13 +55,13 @@ class SystemResponse(Response):
         return Runner(rate, plan.nanoseconds)
 
     def enclosure(self, low: Floats, high: Floats) -> Enclosure:
-        from fuzzycream.analysis.intervals.system import system_enclosure
+        from fuzzycream.analysis.bounds.system_enclosure import system_enclosure
 
         system = self.subject
         return system_enclosure(definition_of(system), self.output, tabled(system), low, high)
 
     def table_bounds(self) -> TableBounds | None:
-        from fuzzycream.engine.output.bounds import excess_over, least_centroid
+        from fuzzycream.analysis.bounds.centroid_limits import excess_over, least_centroid
 
         system, variable = definition_of(self.subject), self.subject.outputs[self.output]
         if (rules := tabled(self.subject)) is None:

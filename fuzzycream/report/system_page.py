@@ -9,10 +9,10 @@ from fuzzycream._core.names import counted, listed
 from fuzzycream._core.results import Table, summary_of, tables_of
 from fuzzycream._version import __version__
 from fuzzycream.engine.explain import Explanation
-from fuzzycream.engine.system import System
 from fuzzycream.fuzzy.operators import is_sugeno
 from fuzzycream.plots import style
 from fuzzycream.report.page import MOST_ROWS, Section, picture, render_page
+from fuzzycream.system import System
 
 _MOST_PICTURES = 12  # of one kind
 

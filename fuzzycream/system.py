@@ -12,7 +12,7 @@ from fuzzycream._core.basics import Floats, PicklesFields, lazy, whole_number
 from fuzzycream._core.inputs.batch import Batch, Schema
 from fuzzycream._core.names import choose, counted, listed
 from fuzzycream.engine import policies
-from fuzzycream.engine.check import Findings, check
+from fuzzycream.engine.checks.findings import Findings, check
 from fuzzycream.engine.explain import Explanation
 from fuzzycream.engine.output.stages import DEFUZZIFIERS
 from fuzzycream.engine.policies import ERROR, PLAIN, WARN, NoRule

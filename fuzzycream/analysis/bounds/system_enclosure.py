@@ -2,11 +2,11 @@
 
 from fuzzycream._core.basics import Floats
 from fuzzycream._core.names import quoted
-from fuzzycream.analysis.intervals.grades import enclosure_of
-from fuzzycream.analysis.intervals.mamdani import mamdani_limits
-from fuzzycream.analysis.intervals.rules import Tabled, rules_of
-from fuzzycream.analysis.intervals.sugeno import is_full_average, sugeno_limits, table_limits
-from fuzzycream.analysis.response import Enclosure
+from fuzzycream.analysis.bounds.grade_ranges import enclosure_of
+from fuzzycream.analysis.bounds.mamdani_limits import mamdani_limits
+from fuzzycream.analysis.bounds.rule_ranges import Tabled, rules_of
+from fuzzycream.analysis.bounds.sugeno_limits import is_full_average, sugeno_limits, table_limits
+from fuzzycream.analysis.enclosure import Enclosure
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.operators import is_sugeno

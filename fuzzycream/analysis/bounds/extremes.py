@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
+from fuzzycream.analysis.enclosure import Enclosure
 from fuzzycream.analysis.progress import Progress
-from fuzzycream.analysis.response import Enclosure, Response
+from fuzzycream.analysis.response import Response
 
 _ROUNDING = 5e-13  # relative; what a monotone output may pass its corners by
 _STEPS_A_ROUND = 1e6  # the work on boxes in one round, which bounds the wait for a stop

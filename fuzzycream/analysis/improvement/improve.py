@@ -8,11 +8,11 @@ import numpy as np
 from fuzzycream._core.basics import Floats, finite_number, positive_number
 from fuzzycream._core.names import Names, choose, listed
 from fuzzycream.analysis.axes import default_steps, entries_of, reaches
-from fuzzycream.analysis.planning.descent import nearest_to_target
-from fuzzycream.analysis.planning.margin import WORK_TO_PROVE, find_assured_plan
-from fuzzycream.analysis.planning.planner import find_plan
-from fuzzycream.analysis.planning.problem import SLACK, Problem
-from fuzzycream.analysis.planning.result import SystemPlan
+from fuzzycream.analysis.improvement.descent import nearest_to_target
+from fuzzycream.analysis.improvement.margin import WORK_TO_PROVE, find_assured_plan
+from fuzzycream.analysis.improvement.planner import find_plan
+from fuzzycream.analysis.improvement.problem import SLACK, Problem
+from fuzzycream.analysis.improvement.result import SystemPlan
 from fuzzycream.analysis.progress import Progress
 from fuzzycream.analysis.response import Response
 from fuzzycream.errors import FuzzyCreamError, Place, located

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from fuzzycream.analysis.planning.boxes import search_boxes
-from fuzzycream.analysis.planning.descent import best_of, nearest_to_target
-from fuzzycream.analysis.planning.problem import SLACK, Outcome, Problem
-from fuzzycream.analysis.planning.search import Search
+from fuzzycream.analysis.enclosure import StrongestRule
+from fuzzycream.analysis.improvement.boxes import search_boxes
+from fuzzycream.analysis.improvement.descent import best_of, nearest_to_target
+from fuzzycream.analysis.improvement.problem import SLACK, Outcome, Problem
+from fuzzycream.analysis.improvement.search import Search
 from fuzzycream.analysis.progress import Progress
-from fuzzycream.analysis.response import StrongestRule
 from fuzzycream.errors import FuzzyCreamError
 
 PROVEN_POINTS = 15

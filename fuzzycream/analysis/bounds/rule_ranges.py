@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Floats, Integers
-from fuzzycream.analysis.intervals.grades import Grades
+from fuzzycream.analysis.bounds.grade_ranges import Grades
 from fuzzycream.engine.activation.diagram import Diagram
 from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.rules import RuleTable, strength_bounds

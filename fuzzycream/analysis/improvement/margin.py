@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Floats, Integers
-from fuzzycream.analysis.bounds import WORK as BOUNDS_WORK
-from fuzzycream.analysis.extremes import Extreme, extreme, falling_extreme, find_gap
-from fuzzycream.analysis.planning.planner import WORK, find_plan
-from fuzzycream.analysis.planning.problem import SLACK, Problem
+from fuzzycream.analysis.bounds.extremes import Extreme, extreme, falling_extreme, find_gap
+from fuzzycream.analysis.bounds.guarantee import WORK as BOUNDS_WORK
+from fuzzycream.analysis.improvement.planner import WORK, find_plan
+from fuzzycream.analysis.improvement.problem import SLACK, Problem
 from fuzzycream.analysis.progress import Progress
 
 _MOST_ROUNDS = 40

@@ -9,8 +9,8 @@ from fuzzycream._core.inputs.arrays import computed
 from fuzzycream._core.inputs.batch import Batch, Schema
 from fuzzycream._core.inputs.containers import CheckedTable, other_texts
 from fuzzycream._core.inputs.scale import LOW_SCORE, scale_doubt
-from fuzzycream._core.inputs.summaries import find_summaries, left_out_note, rows_to_search
 from fuzzycream._core.names import listed
+from fuzzycream.analysis.summary_rows import find_summaries, left_out_note, rows_to_search
 from fuzzycream.errors import warn
 
 
@@ -20,7 +20,7 @@ def raters_of(values: Any, schema: Schema) -> Floats:
     batch = Batch(values, schema)
     rows = batch.rows(0, batch.count).copy()
     if isinstance(values, CheckedTable):
-        named = values._summaries
+        named = values.summary_rows
     else:
         searched = rows_to_search(batch.count)
         columns = other_texts(values, schema.names) if len(batch.shape) == 1 else []

@@ -3,12 +3,12 @@
 import re
 
 from fuzzycream._core.names import quoted
-from fuzzycream.engine.system import System
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.fis.reader import read_fis
 from fuzzycream.formats.fis.writer import write_fis
 from fuzzycream.formats.text import PathLike, as_path
 from fuzzycream.formats.toml.system_file import KIND, read_system_file, write_system_file
+from fuzzycream.system import System
 
 _HEAD_BYTES = 1 << 16
 _FIS = re.compile(r"^\s*\[\s*system\s*\]", re.IGNORECASE | re.MULTILINE)

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import fuzzycream as fc
 import reference
 from driven import driven
-from fuzzycream.engine.output.bounds import excess_over
-from fuzzycream.engine.output.crisp_bounds import crisp_bounds
+from fuzzycream.analysis.bounds.centroid_limits import excess_over
+from fuzzycream.analysis.bounds.crisp_limits import crisp_bounds
 from fuzzycream.fuzzy.operators import Operators
 from strategies import ANY_SHAPE, CLOSED_FORM, terms, variable
 

@@ -10,9 +10,9 @@ import math
 import numpy as np
 
 from fuzzycream._core.basics import Array, Integers
-from fuzzycream.analysis.planning.problem import SLACK, Outcome, Problem
+from fuzzycream.analysis.enclosure import Enclosure
+from fuzzycream.analysis.improvement.problem import SLACK, Outcome, Problem
 from fuzzycream.analysis.progress import Progress
-from fuzzycream.analysis.response import Enclosure
 
 _STEPS_A_ROUND = 2e6
 _STEPS_A_BOX = 100
