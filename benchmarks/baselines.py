@@ -38,7 +38,7 @@ def _every_rule(rows, grading, layout, rules, out):
 def vectorised_naive():
     """Ma's model, with the vectorised loop in place of the scalar one under `method="naive"`."""
     model = fc.load_model("ma2016")
-    plan = model._evaluator.plan(1, Settings("naive", power_of_ten=True))
+    plan = model.system.evaluator.plan(1, Settings("naive", power_of_ten=True))
     scalar = plan._activator
     vars(plan)["_activator"] = Activator("", scalar.nanoseconds / 8, _every_rule, scalar.arguments)
     return model

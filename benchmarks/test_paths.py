@@ -15,9 +15,7 @@ import pytest
 import baselines
 import fuzzycream as fc
 import reference
-from fuzzycream.cream.assessment import system_of
 from fuzzycream.engine.kernels.lanes import LANES
-from fuzzycream.system import definition_of
 from samples import CASE, ROOT, repeated_model, uniform
 from workloads import AVX2, full_table, peak_megabytes
 
@@ -57,7 +55,7 @@ def test_against_both_baselines(publish):
 
 
 def test_naive_numpy(measure, ma, publish):
-    terms, outcomes = definition_of(system_of(ma)).rules.combinations()
+    terms, outcomes = ma.system.definition.rules.combinations()
     terms, members = (
         np.ascontiguousarray(terms.T),
         [np.flatnonzero(outcomes == m) for m in range(4)],
@@ -177,8 +175,9 @@ def test_memory(publish):
 
 def auto_systems():
     table, rules = full_table(3, 5), full_table(5, 5, structured=False)
-    scattered = definition_of(rules).rule_list.as_array()[::5]
-    conditions = definition_of(seven := full_table(3, 7)).rule_list.antecedents
+    scattered = rules.definition.rule_list.as_array()[::5]
+    seven = full_table(3, 7)
+    conditions = seven.definition.rule_list.antecedents
     values = fc.Variable("y", (0, 1), {f"t{n}": fc.shapes.constant(n / 343) for n in range(343)})
     return {
         "343 Sugeno rules": fc.System(seven.inputs, values, np.c_[conditions, 1:344]),

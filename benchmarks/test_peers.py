@@ -10,7 +10,6 @@ import numpy as np
 import pytest
 
 import fuzzycream as fc
-from fuzzycream.system import definition_of
 from peers import Fuzzylite
 from samples import uniform
 from workloads import full_table, ma_with_triangles
@@ -42,7 +41,7 @@ def for_ferrifuzz(system):
         "IF "
         + " AND ".join(f"{v.name} IS t{n:.0f}" for v, n in zip(system.inputs, row, strict=False))
         + f" THEN y IS t{row[-3]:.0f}"
-        for row in definition_of(system).rule_list.as_array().tolist()
+        for row in system.definition.rule_list.as_array().tolist()
     ]
 
     def load():
@@ -71,7 +70,7 @@ def for_scikit_fuzzy(system):
             for term, shape in zip(ours.terms, ours.shapes, strict=True):
                 variables[-1][term] = skfuzzy.trimf(variables[-1].universe, shape.parameters)
         rules = []
-        for row in definition_of(system).rule_list.as_array():
+        for row in system.definition.rule_list.as_array():
             *conditions, conclusion = (v[f"t{n:.0f}"] for v, n in zip(variables, row, strict=False))
             rules.append(
                 control.Rule(

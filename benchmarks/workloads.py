@@ -8,8 +8,6 @@ import sys
 import numpy as np
 
 import fuzzycream as fc
-from fuzzycream.cream.assessment import system_of
-from fuzzycream.system import definition_of
 from samples import triangles
 
 FUZZYCREAM = [sys.executable, "-m", "fuzzycream"]
@@ -47,6 +45,6 @@ def full_table(inputs, terms, structured=True):
 
 def ma_with_triangles(model):
     """Ma's 186,624 rules on triangular sets, which every peer has."""
-    rules = definition_of(system_of(model)).rule_list
+    rules = model.system.definition.rule_list
     variables = [triangles(c.id, len(c.levels), (0, 100)) for c in model.conditions]
     return fc.System(variables, triangles("y", 4, (-5.3, 0)), rules.as_array())

@@ -40,6 +40,8 @@ class FuzzyCreamError(ValueError):
         The input, the condition or the column of a table.
     key : str or None
         The path to a value in a model or a study, such as ``"context.C3"``.
+    places : tuple
+        The steps of the place, outermost first, each with the `label` that the text gives it.
 
     Examples
     --------
@@ -51,7 +53,8 @@ class FuzzyCreamError(ValueError):
     """
 
     def __init__(self, cause: str = "", *places: Place) -> None:
-        self.cause, self._places = cause, places
+        self.cause = cause
+        self.places = places
         super().__init__(": ".join([*(place.label for place in places if place.label), cause]))
         self.file: str | None = self._innermost("file")
         self.sheet: str | None = self._innermost("sheet")
@@ -61,11 +64,11 @@ class FuzzyCreamError(ValueError):
         self.key: str | None = ".".join(place.key for place in places if place.key) or None
 
     def _innermost(self, field: str) -> Any:
-        values = (getattr(place, field) for place in reversed(self._places))
+        values = (getattr(place, field) for place in reversed(self.places))
         return next((value for value in values if value is not None), None)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return FuzzyCreamError, (self.cause, *self._places)
+        return FuzzyCreamError, (self.cause, *self.places)
 
 
 class FuzzyCreamWarning(UserWarning):
@@ -89,12 +92,14 @@ def located(label: str = "", **fields: Any) -> Iterator[None]:
     try:
         yield
     except FuzzyCreamError as error:
-        raise FuzzyCreamError(error.cause, Place(label, **fields), *error._places) from None
+        raise FuzzyCreamError(error.cause, Place(label, **fields), *error.places) from None
 
 
 def warn(message: str) -> None:
     """Warn, pointing at the first caller outside this package."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("fuzzycream."):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, FuzzyCreamWarning, stacklevel=level)

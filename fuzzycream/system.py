@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzycream._core.basics import Floats, PicklesFields, lazy, whole_number
-from fuzzycream._core.inputs.batch import Batch, Schema
+from fuzzycream._core.inputs.batch import Batch
+from fuzzycream._core.inputs.schema import Schema
 from fuzzycream._core.names import choose, counted, listed
 from fuzzycream.engine import policies
 from fuzzycream.engine.checks.findings import Findings, check
@@ -27,6 +28,7 @@ from fuzzycream.fuzzy.sugeno import has_sugeno_terms
 from fuzzycream.fuzzy.variable import Variable
 
 if TYPE_CHECKING:
+    from fuzzycream.analysis.response import Response
     from fuzzycream.engine.evaluator import Evaluator
     from fuzzycream.engine.plan import Plan
 
@@ -86,7 +88,7 @@ class System(PicklesFields):
     outputs: tuple[Variable, ...]
     operators: Operators
     name: str
-    _definition: Definition
+    definition: Definition  # the checked variables, rules and operators, as the engine reads them
 
     def __init__(
         self,
@@ -108,7 +110,7 @@ class System(PicklesFields):
         rules = parts.checked_rules(rules, inputs, outputs)
         whole = parts.define(inputs, outputs, rules, operators, name)
         vars(self).update(inputs=inputs, outputs=outputs, operators=whole.operators)
-        vars(self).update(name=whole.name, _definition=whole)
+        vars(self).update(name=whole.name, definition=whole)
 
     def __repr__(self) -> str:
         inputs, outputs = (listed(v.name for v in side) for side in (self.inputs, self.outputs))
@@ -117,7 +119,7 @@ class System(PicklesFields):
     @property
     def rule_count(self) -> int:
         """How many rules there are."""
-        return self._definition.rules.count
+        return self.definition.rules.count
 
     @property
     def kind(self) -> Literal["mamdani", "sugeno"]:
@@ -127,12 +129,12 @@ class System(PicklesFields):
     @lazy
     def rules(self) -> tuple[str, ...]:
         """The rules in words, with their exact weights. `System` and `replace` take them back."""
-        return RuleTexts(rules_as_text(self._definition))
+        return RuleTexts(rules_as_text(self.definition))
 
     @property
     def weights(self) -> Floats:
         """The weight of each rule, as a copy that can be changed and given to `replace`."""
-        return self._definition.rule_list.weights.copy()
+        return self.definition.rule_list.weights.copy()
 
     def evaluate(
         self,
@@ -199,12 +201,12 @@ class System(PicklesFields):
             how = policies.settings(method, threads, resolution, out_of_range, like)
         plain = isinstance(missing, str) and missing in ("error", "nan") and nodata is None
         if no_rule is not WARN and type(no_rule) is not float:
-            policies.fallbacks(self._definition, no_rule, WARN)
+            policies.fallbacks(self.definition, no_rule, WARN)
         if plain and (like is None or self._mirror is None):
-            results = self._evaluator.one_row(x, how)
+            results = self.evaluator.one_row(x, how)
             if results is not None:
                 return results
-        batch = Batch(x, self._schema, missing, nodata)
+        batch = Batch(x, self.schema, missing, nodata)
         return self._run(batch, how, no_rule, like).reshape(*batch.shape, len(self.outputs))
 
     def apply(
@@ -249,11 +251,11 @@ class System(PicklesFields):
         dock  0  3.333333
         yard  5  5.000000
         """
-        batch = Batch(table, self._schema, missing, nodata)
+        batch = Batch(table, self.schema, missing, nodata)
         how = policies.settings(method, threads, resolution, out_of_range, like)
         columns = map(np.ascontiguousarray, self._run(batch, how, no_rule, like).T)
         return batch.labels.wrap(
-            dict(zip(self._definition.output_names.labels, columns, strict=True))
+            dict(zip(self.definition.output_names.labels, columns, strict=True))
         )
 
     def explain(
@@ -295,19 +297,19 @@ class System(PicklesFields):
         >>> fc.System(x, y, [[1, 1], [2, 2]]).explain({"x": 2}).activations
         {'y': {'low': 0.8, 'high': 0.2}}
         """
-        batch = Batch(x, self._schema, missing, nodata)
+        batch = Batch(x, self.schema, missing, nodata)
         if batch.count != 1:
             batch.only_row("Use evaluate() for several.")
         how = policies.settings(method, threads, resolution, out_of_range, like)
         [results], [row] = self._run(batch, how, no_rule, like, math.nan), batch.rows(0, 1)
         row = np.where(row == batch.nodata, np.nan, row)
         if how.out_of_range == "clip":
-            row = row.clip(self._schema.low, self._schema.high)
+            row = row.clip(self.schema.low, self.schema.high)
         inputs, outputs = (
             {variable.name: float(value) for variable, value in zip(*side, strict=True)}
             for side in ((self.inputs, row), (self.outputs, results))
         )
-        return Explanation(self, inputs, outputs, Trace(self._definition, row))
+        return Explanation(self, inputs, outputs, Trace(self.definition, row))
 
     def replace(
         self,
@@ -359,7 +361,7 @@ class System(PicklesFields):
         (array([1.]), 'if x is high then y is high with 0.5')
         """
         inputs, outputs, rules = parts.changed(
-            self._definition, inputs, outputs, terms, rules, weights
+            self.definition, inputs, outputs, terms, rules, weights
         )
         kept = self.operators
         if is_sugeno(kept) and not has_sugeno_terms(inputs, outputs):
@@ -391,7 +393,7 @@ class System(PicklesFields):
         >>> fc.System(x, y, [[1, 1], [2, 2], [2, 1]]).check().conflicts
         ((2, 3),)
         """
-        return check(self._definition)
+        return check(self.definition)
 
     def plan(self, rows: int = 1, *, method: str = "auto", resolution: int | None = None) -> "Plan":
         """Show the steps that `evaluate` would take, and why it would choose them.
@@ -415,7 +417,13 @@ class System(PicklesFields):
         'naive'
         """
         how = policies.settings(method, None, resolution, ERROR, None)
-        return self._evaluator.plan(whole_number("rows", rows, 0), how)
+        return self.evaluator.plan(whole_number("rows", rows, 0), how)
+
+    def response(self, output: str | None = None) -> "Response":
+        """One output as a function of the inputs, for the analyses."""
+        from fuzzycream.analysis.system_response import system_response
+
+        return system_response(self, output)
 
     def _run(
         self,
@@ -426,12 +434,12 @@ class System(PicklesFields):
         otherwise: str | float = WARN,
     ) -> Floats:
         """The outputs as (rows, outputs). `otherwise` is the policy where `no_rule` gives none."""
-        fallbacks = policies.fallbacks(self._definition, no_rule, "middle" if like else otherwise)
-        results, _, complete, missing = self._evaluator.evaluate(batch, how)
+        fallbacks = policies.fallbacks(self.definition, no_rule, "middle" if like else otherwise)
+        results, _, complete, missing = self.evaluator.evaluate(batch, how)
         if how.out_of_range != "error":
             policies.warn_of_marks(batch)
         if like and self._mirror:
-            mirrored = self._mirror._evaluator.evaluate(batch, how).outputs
+            mirrored = self._mirror.evaluator.evaluate(batch, how).outputs
             policies.warn_of_magnitude(self.operators.defuzzifier, results, mirrored)
         if not complete and (unfired := policies.fill_unfired(results, missing, fallbacks)):
             sampled = how.resolution is not None and self.kind == "mamdani"
@@ -446,29 +454,16 @@ class System(PicklesFields):
         return self.replace(defuzzifier=other) if other and signed else None
 
     @lazy
-    def _schema(self) -> Schema:
+    def schema(self) -> Schema:
+        """The inputs' names and ranges, against which readers check data."""
         low, high = np.array([variable.range for variable in self.inputs]).T
-        return Schema(self._definition.input_names, low, high, "value")
+        return Schema(self.definition.input_names, low, high, "value")
 
     @lazy
-    def _evaluator(self) -> "Evaluator":
+    def evaluator(self) -> "Evaluator":
+        """What runs the system. It is built on first use, as it needs numba."""
         from fuzzycream.engine.evaluator import Evaluator
 
         origin, _ = vars(self).pop("_origin", (None, 0))  # what `replace` made this system from
-        definition = self.inputs, self.outputs, self._definition.rules, self.operators
-        return Evaluator(*definition, previous=origin and origin._evaluator)
-
-
-# Other packages reach a system's insides through these. As methods they would be public for ever.
-
-
-def definition_of(system: System) -> Definition:
-    return system._definition
-
-
-def schema_of(system: System) -> Schema:
-    return system._schema
-
-
-def evaluator_of(system: System) -> "Evaluator":
-    return system._evaluator
+        definition = self.inputs, self.outputs, self.definition.rules, self.operators
+        return Evaluator(*definition, previous=origin and origin.evaluator)

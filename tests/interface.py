@@ -28,6 +28,39 @@ INTERNAL = {
     "Condition.level_names",
     "Condition.variable",
 }
+# The members by which the layers meet, which docs/architecture.md lists. Any class may have them.
+SEAMS = {
+    *("summary", "tables", "main_table", "response", "schema", "definition", "evaluator", "trace"),
+    *("cells", "place", "summary_rows", "quantiles", "quantities", "ranking"),
+    # A model's
+    *("always_gives", "file_keys", "from_file", "compute", "scores_are_beliefs", "scheme", "read"),
+    *("read_one", "reads_as_scores", "rate", "system", "twin", "cross_check", "artefacts", "jumps"),
+    *("heps_by_rule", "with_hep_rule", "factor_for", "scales_steps", "rates_contexts", "mode_map"),
+    *("mode_names", "nominal_bounds", "gives_means", "caveat", "caveats", "provenance"),
+    *("build_system", "conclude", "output_is_hep", "explain_context"),
+    # An assessment's
+    *("is_complete", "strongest_rules", "live_levels", "rule_tables", "context_table"),
+    *("belief_tables", "notes_on_rows", "records", "result_columns", "detail_columns"),
+    # A study's
+    *("shared", "evidence", "root", "file_notes", "panel", "is_scored", "under"),
+    *("rating_tables", "tables_by_name", "notes_on_skipped"),
+}
+INTERNAL |= {f"Study.{name}" for name in ("steps", "experts", "task", "mean", "error_factor")}
+NOT_SEAMS = {"Explanation.system"}
+
+
+def is_internal(class_name, attribute):
+    member = f"{class_name}.{attribute}"
+    return member in INTERNAL or (attribute in SEAMS and member not in NOT_SEAMS)
+
+
+def current_name(fact):
+    """A fact about a class that is now an alias is a fact about the class that it stands for."""
+    name, dot, rest = fact.partition(".")
+    is_class = name in fc.__all__ and inspect.isclass(getattr(fc, name))
+    return getattr(fc, name).__name__ + dot + rest if is_class else fact
+
+
 SCORES = " ".join(map(str, CASE))
 COMMANDS = [
     f"assess {SCORES}",
@@ -78,6 +111,8 @@ def keys(name, value):
 def members(value, seen):
     """The public attributes of one of our objects, and of ours that it holds."""
     name = type(value).__name__
+    if isinstance(value, str):  # a note, or a member of an enumeration
+        return
     if not type(value).__module__.startswith("fuzzycream") or name.startswith("Frozen"):
         if isinstance(value, Mapping | list | tuple):
             for item in value.values() if isinstance(value, Mapping) else value:
@@ -91,7 +126,7 @@ def members(value, seen):
     for attribute in dir(value):
         if attribute.startswith("_") or (isinstance(value, tuple) and hasattr(tuple, attribute)):
             continue
-        if f"{name}.{attribute}" in INTERNAL:
+        if is_internal(name, attribute):
             continue
         member = getattr(value, attribute)
         if inspect.ismethod(member):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from interface import facts, recorded
+from interface import current_name, facts, recorded
 
 
 @pytest.fixture(scope="module")
@@ -11,7 +11,7 @@ def offered():
 
 
 def test_everything_released_is_still_offered(offered):
-    released = recorded()
+    released = set(map(current_name, recorded()))
     assert len(released) > 1000
     assert sorted(released - offered) == []
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 import fuzzycream as fc
-from fuzzycream.cream.hep_rules import mode_values
+from fuzzycream.cream.assessment.hep_rules import mode_values
 from samples import CASE, ROOT, bundled
 
 

@@ -4,6 +4,7 @@ import dataclasses
 import math
 import numbers
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Generic, Self, TypeVar, overload
 
 import numpy as np
@@ -15,6 +16,8 @@ from fuzzycream.errors import FuzzyCreamError
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Array = NDArray[Any]
+
+DATA = Path(__file__).parent.parent / "data"  # the folder of the bundled files
 
 _Value = TypeVar("_Value")
 

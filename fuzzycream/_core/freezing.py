@@ -29,18 +29,26 @@ class FrozenList(list[Any]):
         return freeze, (list(self),)
 
 
+_IMMUTABLE = frozenset({type(None), bool, int, float, str})
+
+
 def _rebuilt(value: Any, frozen: bool) -> Any:
+    if type(value) in _IMMUTABLE:
+        return value
     if isinstance(value, dict):
         items = {key: _rebuilt(item, frozen) for key, item in value.items()}
         return FrozenDict(items) if frozen else items
-    if isinstance(value, list | tuple):
+    if isinstance(value, list):
         members = [_rebuilt(item, frozen) for item in value]
-        if isinstance(value, tuple):
-            return getattr(value, "_make", tuple)(members)
         return FrozenList(members) if frozen else members
+    if isinstance(value, tuple):
+        make = getattr(value, "_make", tuple)  # a named tuple keeps its class
+        return make([_rebuilt(item, frozen) for item in value])
     if frozen and isinstance(value, np.ndarray):
         value = value.view()
         value.flags.writeable = False
+    if not frozen and isinstance(value, str):
+        return str(value)  # a note becomes plain text
     return value
 
 
@@ -61,4 +69,8 @@ class Frozen:
         self.__setstate__(vars(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({name: freeze(value) for name, value in state.items()})
+        fields = vars(self)
+        fields.update(state)
+        for name, value in state.items():
+            if type(value) not in _IMMUTABLE:
+                fields[name] = freeze(value)

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections.abc import Collection, Container, Iterable, Sequence
 
+from fuzzycream._core.notes import NoteKind, Rank
 from fuzzycream.errors import FuzzyCreamError
 
 # Signs carry meaning: "<40" is not ">40", nor "A-" "A", nor "C1.0" "C10". So these stay: operators,
@@ -54,6 +55,14 @@ def input_names(given: Collection[str], taken: Container[str]) -> list[str]:
     return names
 
 
+def _unknown_name(noun: str, name: object, guess: str | None, choices: Sequence[str]) -> str:
+    hint = f" Did you mean {quoted(guess)}?" if guess else ""
+    return f"unknown {noun} {quoted(name)}.{hint} Choose from: {listed(choices)}."
+
+
+UNKNOWN_NAME = NoteKind("unknown-name", Rank.DOUBT, _unknown_name)
+
+
 class Names:
     """The spellings of a list of things, each of which resolves to its position."""
 
@@ -88,10 +97,8 @@ class Names:
         if isinstance(name, str) and normalise(name) in self._loose:
             raise FuzzyCreamError(f"{quoted(name)} names more than one {self.noun}; rename one.")
         guess = self.closest(name)
-        hint = f" Did you mean {quoted(guess)}?" if guess else ""
-        raise FuzzyCreamError(
-            f"unknown {self.noun} {quoted(name)}.{hint} Choose from: {listed(self.labels)}."
-        )
+        cause = UNKNOWN_NAME(noun=self.noun, name=name, guess=guess, choices=self.labels)
+        raise FuzzyCreamError(cause)
 
     def indices(self, names: Iterable[object]) -> list[int]:
         """The positions of several names, none of which may repeat another."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from fuzzycream._core.basics import is_real
 from fuzzycream._core.freezing import Frozen, thaw
+from fuzzycream._core.notes import most_important_first
 from fuzzycream.errors import FuzzyCreamError
 
 _ROWS_IN_A_NOTEBOOK = 60
@@ -78,6 +79,15 @@ class Table(NamedTuple):
             self.title, {name: values[start:stop] for name, values in self.columns.items()}
         )
 
+    def without_empty_columns(self) -> "Table":
+        """The table with only the columns in which some cell is not None."""
+        used = {
+            name: cells
+            for name, cells in self.columns.items()
+            if any(cell is not None for cell in cells)
+        }
+        return Table(self.title, used or self.columns)
+
     def rows(self) -> list[tuple[Any, ...]]:
         return list(zip(*map(as_list, self.columns.values()), strict=True))
 
@@ -132,15 +142,18 @@ def json_ready(value: Any) -> Any:
 
 
 class Result(Frozen, ABC):
-    """Prints as text, displays in Jupyter, and converts to a dict or a DataFrame."""
+    """Prints as text, displays in Jupyter, and converts to a dict or a DataFrame.
+
+    If a result has `notes`, `print` and Jupyter show them after it, most important first.
+    """
 
     @abstractmethod
-    def _summary(self) -> list[str]:
+    def summary(self) -> list[str]:
         """The finding, in sentences."""
 
     @abstractmethod
-    def _tables(self) -> list[Table]:
-        """The tables to show."""
+    def tables(self) -> list[Table]:
+        """The tables to show. One that does not apply has no rows."""
 
     @abstractmethod
     def _as_dict(self) -> dict[str, Any]:
@@ -156,8 +169,9 @@ class Result(Frozen, ABC):
 
         Examples
         --------
-        >>> fc.load_study("ma2016-lifting").run().to_dict()["hep"]
-        0.03125
+        >>> x, y = (fc.Variable.even(name, (0, 10), ["low", "high"]) for name in "xy")
+        >>> fc.System(x, y, [[1, 1], [2, 2]]).explain([2]).to_dict()["inputs"]
+        {'x': 2.0}
         """
         return thaw(self._as_dict())
 
@@ -165,9 +179,9 @@ class Result(Frozen, ABC):
         """The index of `to_frame`, if the user's input had labels."""
         return None
 
-    def _data(self) -> Table:
+    def main_table(self) -> Table:
         """The one table that stands for the result in a DataFrame or a CSV file."""
-        return self._tables()[0]
+        return self.tables()[0]
 
     def to_frame(self) -> Any:
         """Convert the result's main table to a pandas DataFrame.
@@ -184,35 +198,30 @@ class Result(Frozen, ABC):
 
         Examples
         --------
-        >>> fc.load_model("ma2016").assess_all([[50] * 10]).to_frame()["hep"].tolist()
-        [0.01]
+        >>> x, y = (fc.Variable.even(name, (0, 10), ["low", "high"]) for name in "xy")
+        >>> fc.System(x, y, [[1, 1], [2, 2]]).explain([2]).to_frame()["strength"].tolist()
+        [0.8, 0.2]
         """
         try:
             import pandas
         except ImportError:
             raise FuzzyCreamError("to_frame() needs pandas. Run: pip install pandas") from None
-        return pandas.DataFrame(thaw(self._data().columns), index=self._row_labels())
+        return pandas.DataFrame(thaw(self.main_table().columns), index=self._row_labels())
 
     def __repr__(self) -> str:
-        tables = [f"{table.title}\n{table.as_text()}" for table in self._tables() if table.length]
-        return "\n\n".join(["\n".join(map(printable, self._summary())), *tables])
+        sentences = "\n".join(map(printable, self.summary()))
+        tables = [f"{table.title}\n{table.as_text()}" for table in self.tables() if table.length]
+        return "\n\n".join([sentences, *tables])
+
+    def __str__(self) -> str:
+        notes = "\n".join(map(printable, self._note_lines()))
+        return f"{self!r}\n\n{notes}" if notes else repr(self)
 
     def _repr_html_(self) -> str:
-        lines = [f"<p>{html.escape(line)}</p>" for line in self._summary()]
-        tables = [table.as_html(_ROWS_IN_A_NOTEBOOK) for table in self._tables() if table.length]
-        return "\n".join(lines + tables)
+        sentences = [f"<p>{html.escape(line)}</p>" for line in self.summary()]
+        tables = [table.as_html(_ROWS_IN_A_NOTEBOOK) for table in self.tables() if table.length]
+        notes = [f"<p>{html.escape(line)}</p>" for line in self._note_lines()]
+        return "\n".join([*sentences, *tables, *notes])
 
-
-# Other packages show results through these functions. As methods they would be public for ever.
-
-
-def summary_of(result: Result) -> list[str]:
-    return result._summary()
-
-
-def tables_of(result: Result) -> list[Table]:
-    return result._tables()
-
-
-def main_table_of(result: Result) -> Table:
-    return result._data()
+    def _note_lines(self) -> list[str]:
+        return [f"Note: {note}" for note in most_important_first(getattr(self, "notes", ()))]

@@ -1,16 +1,14 @@
 """Which inputs vary, and over what values."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Set, Sized
+from collections.abc import Iterable, Mapping, Sized
 from typing import Any
 
 import numpy as np
 
 from fuzzycream._core.basics import Floats, is_real, positive_number
-from fuzzycream._core.inputs.columns import shape_fault
-from fuzzycream._core.inputs.containers import CheckedTable, named_entries
-from fuzzycream._core.names import Names, quoted
-from fuzzycream._core.results import as_list
+from fuzzycream._core.names import quoted
+from fuzzycream.analysis.entries import entries_of
 from fuzzycream.analysis.response import Response
 from fuzzycream.errors import FuzzyCreamError, located
 
@@ -32,62 +30,36 @@ def default_steps(response: Response) -> Floats:
     return np.array([float(f"{span / 100:.12g}") for span in spans])
 
 
-def entries_of(given: Any, names: Names, noun: str, hint: str = "") -> dict[int, Any]:
-    """Entries by position: for some inputs by name, in any container, or for all in order."""
-    given = list(given) if isinstance(given, Iterator) else given
-    if (found := named_entries(given, names, partial=True)) is not None:
-        if is_table(given):
-            found = {at: _only_cell(column, noun, hint) for at, column in found.items()}
-        return found
-    if len(names) == 1 and (isinstance(given, str) or not isinstance(given, Iterable)):
-        return {0: given}
-    if isinstance(given, str) or not isinstance(given, Iterable) or isinstance(given, Set):
-        raise FuzzyCreamError(f"give the {noun}s as a list or a mapping, not {quoted(given)}.")
-    if hasattr(given, "shape"):  # a masked cell becomes None, and so an error
-        given = np.ma.asarray(given, dtype=object).tolist()
-    entries = list(given) if isinstance(given, Iterable) else [given]
-    if len(entries) == 1 < len(names) and np.shape(entries[0]) == (len(names),):
-        entries = list(entries[0])
-    if len(entries) != len(names):
-        raise FuzzyCreamError(shape_fault((len(entries),), names, noun).cause + hint)
-    return dict(enumerate(entries))
-
-
-def is_table(given: Any) -> bool:
-    """Whether the entries of a labelled container are columns, and so not ranges (low, high)."""
-    records = type(given) in (list, tuple) or isinstance(given, np.ndarray | CheckedTable)
-    return records or hasattr(given, "columns")
-
-
-def _only_cell(column: Any, noun: str, hint: str) -> Any:
-    if len(cells := as_list(column) if hasattr(column, "__len__") else [column]) != 1:
-        raise FuzzyCreamError(f"expected one row of {noun}s, got {len(cells):,}.{hint}")
-    return cells[0]
-
-
 def reaches(
-    response: Response, given: Any, noun: str, default: Floats, least: float | None = None
+    response: Response, given: Any, noun: str, default: Floats, allows_zero: bool = False
 ) -> Floats:
     """A distance for each input, from one number or from a number for each of some inputs."""
-    names, found = response.schema.names, np.array(default, dtype=float)
+
+    def checked(value: object) -> float:
+        is_zero = allows_zero and is_real(value) and value == 0
+        return 0.0 if is_zero else positive_number(noun, value)
+
+    names = response.schema.names
+    distances = np.array(default, dtype=float)
     if given is None or given is A_HUNDREDTH:
-        return found
-    alone = isinstance(given, str) or not isinstance(given, Iterable | Sized)
-    each = dict.fromkeys(range(len(names)), given) if alone else entries_of(given, names, noun)
-    for at, value in each.items():
-        with located() if alone else located(names.labels[at], column=names.labels[at]):
-            found[at] = 0.0 if is_real(value) and value == least else positive_number(noun, value)
-    return found
+        return distances
+    if isinstance(given, str) or not isinstance(given, Iterable | Sized):
+        return np.full(len(names), checked(given))
+    for at, value in entries_of(given, names, noun).items():
+        with located(names.labels[at], column=names.labels[at]):
+            distances[at] = checked(value)
+    return distances
 
 
 def box(response: Response, centre: Floats | None, within: Any) -> tuple[Floats, Floats]:
     """Each input ± `within`, as far as its range goes; without `within`, the whole ranges."""
-    _, low, high, _ = response.schema
+    low = response.schema.low
+    high = response.schema.high
     if within is None:
         return low, high
     if centre is None:
         raise FuzzyCreamError(f"within needs {response.words.entry}s to lie around. Give them.")
-    reach = reaches(response, within, "within", 0 * low, least=None if is_real(within) else 0.0)
+    reach = reaches(response, within, "within", 0 * low, allows_zero=not is_real(within))
     return np.maximum(centre - reach, low), np.minimum(centre + reach, high)
 
 
@@ -106,7 +78,7 @@ def steps(low: float, high: float, step: float) -> Floats:
 
 def _given_values(response: Response, position: int, values: Any) -> Floats:
     array = np.array(values, dtype=None if isinstance(values, np.ndarray | range) else object)
-    _, low, high, noun = response.schema
+    _, low, high, noun, _ = response.schema
     if array.ndim != 1 or not len(array):
         raise FuzzyCreamError(f"give a list of {noun}s, such as range(60, 81).")
     if array.dtype.kind in "fiu" and ((array >= low[position]) & (array <= high[position])).all():
@@ -130,7 +102,8 @@ def input_axes(
         raise FuzzyCreamError(f"name at least one {known.noun} to vary.")
     low, high = box(response, base, within)
     sizes = reaches(response, step, "step", default_steps(response))
-    axes, spaced = {}, {}
+    axes = {}
+    spaced = {}  # inputs with the same range and step share one array
     for name, at in zip(names, known.indices(names), strict=True):
         values = vary[name] if isinstance(vary, Mapping) else None
         span = float(low[at]), float(high[at]), float(sizes[at])

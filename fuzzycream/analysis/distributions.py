@@ -1,14 +1,14 @@
 """Uncertain inputs: each a number, a range, or a distribution."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzycream._core.basics import Floats, is_real, positive_number
 from fuzzycream._core.names import choose, quoted
-from fuzzycream.analysis.axes import entries_of, reaches
+from fuzzycream.analysis.axes import box, reaches
 from fuzzycream.analysis.response import Response
 from fuzzycream.errors import FuzzyCreamError, Place, located
 
@@ -49,9 +49,11 @@ def _from_text(text: str, checked: Callable[[float], float]) -> Any:
         return float(text)
     if span := span_from_text(text):
         return span
-    if not (match := re.fullmatch(r"\s*(\w+)\s*\((.*)\)\s*", text)):
+    match = re.fullmatch(r"\s*(\w+)\s*\((.*)\)\s*", text)
+    if not match:
         raise FuzzyCreamError(f"cannot read {quoted(text)}. Write {_FORMS}.")
-    kind, words = choose("distribution", match.group(1), _ARGUMENTS), match.group(2).split(",")
+    kind = choose("distribution", match.group(1), _ARGUMENTS)
+    words = match.group(2).split(",")
     if len(words) != _ARGUMENTS[kind] or not all(re.fullmatch(_NUMBER, word) for word in words):
         raise FuzzyCreamError(f"{kind} takes {_ARGUMENTS[kind]} numbers. Write {_FORMS}.")
     numbers = list(map(float, words))
@@ -77,10 +79,12 @@ def _from_distribution(given: Any, low: float, high: float) -> Uncertain:
             "scipy.stats.norm(57, 5)."
         )
     inverse = getattr(given, "ppf", None) or given.icdf
-    start, stop = given.cdf(np.nextafter(low, -np.inf)), given.cdf(high)
+    start = given.cdf(np.nextafter(low, -np.inf))
+    stop = given.cdf(high)
     if np.ndim(start) or np.isnan(start):
         raise FuzzyCreamError("the distribution's parameters are not valid, or not single numbers.")
-    if not (kept := float(stop - start)) > 0.01:
+    kept = float(stop - start)
+    if not kept > 0.01:
         raise FuzzyCreamError(f"the distribution lies almost wholly outside {low:g}–{high:g}.")
     ends = given.support() if hasattr(given, "support") else (-np.inf, np.inf)
     return Uncertain(
@@ -99,7 +103,8 @@ def _is_complete(distribution: Any) -> bool:
 
 
 def _uncertain(response: Response, at: int, given: Any, reach: float) -> Uncertain:
-    low, high = float(response.schema.low[at]), float(response.schema.high[at])
+    low = float(response.schema.low[at])
+    high = float(response.schema.high[at])
     if hasattr(given, "closed"):  # a pandas Interval
         given = given.left, given.right
     if isinstance(given, str):
@@ -118,36 +123,32 @@ def _uncertain(response: Response, at: int, given: Any, reach: float) -> Uncerta
 
 
 def uncertain_inputs(
-    response: Response, given: Any, within: Any, defaults: Sequence[Any], hint: str = ""
+    response: Response, given: Any, within: Any, hint: str = ""
 ) -> list[Uncertain]:
-    """Each input's distribution. `within` widens the plain numbers, and `defaults` fills gaps."""
-    names, low, _, noun = response.schema
-    own = {} if given is None else entries_of(given, names, noun, hint)
-    entries = dict(enumerate(defaults)) | own
-    names.require_all(entries)
-    reach, found = reaches(response, within, "within", 0 * low, least=0.0), []
-    for at, name in enumerate(names.labels):
+    """Each input's distribution. `within` widens the plain numbers."""
+    entries = response.entries(given, hint)
+    reach = reaches(response, within, "within", np.zeros(len(entries)), allows_zero=True)
+    distributions = []
+    for at, name in enumerate(response.names):
         with located(name, column=name):
-            found.append(_uncertain(response, at, entries[at], reach[at]))
-    if own:
-        response.check_scale(given, np.array([each.centre for each in found]))
-    return found
+            distributions.append(_uncertain(response, at, entries[at], reach[at]))
+    if given is not None:
+        response.check_scale(given, np.array([each.centre for each in distributions]))
+    return distributions
 
 
-def ranges_of(
-    response: Response, given: Any, within: Any, defaults: Sequence[Any]
-) -> tuple[Floats, Floats]:
+def ranges_of(response: Response, given: Any, within: Any) -> tuple[Floats, Floats]:
     """The closed box that the uncertain inputs fill. With none at all, it is the whole ranges."""
-    if given is None and within is None and not defaults:
-        return response.schema.low, response.schema.high
-    if given is None and not defaults:
-        raise FuzzyCreamError(f"within needs {response.words.entry}s to lie around. Give them.")
-    found = uncertain_inputs(response, given, within, defaults)
-    for name, each in zip(response.names, found, strict=True):
+    if given is None and not response.defaults:
+        return box(response, None, within)
+    distributions = uncertain_inputs(response, given, within)
+    for name, each in zip(response.names, distributions, strict=True):
         if not each.bounded:
             raise FuzzyCreamError(
                 "this distribution has no ends, so nothing can be guaranteed of it. Give a range, "
                 "such as 50..60.",
                 Place(name, column=name),
             )
-    return np.array([each.low for each in found]), np.array([each.high for each in found])
+    low = np.array([each.low for each in distributions])
+    high = np.array([each.high for each in distributions])
+    return low, high

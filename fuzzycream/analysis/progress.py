@@ -28,8 +28,10 @@ class Progress:
 
     def __init__(self, expected: float | None) -> None:
         """`expected` is the steps that count as done. With None, no watcher is told or heeded."""
-        self.steps, self.stopped = 0.0, False
-        self._expected, self._watcher = expected or 1.0, _WATCHER.get() if expected else None
+        self.steps = 0.0
+        self.stopped = False
+        self._expected = expected or 1.0
+        self._watcher = _WATCHER.get() if expected else None
 
     def advance(self, steps: float) -> None:
         self.steps += steps

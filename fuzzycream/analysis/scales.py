@@ -17,6 +17,7 @@ _BINS_IN_A_SPAN = 4096
 class LogScale:
     """For outputs from 0 to 1, such as probabilities. A position is a power of ten."""
 
+    is_logarithmic: ClassVar[bool] = True
     bin_count: ClassVar[int] = (int(np.float64(1).view(np.int64)) >> _BIN_SHIFT) + 2
     close: ClassVar[float] = float(np.log10(1.01))  # a bound this near the truth is good enough
     marked: ClassVar[float] = float(np.log10(1.5))  # a change this large is worth a note
@@ -41,6 +42,7 @@ class LinearScale:
     low: float
     span: float
 
+    is_logarithmic: ClassVar[bool] = False
     bin_count: ClassVar[int] = 17 * _BINS_IN_A_SPAN  # with room for eight spans on each side
     close: ClassVar[float] = 0.005
     marked: ClassVar[float] = 0.05

@@ -1,23 +1,28 @@
 """Sobol indices of the output on its scale, by SciPy's estimator (Saltelli et al. 2010)."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzycream._core.basics import Floats, finite_number, whole_number
+from fuzzycream._core.notes import Note
 from fuzzycream._core.results import Estimate, Table
 from fuzzycream.analysis.axes import Reach, box, default_steps
-from fuzzycream.analysis.response import Finding, Response
+from fuzzycream.analysis.notes import GAP_FILLED, UNDEFINED_VARIANCE
+from fuzzycream.analysis.response import Response, Subject, continuous_response_of, point_text
+from fuzzycream.analysis.result import AnalysisResult
 from fuzzycream.errors import FuzzyCreamError
 
 REPLICATES = 16
 DEFAULT_WITHIN = 10.0  # hundredths of each range
 _FLAT = 1e-12  # a spread below this, on the output's scale, is rounding
+_WIDE_INTERVAL = 0.2
 
 
-@dataclass(frozen=True, repr=False)
-class Sensitivity(Finding):
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Sensitivity(AnalysisResult):
     """Each input's share of the variance of the output, from `sensitivity`.
 
     Attributes
@@ -48,162 +53,227 @@ class Sensitivity(Finding):
     constant: float | None
     evaluations: int
     seed: int
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
+
+    @property
+    def ranking(self) -> list[str]:
+        """The inputs' names, by falling total index."""
+        return sorted(self.total, key=lambda name: -self.total[name].value)
 
     def _as_dict(self) -> dict[str, Any]:
         return {
-            "statement": " ".join(self._summary()),
+            "statement": " ".join(self.summary()),
             "constant": self.constant,
-            "indices": self._data().records(),
+            "indices": self.main_table().records(),
             "ranges": self.ranges,
             "evaluations": self.evaluations,
             "seed": self.seed,
             "notes": list(self.notes),
         }
 
-    def _summary(self) -> list[str]:
-        response, (output, entry, *_) = self._response, self._response.words
-        whole = list(self.ranges.values()) == list(zip(*box(response, None, None), strict=True))
-        where = "the whole range" if whole else "this box"
+    def summary(self) -> list[str]:
+        response = self.response
+        words = response.words
+        whole_ranges = list(zip(response.schema.low, response.schema.high, strict=True))
+        where = "the whole range" if list(self.ranges.values()) == whole_ranges else "this box"
         if self.constant is not None:
             return [
-                f"The {output} is constant, {self.constant:.5g}, at all {self.evaluations:,} "
-                f"points sampled in {where}. No {entry} matters there."
+                f"The {words.output} is constant, {self.constant:.5g}, at all "
+                f"{self.evaluations:,} points sampled in {where}. No {words.entry} matters there."
             ]
-        leader = response.labels[ranked(self)[0]]
+        leader = response.labels[self.ranking[0]]
         alone = min(max(sum(index.value for index in self.first_order.values()), 0.0), 1.0)
         lines = [
             f"Over {where}, {leader} has the largest total effect on "
-            f"{response.scale.label(output)}.",
-            f"{entry.capitalize()}s acting alone explain {alone:.0%} of its variance; the rest "
-            "needs several together.",
+            f"{response.scale.label(words.output)}.",
+            f"{words.entry.capitalize()}s acting alone explain {alone:.0%} of its variance; the "
+            "rest needs several together.",
         ]
-        if max(index.high - index.low for index in self.total.values()) > 0.2:
+        if max(index.high - index.low for index in self.total.values()) > _WIDE_INTERVAL:
             lines.append(
-                f"The intervals are wide, as the {output} seldom changes here. Take more samples."
+                f"The intervals are wide, as the {words.output} seldom changes here. Take more "
+                "samples."
             )
         return lines
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         if self.constant is not None:
             return []
 
         def shown(index: Estimate) -> tuple[float, str]:
-            return round(index.value, 3) + 0.0, f"± {index.high - index.value:.3f}"
+            rounded = round(index.value, 3) + 0.0  # adding 0 turns −0 into 0
+            return rounded, f"± {index.high - index.value:.3f}"
 
-        labels, first = self._response.labels, self.first_order
-        rows = [(labels[n], *shown(first[n]), *shown(self.total[n])) for n in ranked(self)]
-        names = [
-            self._response.schema.names.noun,
-            "first order",
-            "95% (first)",
-            "total",
-            "95% (total)",
+        rows = [
+            (self.response.labels[name], *shown(self.first_order[name]), *shown(self.total[name]))
+            for name in self.ranking
         ]
+        noun = self.response.schema.names.noun
+        names = [noun, "first order", "95% (first)", "total", "95% (total)"]
         return [Table.of_rows("Sobol indices", names, rows)]
 
-    def _data(self) -> Table:
-        names = [
-            f"{kind}{end}" for kind in ("first_order", "total") for end in ("", "_low", "_high")
-        ]
-        rows = [(id, *self.first_order[id], *self.total[id]) for id in self.total]
-        return Table.of_rows("Sobol indices", [self._response.schema.names.noun, *names], rows)
+    def main_table(self) -> Table:
+        names = [self.response.schema.names.noun]
+        names += ["first_order", "first_order_low", "first_order_high"]
+        names += ["total", "total_low", "total_high"]
+        rows = [(name, *self.first_order[name], *self.total[name]) for name in self.total]
+        return Table.of_rows("Sobol indices", names, rows)
 
 
-def ranked(result: Sensitivity) -> list[str]:
-    """The inputs' names, by falling total index."""
-    return sorted(result.total, key=lambda name: -result.total[name].value)
+class _Replicate(NamedTuple):
+    """The result of one scrambling of the design."""
+
+    indices: Floats  # the first-order indices, and then the total ones
+    variance: float
+    lowest: float
+    highest: float
+    silent: int  # at how many points no rule fired
 
 
-def _design_values(
-    response: Response, a: Floats, b: Floats, no_rule: float | None
-) -> tuple[Floats, int]:
-    """The output at a, at b, and at a with each column from b; and how many had no rule firing."""
+def _design_values(response: Response, a: Floats, b: Floats) -> Floats:
+    """The output at a, at b, and at a with each column in turn taken from b."""
     values = np.empty((a.shape[1] + 2, len(a)))
-    values[0], values[1] = response.values(a), response.values(b)
+    values[0] = response.values(a)
+    values[1] = response.values(b)
     for column in range(a.shape[1]):
         mixed = a.copy()
         mixed[:, column] = b[:, column]
         values[column + 2] = response.values(mixed)
-    if (silent := np.isnan(values)).any():
-        if no_rule is None:
-            design, row = np.argwhere(silent)[0]
-            point = np.where((design == 1) | (np.arange(a.shape[1]) == design - 2), b[row], a[row])
-            raise FuzzyCreamError(
-                f"no rule fires at about {silent.mean() * 100:.2g}% of the points, as at "
-                f"{response.place(point)}, so the variance is undefined. Choose a box that the "
-                "rules cover, or give the output there, with no_rule= or --no-rule."
-            )
-        values[silent] = no_rule
-    return values, int(silent.sum())
+    return values
 
 
-def _replicate(response: Response, values: Floats) -> tuple[Floats, float, float, float]:
-    """One design's (first-order, total) indices, its variance, and its least and greatest value."""
+def _replicate(response: Response, a: Floats, b: Floats, no_rule: float | None) -> _Replicate:
     from scipy.stats import sobol_indices
 
+    values = _design_values(response, a, b)
+    silent = np.isnan(values)
+    if silent.any():
+        if no_rule is None:
+            design, row = np.argwhere(silent)[0]
+            from_b = (design == 1) | (np.arange(a.shape[1]) == design - 2)
+            point = point_text(response.by_name(np.where(from_b, b[row], a[row])))
+            raise FuzzyCreamError(UNDEFINED_VARIANCE(percent=silent.mean() * 100, point=point))
+        values[silent] = no_rule
     scaled = response.scale.position(values)
-    indices, variance = np.zeros((2, len(values) - 2)), 0.0
+    indices = np.zeros((2, len(values) - 2))
+    variance = 0.0
     if np.ptp(scaled[:2]) > _FLAT:
         variance = float(scaled[:2].var())
         # SciPy fails on a single input, so add one more, which has no effect.
-        design = {
-            "f_A": scaled[:1],
-            "f_B": scaled[1:2],
-            "f_AB": scaled[[*range(2, len(scaled)), 0], None],
-        }
-        found = sobol_indices(func=design, n=values.shape[1])
+        mixed = scaled[[*range(2, len(scaled)), 0], None]
+        outputs = {"f_A": scaled[:1], "f_B": scaled[1:2], "f_AB": mixed}
+        found = sobol_indices(func=outputs, n=values.shape[1])
         indices = np.array([found.first_order, found.total_order])[:, :-1]
-    return indices, variance, float(np.min(values)), float(np.max(values))
+    return _Replicate(indices, variance, values.min(), values.max(), int(silent.sum()))
+
+
+def _pooled(runs: list[_Replicate], is_flat: bool) -> Floats:
+    """Each index with its 95% interval, as an array (first or total, inputs, 3).
+
+    A bootstrap assumes independent points, which Sobol points are not. Independent scramblings of
+    the whole design are, so the interval comes from a jackknife over those.
+    """
+    from scipy.stats import t
+
+    weights = np.array([run.variance for run in runs])[:, None, None]
+    weighted = np.array([run.indices for run in runs]) * weights
+    estimate = np.zeros(weighted.shape[1:])
+    margin = np.full(weighted.shape[1:], 0.0 if is_flat else 1.0)
+    if np.count_nonzero(weights):
+        estimate = weighted.sum(axis=0) / weights.sum()
+    if np.count_nonzero(weights) > 1:
+        all_but_one = ~np.eye(len(runs), dtype=bool)
+        without = [weighted[kept].sum(axis=0) / weights[kept].sum() for kept in all_but_one]
+        freedom = len(runs) - 1
+        margin = t.ppf(0.975, freedom) * np.sqrt(freedom * np.var(without, axis=0))
+    return np.stack([estimate, estimate - margin, estimate + margin], axis=-1)
 
 
 def sensitivity(
-    response: Response,
-    centre: Floats | None,
-    within: Reach,
-    samples: int,
-    seed: int,
-    no_rule: float | None,
+    model: Subject,
+    scores: Any = None,
+    *,
+    within: Reach = None,
+    samples: int = 2**17,
+    seed: int = 0,
+    output: str | None = None,
+    no_rule: float | None = None,
 ) -> Sensitivity:
-    """Estimate the indices with every input uniform over its range, and independent."""
-    from scipy.stats import qmc, t
+    """Estimate each input's share of the variance of log10 HEP, or of a system's output.
 
+    These are Sobol indices, with the inputs taken as uniform and independent. The estimator is
+    SciPy's `sobol_indices`, which follows Saltelli et al. (2010).
+
+    Parameters
+    ----------
+    model : ScoreModel, Study or System
+        For a study with steps, the output is its task's HEP.
+    scores : list, mapping or one-row table, optional
+        The centre of the box to sample. By default it is a study's own scores; without a study,
+        each score runs over its whole range.
+    within : float or mapping, optional
+        The box is each score plus or minus this; by default, a tenth of its range.
+    samples : int
+        It is rounded up to a power of two, and each costs (conditions + 2) evaluations.
+    seed : int
+        The same seed repeats a run.
+    output : str, optional
+        Which output, if a system has several.
+    no_rule : float, optional
+        The output to take where no rule fires. Without it, such a point is an error.
+
+    Returns
+    -------
+    Sensitivity
+
+    Raises
+    ------
+    FuzzyCreamError
+        If a score is out of range, or `within` is given without scores.
+
+    Examples
+    --------
+    >>> round(fc.sensitivity(fc.load_model("ma2016"), samples=2**14).total["C1"].value, 1)
+    0.3
+    """
+    from scipy.stats import qmc
+
+    response = continuous_response_of(model, output)
+    centre = response.one_row(scores) if scores is not None or response.defaults else None
     if centre is not None and within is None:
         within = response.by_name(DEFAULT_WITHIN * default_steps(response))
     low, high = box(response, centre, within)
-    no_rule = None if no_rule is None else finite_number("no_rule", no_rule)
-    power = (-(-whole_number("samples", samples, 256, 2**24) // REPLICATES) - 1).bit_length()
+    if no_rule is not None:
+        no_rule = finite_number("no_rule", no_rule)
+    per_replicate = math.ceil(whole_number("samples", samples, 256, 2**24) / REPLICATES)
+    power = (per_replicate - 1).bit_length()
     generator = np.random.default_rng(whole_number("seed", seed, 0))
 
-    # A bootstrap assumes independent points, which Sobol points are not. Independent scramblings
-    # of the whole design are, so the interval comes from a jackknife over those.
-    runs, silent = [], 0
+    runs = []
     for _ in range(REPLICATES):
         unit = qmc.Sobol(2 * len(low), rng=generator).random_base2(power)
         a, b = (low + half * (high - low) for half in np.hsplit(unit, 2))
-        values, count = _design_values(response, a, b, no_rule)
-        runs.append(_replicate(response, values))
-        silent += count
-    indices, variances, lowest, highest = map(np.array, zip(*runs, strict=True))
+        runs.append(_replicate(response, a, b, no_rule))
+    extremes = np.array([(run.lowest, run.highest) for run in runs])
+    is_flat = bool(np.ptp(response.scale.position(extremes)) <= _FLAT)
+    first_order, total = _pooled(runs, is_flat).tolist()
+
     evaluations = (REPLICATES << power) * (len(low) + 2)
-    flat = np.ptp(response.scale.position(np.append(lowest, highest))) <= _FLAT
-    constant = float(lowest[0]) if flat else None
-    weights = variances[:, None, None]
-    estimate, margin = np.zeros((2, len(low))), np.full((2, len(low)), float(constant is None))
-    if np.count_nonzero(variances):
-        estimate = (indices * weights).sum(axis=0) / weights.sum()
-    if np.count_nonzero(variances) > 1:
-        others = ~np.eye(REPLICATES, dtype=bool)
-        without = np.array(
-            [(indices * weights)[kept].sum(axis=0) / weights[kept].sum() for kept in others]
-        )
-        margin = t.ppf(0.975, REPLICATES - 1) * np.sqrt((REPLICATES - 1) * without.var(axis=0))
-    intervals = np.stack([estimate, estimate - margin, estimate + margin], axis=-1).tolist()
-    first, total = (response.by_name(map(Estimate._make, kind)) for kind in intervals)
-    ranges = response.by_name(zip(low.tolist(), high.tolist(), strict=True))
-    found = ranges, first, total, constant, evaluations, seed
-    said = (
-        f"No rule fires at {silent / evaluations * 100:.2g}% of the points. The "
-        f"{response.words.output} was taken as {no_rule or 0:g} there, which shapes the indices."
+    silent = sum(run.silent for run in runs)
+    notes = []
+    if silent:
+        share = silent / evaluations
+        notes.append(GAP_FILLED(share=share, output=response.words.output, value=no_rule))
+    if centre is not None:
+        notes += response.notes_on_box(centre, is_flat)
+    return Sensitivity(
+        model=response.model,
+        response=response,
+        ranges=response.by_name(zip(low.tolist(), high.tolist(), strict=True)),
+        first_order=response.by_name(map(Estimate._make, first_order)),
+        total=response.by_name(map(Estimate._make, total)),
+        constant=float(runs[0].lowest) if is_flat else None,
+        evaluations=evaluations,
+        seed=seed,
+        notes=tuple(notes),
     )
-    return Sensitivity(response.subject, response, *found, (said,) if silent else ())

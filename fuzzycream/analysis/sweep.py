@@ -1,4 +1,4 @@
-"""One input at a time, around a base point."""
+"""Moving one input at a time, around a base point."""
 
 import threading
 from dataclasses import dataclass
@@ -8,14 +8,19 @@ import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
 from fuzzycream._core.names import listed
+from fuzzycream._core.notes import Note
 from fuzzycream._core.results import Table
-from fuzzycream.analysis.axes import Reach, Vary, input_axes
-from fuzzycream.analysis.response import Finding, Response
+from fuzzycream.analysis.axes import A_HUNDREDTH, Reach, Vary, input_axes
+from fuzzycream.analysis.notes import GAPS_IN_CURVES
+from fuzzycream.analysis.response import Response, Subject, continuous_response_of
+from fuzzycream.analysis.result import AnalysisResult
 from fuzzycream.analysis.scales import SAME
 from fuzzycream.engine.threads import chunk_size, run_chunks, thread_count
 
 
 class Curve(NamedTuple):
+    """The values that one input was given, and the output at each."""
+
     inputs: Floats
     values: Floats
 
@@ -31,21 +36,26 @@ class Swing(NamedTuple):
     highest_at: float
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class SystemSweep(Finding):
-    """A system's output along each input in turn, from `sweep`.
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Sweep(AnalysisResult):
+    """The output along each input in turn, from `sweep`. `SystemSweep` is the same class.
+
+    Where two names are given, the second is for a CREAM model or study.
 
     Attributes
     ----------
-    model : System
-    inputs : dict
+    model : Model or System
+    inputs, scores : dict
         The base point, by name.
-    value : float
+    value, hep : float
         The output there.
     curves : dict
-        For each input that varied, two arrays: (inputs, values), with NaN where no rule fires.
+        For each input that varied, two arrays: (inputs, values), or (scores, hep). The output is
+        NaN where no rule fires.
     swings : list
-        For each, widest first: (input, base, lowest, lowest_at, highest, highest_at).
+        For each, widest first: (input, base, lowest, lowest_at, highest, highest_at), or
+        (condition, score, lowest_hep, lowest_at, highest_hep, highest_at). Of several inputs that
+        give an extreme, the one nearest the base is named.
     findings, notes : tuple of str
 
     Examples
@@ -54,108 +64,192 @@ class SystemSweep(Finding):
     >>> y = fc.Variable("y", (-5, 5), {"line": fc.shapes.linear(1, -5)})
     >>> fc.sweep(fc.System(x, y, "if x is any then y is line"), [8], step=5).curves["x"].values
     array([-5.,  0.,  5.])
+    >>> fc.sweep(fc.load_model("ma2016"), [50] * 10, "C1", step=50).curves["C1"].scores.tolist()
+    [0.0, 50.0, 100.0]
     """
 
     inputs: dict[str, float]
     value: float
-    curves: dict[str, Curve]
+    curves: dict[str, Any]
 
     @property
-    def swings(self) -> list[Swing]:
+    def swings(self) -> list[Any]:
         """The tornado chart's rows, widest first."""
-        found, position = [], self._response.scale.position
-        for name, (tried, values) in self.curves.items():
-            base = self.inputs[name]
-            tried, values, ends = np.append(base, tried), np.append(self.value, values), []
-            for extreme in (np.fmin.reduce(values), np.fmax.reduce(values)):
-                places = tried[np.abs(position(values) - position(extreme)) < SAME]
-                nearest = places[np.abs(places - base).argmin()] if len(places) else np.nan
-                ends += [float(extreme), float(nearest)]
-            found.append(Swing(name, base, *ends))
-        widths = np.array([position(swing.highest) - position(swing.lowest) for swing in found])
-        return [found[at] for at in np.argsort(-widths, kind="stable")]
+        return [self.response.words.row(swing) for swing in self._swings()]
+
+    def _swings(self) -> list[Swing]:
+        position = self.response.scale.position
+        swings = [self._swing(name) for name in self.curves]
+        widths = np.array([position(swing.highest) - position(swing.lowest) for swing in swings])
+        return [swings[at] for at in np.argsort(-widths, kind="stable")]
+
+    def _swing(self, name: str) -> Swing:
+        position = self.response.scale.position
+        base = self.inputs[name]
+        tried, values = self.curves[name]
+        tried = np.append(base, tried)
+        values = np.append(self.value, values)
+
+        def nearest_input_giving(extreme: float) -> float:
+            places = tried[np.abs(position(values) - position(extreme)) < SAME]
+            return float(places[np.abs(places - base).argmin()]) if len(places) else np.nan
+
+        lowest = float(np.fmin.reduce(values))
+        highest = float(np.fmax.reduce(values))
+        return Swing(
+            name, base, lowest, nearest_input_giving(lowest), highest, nearest_input_giving(highest)
+        )
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Note, ...]:
         """Where no rule fires."""
-        gaps = [
-            f"{name} is {listed(spans, 4)}"
+        gaps = {
+            name: _stretches(tried, np.isnan(values))
             for name, (tried, values) in self.curves.items()
-            if (spans := _stretches(tried, np.isnan(values)))
-        ]
-        said = f"No rule fires where {'; or where '.join(gaps)}. The curves have gaps there."
-        return (said,) if gaps else ()
+            if np.isnan(values).any()
+        }
+        return (GAPS_IN_CURVES(gaps=gaps),) if gaps else ()
 
     @property
     def findings(self) -> tuple[str, str]:
         """Two sentences: which inputs alone can lower the output, and which can raise it."""
-        (output, entry, *_), position = self._response.words, self._response.scale.position
-        base, swings = position(self.value), self.swings
-        lower = [name for name, _, low, *_ in swings if position(low) < base - SAME]
-        higher = [name for name, *_, high, _ in swings if position(high) > base + SAME]
-        return (
-            f"One {entry} alone can lower the {output}: {listed(lower)}."
-            if lower
-            else f"No single {entry} in this sweep lowers the {output}. Several together may.",
-            f"One {entry} alone can raise it: {listed(higher)}."
-            if higher
-            else f"No single {entry} in this sweep raises it.",
-        )
+        return self._findings("Several together may.")
+
+    def _findings(self, if_none_lowers: str) -> tuple[str, str]:
+        words = self.response.words
+        position = self.response.scale.position
+        base = position(self.value)
+        swings = self._swings()
+        lowering = [swing.input for swing in swings if position(swing.lowest) < base - SAME]
+        raising = [swing.input for swing in swings if position(swing.highest) > base + SAME]
+        if lowering:
+            down = f"One {words.entry} alone can lower the {words.output}: {listed(lowering)}."
+        else:
+            down = f"No single {words.entry} in this sweep lowers the {words.output}."
+            down += f" {if_none_lowers}"
+        if raising:
+            up = f"One {words.entry} alone can raise it: {listed(raising)}."
+        else:
+            up = f"No single {words.entry} in this sweep raises it."
+        return down, up
 
     def _as_dict(self) -> dict[str, Any]:
-        keyed = self._response.words.keyed
-        return keyed({"inputs": list(self.inputs.values()), "value": self.value}) | {
+        keyed = self.response.words.keyed
+        curves = {
+            name: keyed({"inputs": tried.tolist(), "values": values.tolist()})
+            for name, (tried, values) in self.curves.items()
+        }
+        return {
+            **keyed({"inputs": list(self.inputs.values()), "value": self.value}),
             "swings": [swing._asdict() for swing in self.swings],
-            "curves": {
-                name: keyed({"inputs": x.tolist(), "values": y.tolist()})
-                for name, (x, y) in self.curves.items()
-            },
+            "curves": curves,
             "notes": list(self.notes),
         }
 
-    def _summary(self) -> list[str]:
-        (output, entry, *_), (lower, higher) = self._response.words, self.findings
+    def summary(self) -> list[str]:
+        words = self.response.words
         if np.isnan(self.value):
-            return [f"No rule fires at the base {entry}s, so the {output} has no value there."]
-        lower = lower.replace("together may.", "together may: see improve.")
-        return [f"The {output} is {self.value:.5g} at the base {entry}s.", lower, higher]
+            return [
+                f"No rule fires at the base {words.entry}s, so the {words.output} has no value "
+                "there."
+            ]
+        return [
+            f"The {words.output} is {self.value:.5g} at the base {words.entry}s.",
+            *self._findings("Several together may: see improve."),
+        ]
 
-    def _tables(self) -> list[Table]:
-        response, swings = self._response, self.swings
-        rows = [(response.labels[name], *rest) for name, *rest in swings]
-        return [Table.of_rows(f"One {response.words.entry} at a time", swings[0]._fields, rows)]
+    def tables(self) -> list[Table]:
+        swings = self.swings
+        rows = [(self.response.labels[name], *rest) for name, *rest in swings]
+        title = f"One {self.response.words.entry} at a time"
+        return [Table.of_rows(title, swings[0]._fields, rows)]
 
-    def _data(self) -> Table:
+    def main_table(self) -> Table:
         tried, values = map(np.concatenate, zip(*self.curves.values(), strict=True))
-        lengths = [len(x) for x, _ in self.curves.values()]
+        lengths = [len(inputs) for inputs, _ in self.curves.values()]
         names = np.repeat(np.array(list(self.curves), object), lengths)
         columns = {"input": names, "at": tried, "value": values}
-        return Table("Curves", self._response.words.keyed(columns))
+        return Table("Curves", self.response.words.keyed(columns))
 
 
-def _stretches(tried: Floats, chosen: Array) -> list[str]:
+SystemSweep = Sweep  # a released name
+
+
+def _stretches(tried: Floats, chosen: Array) -> list[tuple[float, float]]:
+    """The first and the last value of each run of chosen values."""
     starts, stops = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).reshape(-1, 2).T
-    ends = zip(tried[starts], tried[stops - 1], strict=True)
-    return [f"{a:g}" if a == b else f"{a:g} to {b:g}" for a, b in ends]
+    return list(zip(tried[starts].tolist(), tried[stops - 1].tolist(), strict=True))
 
 
 def sweep(
-    response: Response,
-    inputs: Any,
-    vary: Vary,
-    step: Reach,
-    within: Reach,
-    threads: int | None,
-) -> SystemSweep:
-    """Evaluate each varied input's curve, all in one batch."""
-    base = response.one_row(inputs)
+    model: Subject,
+    scores: Any = None,
+    vary: Vary = None,
+    *,
+    step: Reach = A_HUNDREDTH,
+    within: Reach = None,
+    threads: int | None = None,
+    output: str | None = None,
+) -> Sweep:
+    """Move each input in turn while the others stay, and follow the HEP or a system's output.
+
+    Parameters
+    ----------
+    model : ScoreModel, Study or System
+        For a study with steps, the output is its task's HEP.
+    scores : list, mapping or one-row table
+        The base context, or a system's inputs. A study supplies those not given.
+    vary : str, list or mapping, optional
+        The conditions to move, or a mapping from each to the scores to try. By default, all.
+    step : float or mapping
+        The distance between the values tried, where `vary` does not list them. By default it is a
+        hundredth of each input's range, which for a score is 1.
+    within : float or mapping, optional
+        Stay this near the base. By default, each score runs over its whole range.
+    threads : int, optional
+        By default, every core that the process may use.
+    output : str, optional
+        Which output, if a system has several.
+
+    Returns
+    -------
+    Sweep
+
+    Raises
+    ------
+    FuzzyCreamError
+        If a name is unknown, a score is out of range, or the step is too fine.
+
+    Examples
+    --------
+    >>> case = [57, 65, 88, 61, 24, 64, 74, 44, 70, 46]
+    >>> fc.sweep(fc.load_model("ma2016"), case).swings[0].condition
+    'C3'
+    """
+    response = continuous_response_of(model, output)
+    base = response.one_row(scores)
     axes = input_axes(response, base, vary, step, within)
+    curves = _curves(response, base, axes, threads)
+    return Sweep(
+        model=response.model,
+        response=response,
+        inputs=response.by_name(base.tolist()),
+        value=float(response.values(base)),
+        curves={response.names[at]: response.words.row(curve) for at, curve in curves.items()},
+    )
+
+
+def _curves(
+    response: Response, base: Floats, axes: dict[int, Floats], threads: int | None
+) -> dict[int, Curve]:
+    """Evaluate each varied input's curve, all in one batch."""
     tried = np.concatenate(list(axes.values()))
     stops = np.cumsum([len(values) for values in axes.values()]).tolist()
     spans = list(zip(axes, [0, *stops[:-1]], stops, strict=True))
-    values, (rate, cost) = np.empty(len(tried)), response.runner(len(tried))
-
-    size, own = min(chunk_size(cost, len(base)), len(tried)), threading.local()
+    values = np.empty(len(tried))
+    rate, cost = response.runner(len(tried))
+    size = min(chunk_size(cost, len(base)), len(tried))
+    own = threading.local()
 
     def work(first: int, last: int) -> None:
         # Each thread keeps its rows, and puts back the few values that it changes.
@@ -170,6 +264,4 @@ def sweep(
             own.rows[start - first : stop - first, at] = base[at]
 
     run_chunks(work, len(tried), size, thread_count(threads), cost)
-    curves = {response.names[at]: Curve(tried[a:b], values[a:b]) for at, a, b in spans}
-    named, value = response.by_name(base.tolist()), float(response.values(base))
-    return SystemSweep(response.subject, response, named, value, curves)
+    return {at: Curve(tried[start:stop], values[start:stop]) for at, start, stop in spans}

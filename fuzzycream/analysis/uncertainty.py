@@ -1,90 +1,58 @@
 """How uncertain inputs spread the output, by Monte Carlo sampling."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from fuzzycream._core.basics import Floats, whole_number
-from fuzzycream._core.names import counted
+from fuzzycream._core.notes import Note
 from fuzzycream._core.results import Estimate, Table
 from fuzzycream.analysis.axes import Reach, box
 from fuzzycream.analysis.distributions import uncertain_inputs
+from fuzzycream.analysis.notes import GAP_IN_SAMPLES, SAME_EVERYWHERE, TAIL_LEFT_OUT, WHOLE_ROWS
 from fuzzycream.analysis.raters import raters_of
-from fuzzycream.analysis.response import Finding, Response
+from fuzzycream.analysis.response import (
+    Response,
+    Sampler,
+    Subject,
+    continuous_response_of,
+    point_text,
+)
+from fuzzycream.analysis.result import AnalysisResult
+from fuzzycream.analysis.spread import Spread, probability, spread_of
 from fuzzycream.errors import FuzzyCreamError
 
 MOST_SAMPLES = 20_000_000
 _CHUNK = 50_000
-_Z = 1.96
-SAME_EVERYWHERE = "Every sample gave the same {}: the {}s are fixed, or lie on one plateau."
+_NOTABLE_TAIL = 0.001
 
 
-class Sampler(NamedTuple):
-    """How to draw rows of inputs."""
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Uncertainty(AnalysisResult):
+    """How uncertain inputs spread the output, from `uncertainty`.
 
-    draw: Callable[[np.random.Generator, int], Floats]
-    centre: Floats  # a typical row
-    varies: bool
-    notes: tuple[str, ...]
-
-
-class Spread(NamedTuple):
-    mean: Estimate
-    median: Estimate
-    p05: Estimate
-    p95: Estimate
-    error_factor: Estimate  # √(p95 / p05); NaN where p05 is not above 0
-
-
-def spread_of(samples: Floats) -> Spread:
-    ordered, count = np.sort(samples), len(samples)
-
-    def percentile(share: float) -> Estimate:
-        # The rank of a percentile is binomial, whatever the distribution, plateaus included.
-        reach = _Z * math.sqrt(count * share * (1 - share))
-        ranks = [math.ceil(count * share + shift) - 1 for shift in (0, -reach, reach + 1)]
-        return Estimate(*ordered[np.clip(ranks, 0, count - 1)].tolist())
-
-    mean, margin = float(ordered[0]), 0.0
-    if ordered[0] != ordered[-1]:
-        mean, margin = float(samples.mean()), _Z * float(samples.std(ddof=1)) / math.sqrt(count)
-    p05, p95 = percentile(0.05), percentile(0.95)
-    pairs = (p95.value, p05.value), (p95.low, p05.high), (p95.high, p05.low)
-    ratios = (
-        top / bottom if bottom > 0 else 1.0 if top == bottom else math.nan for top, bottom in pairs
-    )
-    factor = Estimate(*map(math.sqrt, ratios))
-    return Spread(Estimate(mean, mean - margin, mean + margin), percentile(0.5), p05, p95, factor)
-
-
-def _probability(hits: int, count: int) -> Estimate:
-    """With Wilson's interval, which stays honest for a region that was never drawn."""
-    centre = (hits + _Z**2 / 2) / (count + _Z**2)
-    margin = _Z * math.sqrt(hits * (count - hits) / count + _Z**2 / 4) / (count + _Z**2)
-    return Estimate(
-        hits / count, centre - margin if hits else 0.0, centre + margin if hits < count else 1.0
-    )
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SystemUncertainty(Finding):
-    """How uncertain inputs spread a system's output, from `uncertainty`.
-
-    Each estimate is (value, low, high), with the 95% interval of its sampling error.
+    `SystemUncertainty` is the same class. Each estimate is (value, low, high), with the 95%
+    interval of its sampling error. Where two names are given, the second is for a CREAM model or
+    study.
 
     Attributes
     ----------
-    model : System
-    value
-        Estimates of the output's (mean, median, p05, p95, error_factor), over the samples where a
-        rule fires. The error factor is NaN unless the 5th percentile is above 0.
-    regions : dict
-        Estimates of the probability that "a rule fires", and that "no rule fires".
-    samples : ndarray
+    model : Model or System
+    value, hep
+        Estimates of the (mean, median, p05, p95, error_factor) of a system's output or of the
+        context's HEP, over the samples where a rule fires. The error factor is NaN unless the 5th
+        percentile is above 0.
+    overall, task
+        The same for the task's HEP. It is None unless a study with steps was given.
+    regions, modes : dict
+        Estimates of the probability that "a rule fires" and that "no rule fires"; or of each
+        control mode's.
+    samples, hep_samples : ndarray
         Every sample's output, NaN where no rule fires.
+    overall_samples, task_samples : ndarray or None
     seed : int
     notes : tuple of str
 
@@ -95,38 +63,52 @@ class SystemUncertainty(Finding):
     >>> result = fc.uncertainty(fc.System(x, y, "if x is any then y is line"), ["0..4"])
     >>> round(result.value.mean.value, 1)
     -3.0
+    >>> fc.uncertainty(fc.load_model("ma2016"), [50] * 10, within=5).modes["tactical"].value
+    1.0
     """
 
     value: Spread
-    regions: dict[str, Estimate]
     samples: Floats
+    overall: Spread | None
+    overall_samples: Floats | None
+    regions: dict[str, Estimate]
     seed: int
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
-    def _sampled(self) -> dict[str, tuple[Spread, Floats]]:
-        """Each quantity that was sampled, by name."""
-        return {self._response.words.output: (self.value, self.samples)}
+    @property
+    def quantities(self) -> dict[str, tuple[Spread, Floats]]:
+        """The spread and the samples of each quantity that was sampled, by its name."""
+        inner = self.response.inner or self.response
+        quantities = {inner.words.output: (self.value, self.samples)}
+        if self.overall is not None and self.overall_samples is not None:
+            quantities[self.response.words.output] = self.overall, self.overall_samples
+        return quantities
 
     def _as_dict(self) -> dict[str, Any]:
-        found = {"value": as_records(self.value._asdict()), "regions": as_records(self.regions)}
+        words = self.response.words
+        fields: dict[str, Any] = {"value": _as_records(self.value._asdict())}
+        if "overall" in words.renamed:  # other subjects never have one
+            fields["overall"] = self.overall and _as_records(self.overall._asdict())
+        fields["regions"] = _as_records(self.regions)
         run = {"samples": len(self.samples), "seed": self.seed, "notes": list(self.notes)}
-        return self._response.words.keyed(found) | run
+        return words.keyed(fields) | run
 
-    def _summary(self) -> list[str]:
-        return [
-            *(
-                f"The {name} has mean {s.mean.value:.3g} and median {s.median.value:.3g}; its 5th "
-                f"and 95th percentiles are {s.p05.value:.3g} and {s.p95.value:.3g}."
-                for name, (s, _) in self._sampled().items()
-            ),
-            f"{len(self.samples):,} samples, seed {self.seed}. Low and high bound the sampling "
-            "error (95%).",
+    def summary(self) -> list[str]:
+        lines = [
+            f"The {name} has mean {spread.mean.value:.3g} and median {spread.median.value:.3g}; "
+            f"its 5th and 95th percentiles are {spread.p05.value:.3g} and {spread.p95.value:.3g}."
+            for name, (spread, _) in self.quantities.items()
         ]
+        lines.append(
+            f"{len(self.samples):,} samples, seed {self.seed}. Low and high bound the sampling "
+            "error (95%)."
+        )
+        return lines
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         rows = [
             (f"{name} {statistic}".replace("_", " "), *estimate)
-            for name, (spread, _) in self._sampled().items()
+            for name, (spread, _) in self.quantities.items()
             for statistic, estimate in spread._asdict().items()
             if not math.isnan(estimate.value)
         ]
@@ -134,16 +116,15 @@ class SystemUncertainty(Finding):
         return [Table.of_rows("Uncertainty", ["quantity", *Estimate._fields], rows)]
 
 
-def as_records(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
+SystemUncertainty = Uncertainty  # a released name
+
+
+def _as_records(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
     return {name: estimate._asdict() for name, estimate in estimates.items()}
 
 
-def sampled(result: SystemUncertainty) -> dict[str, tuple[Spread, Floats]]:
-    return result._sampled()
-
-
 def _from_raters(response: Response, raters: Any, mix: bool, within: Reach) -> Sampler:
-    rows, notes = raters_of(raters, response.schema), []
+    rows = raters_of(raters, response.schema)
     if not len(rows):
         raise FuzzyCreamError("raters needs at least one row.")
 
@@ -152,78 +133,138 @@ def _from_raters(response: Response, raters: Any, mix: bool, within: Reach) -> S
         drawn = rows[chosen, np.arange(rows.shape[1])]
         return drawn if within is None else generator.uniform(*box(response, drawn, within))
 
+    notes = []
     if not mix and within is None:
-        notes.append(
-            f"Each sample is the row of one of {counted(len(rows), 'rater')}, so the "
-            f"{response.words.output} takes at most that many values."
-        )
-    return Sampler(
-        draw,
-        rows.mean(axis=0),
-        bool(within is not None or np.ptp(rows, axis=0).any()),
-        tuple(notes),
-    )
+        notes.append(WHOLE_ROWS(raters=len(rows), output=response.words.output))
+    varies = within is not None or bool(np.ptp(rows, axis=0).any())
+    return Sampler(draw, rows.mean(axis=0), varies, tuple(notes))
 
 
-def sampler(
-    response: Response, inputs: Any, raters: Any, mix: bool, within: Reach, defaults: Sequence[Any]
-) -> Sampler:
-    """Check a user's uncertain inputs, or raters. `defaults` supplies the inputs not given."""
-    if raters is not None and inputs is not None:
-        raise FuzzyCreamError(f"give either {response.words.entry}s or raters, not both.")
-    if raters is not None:
-        return _from_raters(response, raters, mix, within)
-    if mix:
-        raise FuzzyCreamError("mix_raters needs a table of raters.")
-    each = uncertain_inputs(
-        response, inputs, within, defaults, " Several raters' rows go in raters=."
-    )
-    notes = (
-        f"{name}: the {one.cut_off:.1%} of its distribution outside {low:g}–{high:g} is left out."
-        for name, one, low, high in zip(response.names, each, *response.schema[1:3], strict=True)
-        if one.cut_off > 0.001
-    )
-    return Sampler(
-        lambda generator, count: np.column_stack(
-            [u.quantiles(generator.random(count)) for u in each]
-        ),
-        np.array([one.centre for one in each]),
-        any(one.low < one.high for one in each),
-        tuple(notes),
-    )
+def _from_distributions(response: Response, inputs: Any, within: Reach) -> Sampler:
+    hint = " Several raters' rows go in raters=."
+    distributions = uncertain_inputs(response, inputs, within, hint)
+
+    def draw(generator: np.random.Generator, count: int) -> Floats:
+        return np.column_stack([each.quantiles(generator.random(count)) for each in distributions])
+
+    schema = response.schema
+    notes = []
+    for at, each in enumerate(distributions):
+        if each.cut_off > _NOTABLE_TAIL:
+            note = TAIL_LEFT_OUT(share=each.cut_off, low=schema.low[at], high=schema.high[at])
+            notes.append(note.at(response.names[at]))
+    centre = np.array([each.centre for each in distributions])
+    varies = any(each.low < each.high for each in distributions)
+    return Sampler(draw, centre, varies, tuple(notes))
 
 
 def uncertainty(
-    response: Response,
-    inputs: Sampler,
-    samples: int,
-    seed: int,
-    on_rows: Callable[[Floats], None] | None = None,
-) -> SystemUncertainty:
-    """Sample the output. `on_rows` sees the inputs of every sample."""
+    subject: Subject,
+    scores: Any = None,
+    *,
+    raters: Any = None,
+    mix_raters: bool = False,
+    within: Reach = None,
+    samples: int = 100_000,
+    seed: int = 0,
+    output: str | None = None,
+) -> Uncertainty:
+    """Sample uncertain scores, and give the distribution of the HEP or of a system's output.
+
+    Parameters
+    ----------
+    subject : ScoreModel, Study or System
+        A study adds its task's HEP, and supplies the scores that are not given.
+    scores : list or mapping, optional
+        For each condition a number, a range (low, high), a SciPy distribution, or text such as
+        "50..60", "normal(57,5)" or "triangular(50,57,70)".
+    raters : table, optional
+        In place of `scores`, one row for each rater. A sample takes one rater's whole row.
+    mix_raters : bool
+        Draw each score from any rater instead.
+    within : float or mapping, optional
+        Widens every plain score to a range of plus or minus this.
+    samples, seed : int
+        The number of samples, and the seed that repeats a run.
+    output : str, optional
+        Which output, if a system has several.
+
+    Returns
+    -------
+    Uncertainty
+
+    Raises
+    ------
+    FuzzyCreamError
+        If a score is missing or cannot be read, or both `scores` and `raters` are given.
+
+    Examples
+    --------
+    >>> fc.uncertainty(fc.load_study("ma2016-lifting"), {"C6": (60, 65)}).task.median.value
+    0.03125
+    """
+    response = continuous_response_of(subject, output)
+    if raters is not None and scores is not None:
+        raise FuzzyCreamError(f"give either {response.words.entry}s or raters, not both.")
+    if raters is None and mix_raters:
+        raise FuzzyCreamError("mix_raters needs a table of raters.")
+    if raters is None:
+        inputs = _from_distributions(response, scores, within)
+    else:
+        inputs = _from_raters(response.inner or response, raters, mix_raters, within)
+    return run_samples(response, inputs, samples, seed)
+
+
+def run_samples(response: Response, inputs: Sampler, samples: int, seed: int) -> Uncertainty:
+    """Sample the output, and any intermediate result that it follows from."""
     samples = whole_number("samples", samples, 100, MOST_SAMPLES)
     generator = np.random.default_rng(whole_number("seed", seed, 0))
-    (output, entry, *_), notes = response.words, list(inputs.notes)
-    values, hits = np.empty(samples), np.zeros(len(response.regions), dtype=np.int64)
-    rate, gap = response.runner(samples).rate, None
+    inner = response.inner or response
+    values = np.empty(samples)
+    overall = np.empty(samples) if response.inner else None
+    hits = np.zeros(len(inner.regions), dtype=np.int64)
+    rate = inner.runner(samples).rate
+    gap = None  # the first point drawn at which no rule fires
     for start in range(0, samples, _CHUNK):
-        rated = rate(rows := inputs.draw(generator, min(_CHUNK, samples - start)))
+        rows = inputs.draw(generator, min(_CHUNK, samples - start))
+        rated = rate(rows)
         values[start : start + _CHUNK] = rated.values
         hits += np.bincount(rated.regions(), minlength=len(hits))
-        if gap is None and (silent := np.isnan(rated.values)).any():
-            gap = response.place(rows[silent.argmax()])
-        if on_rows:
-            on_rows(rows)
-    valued = values if gap is None else values[~np.isnan(values)]
-    if not len(valued):
-        raise FuzzyCreamError(f"no rule fires in any sample, as at {gap}. check() shows the gaps.")
+        silent = np.isnan(rated.values)
+        if gap is None and silent.any():
+            gap = inner.by_name(rows[silent.argmax()].tolist())
+        if overall is not None:
+            overall[start : start + _CHUNK] = response.values(rows)
+
+    notes = list(inputs.notes)
+    valued = values
     if gap is not None:
-        notes.append(
-            f"No rule fires in {(1 - len(valued) / samples) * 100:.3g}% of the samples, as at "
-            f"{gap}. The mean and the percentiles describe the others only."
-        )
-    if valued.min() == valued.max():
-        notes.append(SAME_EVERYWHERE.format(output, entry))
-    shares = {r: _probability(int(n), samples) for r, n in zip(response.regions, hits, strict=True)}
-    found = spread_of(valued), shares, values, seed, tuple(notes)
-    return SystemUncertainty(response.subject, response, *found)
+        valued = values[~np.isnan(values)]
+        if not len(valued):
+            raise FuzzyCreamError(
+                f"no rule fires in any sample, as at {point_text(gap)}. check() shows the gaps."
+            )
+        notes.append(GAP_IN_SAMPLES(share=1 - len(valued) / samples, point=gap))
+    spread = spread_of(valued)
+    own_notes = inner.notes_on_spread(inputs, is_narrow=spread.error_factor.value <= 1 + 1e-9)
+    # The subject may know better why nothing varies.
+    is_explained = any(note.facts.get("is_plateau") for note in own_notes)
+    if valued.min() == valued.max() and not is_explained:
+        notes.append(SAME_EVERYWHERE(output=inner.words.output, entry=inner.words.entry))
+    notes += own_notes
+    if overall is not None:
+        notes += response.notes_on_outputs(overall)
+    return Uncertainty(
+        model=response.model,
+        response=response,
+        value=spread,
+        samples=values,
+        overall=None if overall is None else spread_of(overall),
+        overall_samples=overall,
+        regions={
+            region: probability(int(count), samples)
+            for region, count in zip(inner.regions, hits, strict=True)
+        },
+        seed=seed,
+        notes=tuple(notes),
+    )

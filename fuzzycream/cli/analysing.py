@@ -13,9 +13,11 @@ import click
 from click.core import ParameterSource
 
 from fuzzycream.cli import options
+from fuzzycream.cli.notes import note
 from fuzzycream.errors import FuzzyCreamError
 
 if TYPE_CHECKING:
+    from fuzzycream.analysis.response import Response, Subject
     from fuzzycream.cli.output import Destination
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
@@ -53,6 +55,7 @@ def subject_options(command: _Command) -> _Command:
     )(command)
     return click.option(
         "--model",
+        "--method",
         "-m",
         default="ma2016",
         show_default=True,
@@ -64,48 +67,46 @@ def subject_options(command: _Command) -> _Command:
 class Asked(NamedTuple):
     """What a command is to work on, and where its result goes."""
 
-    subject: Any  # the study, if there is one, and otherwise the same as `model`
-    model: Any  # a model or a system
+    subject: "Subject"  # a system, a model or a study
+    response: "Response"
     words: Sequence[str]
     table: str | None  # the file that `words` name, if they do
     reading: dict[str, Any]
     destination: "Destination"
+    is_system: bool
 
     def read_table(self, **more: Any) -> Any:
+        """The table, as numbers."""
         from fuzzycream.formats.tables.reader import read_table
 
-        return read_table(str(self.table), self.model, missing=None, **self.reading, **more)
+        return read_table(
+            str(self.table), self.response.model, missing=None, **self.reading, **more
+        )
 
     def point(self) -> Any:
         """The inputs as typed, if any, or the table's only row."""
-        from fuzzycream.cream.methods.levels import LevelModel
-        from fuzzycream.formats.tables.ratings import read_ratings
-
         if not self.table:
             return options.typed_scores(self.words) or None
-        if takes_levels := isinstance(self.model, LevelModel):
-            sheet, encoding = self.reading["sheet"], self.reading["encoding"]
-            rows: Any = read_ratings(self.table, self.model, sheet=sheet, encoding=encoding)
+        if self.is_system:
+            rows = values = self.read_table()
         else:
-            rows = self.read_table()
+            from fuzzycream.formats.tables.contexts import read_contexts
+
+            rows = read_contexts(self.table, self.response.model, **self.reading)
+            values = rows.values
         if len(rows) > 1:
             raise FuzzyCreamError(
                 f"{self.table} has {len(rows):,} contexts, and this command takes one."
             )
-        return rows.context(0) if takes_levels else rows
+        return values
 
     def send(self, result: Any, draw: Callable[[Any], Any], written: bool = False) -> None:
-        """Give the notes, the plot and the result. A search that was stopped sets the status."""
-        from fuzzycream.cream.model import Model, caveat_of
-        from fuzzycream.formats.tables.result_workbook import provenance
-
-        is_model = isinstance(self.model, Model)
-        for note in filter(None, [is_model and caveat_of(self.model), *result.notes]):
-            options.note(str(note))
+        """Give the plot, the result and its notes. A search that was stopped sets the status."""
+        for each in (*result.notes, *self.response.caveats):
+            note(each)
         self.destination.plot(draw)
         if not written:
-            about = provenance(self.model) if is_model else [f"System {self.model.name}."]
-            self.destination.send(result, about)
+            self.destination.send(result, self.response.provenance)
         if getattr(result, "stopped", False):
             raise click.exceptions.Exit(_INTERRUPTED)
 
@@ -113,30 +114,46 @@ class Asked(NamedTuple):
 def ask(words: Sequence[str], settings: dict[str, Any], levels: bool = False) -> Asked:
     """Load the subject. This takes the shared options out of `settings`, leaving the analysis's."""
     from fuzzycream.cli.output import Destination
-    from fuzzycream.cream.response import response_of
-    from fuzzycream.cream.study import files_of
-    from fuzzycream.formats.system_files import is_system_file, load_system
+    from fuzzycream.formats.system_files import is_system_file
     from fuzzycream.formats.text import is_file
-    from fuzzycream.formats.toml.model_file import load_model
-    from fuzzycream.formats.toml.study_file import load_study
 
-    source, study = settings.pop("model"), settings.pop("study", None)
-    format, path, plot = (settings.pop(key) for key in ("format", "output", "plot"))
+    source = settings.pop("model")
+    study = settings.pop("study", None)
+    path = settings["output"]
     settings["output"] = settings.pop("output_name")
-    if study:
-        if click.get_current_context().get_parameter_source("model") != ParameterSource.DEFAULT:
-            raise FuzzyCreamError("a study names its own model. Leave out --model.")
-        subject: Any = load_study(study)
-        model, files = subject.model, list(files_of(subject))
-    else:
-        subject = model = load_system(source) if is_system_file(source) else load_model(source)
-        files = [source]
-    if not levels:
-        response_of(model, settings["output"])  # refuse an unfit model before reading for it
+    is_system = not study and is_system_file(source)
+    subject, files = _load(source, study, is_system)
+    response = subject.response(settings["output"])
+    if not levels:  # refuse an unfit model before reading a table for it
+        response.require_continuous()
     is_list = len(words) == 1 and not is_file(words[0]) and re.search(r"\(|,.*,", words[0])
     table = words[0] if options.names_a_table(words) and not is_list else None
-    destination = Destination(format, path, [*files, *words[: bool(table)]], plot=plot)
-    return Asked(subject, model, words, table, options.take_table_options(settings), destination)
+    destination = Destination(
+        settings.pop("format"),
+        path,
+        [*files, table] if table else files,
+        plot=settings.pop("plot"),
+    )
+    reading = options.take_table_options(settings)
+    return Asked(subject, response, words, table, reading, destination, is_system)
+
+
+def _load(source: str, study: str | None, is_system: bool) -> tuple["Subject", list[str]]:
+    """The subject, and the files that it was read from."""
+    if is_system:
+        from fuzzycream.formats.system_files import load_system
+
+        return load_system(source), [source]
+    if not study:
+        from fuzzycream.formats.toml.model_file import load_model
+
+        return load_model(source), [source]
+    from fuzzycream.formats.toml.study_file import load_study
+
+    if click.get_current_context().get_parameter_source("model") != ParameterSource.DEFAULT:
+        raise FuzzyCreamError("a study names its own model. Leave out --model.")
+    loaded = load_study(study)
+    return loaded, list(loaded.files)
 
 
 @contextmanager

@@ -28,7 +28,7 @@ from fuzzycream.cli import (
     uncertainty,
     workbench,
 )
-from fuzzycream.cli.options import note, say
+from fuzzycream.cli.notes import error_text, note, say, say_notes
 from fuzzycream.cli.streams import sturdy_streams
 from fuzzycream.errors import FuzzyCreamError, FuzzyCreamWarning
 from fuzzycream.formats.files import remove_unfinished, write_fault
@@ -54,7 +54,9 @@ class _OnceHandler(logging.Handler):
 
 @contextmanager
 def _notes_on_stderr() -> Iterator[None]:
-    logger, handler = logging.getLogger("fuzzycream"), _OnceHandler()
+    """Gather warnings, and give them with the notes once the command has ended."""
+    logger = logging.getLogger("fuzzycream")
+    handler = _OnceHandler()
     logger.setLevel(logging.INFO)
     logger.addHandler(handler)
     try:
@@ -64,7 +66,7 @@ def _notes_on_stderr() -> Iterator[None]:
 
             def show(message: Any, category: Any, *place: Any, **keywords: Any) -> None:
                 if issubclass(category, FuzzyCreamWarning):
-                    note(str(message), "Warning")
+                    note(message, "Warning")
                 else:
                     usual(message, category, *place, **keywords)
 
@@ -72,6 +74,7 @@ def _notes_on_stderr() -> Iterator[None]:
             yield
     finally:
         logger.removeHandler(handler)
+        say_notes()
 
 
 class _Group(click.Group):
@@ -100,7 +103,7 @@ def _as_message() -> Iterator[None]:
             raise _BadInput("standard output is closed. Redirect it to a file or to /dev/null.")
         yield
     except FuzzyCreamError as error:
-        raise _BadInput(str(error)) from None
+        raise _BadInput(error_text(error)) from None
     except BrokenPipeError:
         raise click.exceptions.Exit(0) from None
     except (MemoryError, OSError, ImportError, RuntimeError) as error:
@@ -138,8 +141,8 @@ def main() -> None:
       fuzzycream assess 57 65 88 61 24 64 74 44 70 46
       fuzzycream study guo2019-approach
 
-    Results go to standard output, and notes to standard error. Bad input exits with status 2.
-    Each command has its own --help.
+    Results go to standard output, and then notes to standard error. Bad input exits with status
+    2. Each command has its own --help.
     """
 
 

@@ -4,12 +4,22 @@ import re
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from fuzzycream.cli import options
 from fuzzycream.errors import FuzzyCreamError
 
 if TYPE_CHECKING:
-    from fuzzycream.cli.assess_output import Request
+    from fuzzycream.cream.assessment.batch import Assessments
+    from fuzzycream.cream.model import Model
+    from fuzzycream.formats.tables.contexts import ContextTable
+
+
+class _MethodOrModel(click.Choice):  # type: ignore[type-arg]  # not generic in every click
+    """One of the engine's methods, or else a model, which a study calls its method."""
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        return value
 
 
 @click.command(
@@ -41,7 +51,14 @@ if TYPE_CHECKING:
 @options.report_target_option
 @options.table_options
 @options.missing_options
-@options.method_option
+@click.option(
+    "--method",
+    type=_MethodOrModel(options.ENGINE_METHODS),
+    default="auto",
+    metavar="NAME|FILE",
+    help="The same as --model. Or how the engine finds the fired rules, which changes only the "
+    "speed: auto, diagram, sparse or naive.",
+)
 @options.threads_option
 def assess(
     scores: tuple[str, ...],
@@ -53,7 +70,9 @@ def assess(
     output: str | None,
     report: str | None,
     target: float | None,
-    **settings: Any,
+    method: str,
+    threads: int | None,
+    **reading: Any,
 ) -> None:
     """The human error probability (HEP) of one context, or of each row of a table.
 
@@ -77,27 +96,58 @@ def assess(
       fuzzycream assess levels.csv --model hollnagel-basic
       fuzzycream assess panel.xlsx --model hollnagel-belief --experts
     """
-    from fuzzycream.cli.assess_output import Request
+    from fuzzycream.cli.assess_output import Output
     from fuzzycream.cli.output import Destination
-    from fuzzycream.cream.methods.belief import with_rule
     from fuzzycream.formats.toml.model_file import load_model
 
-    loaded, from_table = load_model(model), _names_a_table(scores)
-    loaded = with_rule(loaded, hep_rule) if hep_rule else loaded
-    destination = Destination(format, output, [model, *scores[:from_table]], report=report)
+    if method not in options.ENGINE_METHODS:
+        source = click.get_current_context().get_parameter_source("model")
+        if source is not ParameterSource.DEFAULT and model != method:
+            raise FuzzyCreamError("--method and --model name two models. Give one of them.")
+        model = method
+        method = "auto"
+    loaded = load_model(model)
+    if hep_rule:
+        loaded = loaded.with_hep_rule(hep_rule)
+    path = scores[0] if _names_a_table(scores) else None
+    destination = Destination(format, output, [model, path] if path else [model], report=report)
     if explain and (experts or destination.format not in ("table", "json")):
         raise FuzzyCreamError("--explain goes with the table or JSON format, without --experts.")
     if target is not None and not report:
         raise FuzzyCreamError("--target goes with --report. For a plan alone, use improve.")
-    if experts and not from_table:
+    if experts and path is None:
         raise FuzzyCreamError("--experts needs a table, with a row for each expert.")
-    request = Request(loaded, destination, explain, bool(report), target)
-    if experts:
-        _pool(request, scores[0], settings)
-    elif from_table:
-        _assess_table(request, scores[0], settings)
-    else:
-        _assess_typed(request, options.typed_scores(scores), settings)
+    if experts and path:
+        from fuzzycream.cli.study import send_study
+        from fuzzycream.formats.toml.study_file import panel_study
+
+        study = panel_study(path, loaded, reading["sheet"], reading["encoding"])
+        send_study(study, destination, bool(report), target)
+        return
+    speed = {"method": method, "threads": threads}
+    results, table = _assessed(loaded, scores, path, reading, speed)
+    Output(results, table, destination, explain).send(bool(report), target)
+
+
+def _assessed(
+    model: "Model",
+    words: tuple[str, ...],
+    path: str | None,
+    reading: dict[str, Any],
+    speed: dict[str, Any],
+) -> tuple["Assessments", "ContextTable | None"]:
+    """The results of the context that was typed, or of each row of a table."""
+    from fuzzycream.cream.assessment.figures import Gives
+    from fuzzycream.formats.tables.contexts import read_contexts
+
+    keywords = {"missing": reading["missing"], "nodata": reading["nodata"]}
+    if Gives.RULES in model.gives:
+        keywords |= speed
+    if path is None:
+        return model.assess_all(options.typed_scores(words), **keywords), None
+    table = read_contexts(path, model, **reading)
+    with table.naming_rows():
+        return model.assess_all(table.values, **keywords), table
 
 
 def _names_a_table(words: tuple[str, ...]) -> bool:
@@ -106,64 +156,3 @@ def _names_a_table(words: tuple[str, ...]) -> bool:
 
     is_list = words[0].count(",") > 1 and not re.search(r"\.[a-z]+$", words[0], re.IGNORECASE)
     return options.names_a_table(words) and (is_file(words[0]) or not is_list)
-
-
-def _pick(settings: dict[str, Any], *keys: str) -> dict[str, Any]:
-    return {key: settings[key] for key in keys}
-
-
-def _assess_typed(request: "Request", given: Any, settings: dict[str, Any]) -> None:
-    from fuzzycream.cream.assessment import Assessments, ScoreModel
-
-    model: Any = request.model
-    speed = ("method", "threads") if isinstance(model, ScoreModel) else ()
-    results = model.assess_all(given, **_pick(settings, "missing", "nodata", *speed))
-    if isinstance(results, Assessments):
-        from fuzzycream.cli.assess_scores import send_assessments
-
-        send_assessments(request, results, None)
-    else:
-        from fuzzycream.cli.assess_levels import send_ratings
-
-        send_ratings(request, results, None)
-
-
-def _assess_table(request: "Request", path: str, settings: dict[str, Any]) -> None:
-    from fuzzycream.cli.assess_levels import rated_rows, send_ratings
-    from fuzzycream.cli.assess_scores import send_assessments
-    from fuzzycream.cream.assessment import ScoreModel
-    from fuzzycream.cream.ratings import Ratings
-    from fuzzycream.formats.tables.ratings import read_ratings
-    from fuzzycream.formats.tables.reader import read_table
-
-    model, holes = request.model, _pick(settings, "missing", "nodata")
-    reading = _pick(settings, "sheet", "encoding")
-
-    def rated() -> tuple[Any, Any]:
-        table = read_ratings(path, model, keeps_empty=holes["missing"] == "nan", **reading)
-        return rated_rows(model, table, path, holes), table
-
-    if not isinstance(model, ScoreModel):
-        return send_ratings(request, *rated())
-    try:
-        scores = read_table(path, model, low_scores=settings["low_scores"], **reading, **holes)
-    except FuzzyCreamError as error:
-        if model.kind != "belief":
-            raise
-        try:  # a belief model takes levels too
-            ratings, table = rated()
-        except FuzzyCreamError:
-            raise error from None
-        if not isinstance(ratings, Ratings):
-            raise
-        return send_ratings(request, ratings, table)
-    results = model.assess_all(scores, **_pick(settings, "missing", "method", "threads"))
-    return send_assessments(request, results, scores)
-
-
-def _pool(request: "Request", path: str, settings: dict[str, Any]) -> None:
-    from fuzzycream.cli.study import send_study
-    from fuzzycream.formats.toml.study_file import panel_study
-
-    study = panel_study(path, request.model, **_pick(settings, "sheet", "encoding"))
-    send_study(study, request.destination, request.report, request.target)

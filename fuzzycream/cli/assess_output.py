@@ -1,56 +1,134 @@
-"""What fuzzycream assess does alike for scores and for levels."""
+"""The output of fuzzycream assess, for a method of any kind."""
 
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
 
 from fuzzycream._core.results import Table
 from fuzzycream.cli.beside import free_names
+from fuzzycream.cli.notes import note, notes
 from fuzzycream.cli.output import Destination
-from fuzzycream.cream.model import Model
+from fuzzycream.cream.assessment.batch import Assessments
+from fuzzycream.cream.assessment.single import BELIEF_KEYS
 from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.formats.tables.contexts import ContextTable
 
 _MOST_EXPLAINED_CONTEXTS = 100
+_MOST_NOTES = 10
+_RULES_SHOWN = 32
 
 
-class Request(NamedTuple):
-    model: Model
+@dataclass
+class Output:
+    """Some results, with the table that they came from, if any."""
+
+    results: Assessments
+    table: ContextTable | None
     destination: Destination
     explain: bool
-    report: bool
-    target: float | None
 
+    def send(self, report: bool, target: float | None) -> None:
+        if self.explain and len(self.results) > _MOST_EXPLAINED_CONTEXTS:
+            raise FuzzyCreamError(
+                f"--explain takes up to {_MOST_EXPLAINED_CONTEXTS} contexts, not "
+                f"{len(self.results):,}."
+            )
+        self._give_notes()
+        if report:
+            from fuzzycream.report.assessment_page import assessment_report
 
-def check_explained(request: Request, count: int) -> None:
-    if request.explain and count > _MOST_EXPLAINED_CONTEXTS:
-        raise FuzzyCreamError(
-            f"--explain takes up to {_MOST_EXPLAINED_CONTEXTS} contexts, not {count:,}."
-        )
+            self.destination.report(assessment_report(self.results, self.table, notes(), target))
+        if self.destination.format == "json":
+            self.destination.json_list(self._records())
+        elif self.destination.format == "table":
+            self.destination.text(self._text())
+        else:
+            results = self.results
+            fractions = [*(results.weights or ()), *results.model.mode_names]
+            self.destination.send_table(self._whole_table(), results.model.provenance, fractions)
 
+    def _give_notes(self) -> None:
+        results = self.results
+        if self.table is None:
+            remarks = [*results[0].notes]
+        else:
+            remarks = [*results.notes[-_MOST_NOTES:], *results.notes_on_rows(self.table.row_name)]
+        for remark in remarks:
+            note(remark)
 
-def with_others(
-    data: Table, labels: dict[str, Any], reasons: dict[str, Any], taken: Iterable[str]
-) -> tuple[Table, dict[str, Any]]:
-    """The whole table, with each reason beside its rating; and the user's own columns alone."""
-    columns = {}
-    for name, column in data.columns.items():
-        columns[name] = column
-        if name in reasons:
-            columns[f"{name} reason"] = reasons[name]
-    others = dict(zip(free_names(labels, [*columns, *taken]), labels.values(), strict=True))
-    return Table("Results", others | columns), others
+    def _reasons_at(self, row: int) -> dict[str, str]:
+        return self.table.reasons_at(row) if self.table else {}
 
+    def _result_columns(self) -> dict[str, Any]:
+        """The ratings and the results, with each reason beside its rating."""
+        reasons = self.table.reasons if self.table else {}
+        columns = {}
+        for name, column in self.results.main_table().columns.items():
+            columns[name] = column
+            if name in reasons:
+                columns[f"{name} reason"] = reasons[name]
+        return columns
 
-def titled(tables: Iterable[Table | None]) -> str:
-    return "\n\n".join(f"{table.title}\n{table.as_text()}" for table in tables if table)
+    def _others(self, result_columns: dict[str, Any]) -> dict[str, Any]:
+        """The user's other columns, under names that no result has in any format."""
+        if self.table is None:
+            return {}
+        if self.results.scores is None:
+            keys = ["context", "reasons", "effects", "notes", "interval", "weights", *BELIEF_KEYS]
+        else:
+            keys = ["activations", "scores", "memberships", "rules"]
+            keys += BELIEF_KEYS if self.results.hep_rule else []
+            keys += ["reasons"] if self.table.reasons else []
+        others = self.table.others(typed=self.destination.format == "xlsx")
+        names = free_names(others, [*result_columns, *keys])
+        return dict(zip(names, others.values(), strict=True))
 
+    def _whole_table(self) -> Table:
+        columns = self._result_columns()
+        return Table("Results", self._others(columns) | columns)
 
-def rows_text(
-    others: dict[str, Any],
-    results: dict[str, Any],
-    place: Callable[[int], str],
-    explained: Sequence[str],
-) -> str:
-    """A table's results for a terminal, followed by any explanations of its rows."""
-    labels = others or {"in the file": list(map(place, range(Table("", results).length)))}
-    parts = (f"== {place(row)}\n{text}" for row, text in enumerate(explained))
-    return "\n\n".join([Table("", labels | results).as_text(), *parts])
+    def _records(self) -> Iterator[dict[str, Any]]:
+        others = self._others(self._result_columns())
+        for row, record in enumerate(self.results.records()):
+            record = {name: column[row] for name, column in others.items()} | record
+            if self.table and self.table.reasons:
+                record["reasons"] = self._reasons_at(row)
+            if self.explain:
+                record |= self._explanation_fields(row)
+            yield record
+
+    def _explanation_fields(self, row: int) -> dict[str, Any]:
+        result = self.results[row]
+        if not result.is_complete:
+            return {}
+        if result.scores is None:
+            return {"effects": result.context_table(self._reasons_at(row)).records()}
+        rules = [rule._asdict() for rule in result.rules]
+        return {"memberships": result.memberships, "rules": rules}
+
+    def _explanation_text(self, row: int) -> str:
+        result = self.results[row]
+        if not result.is_complete:
+            return ""
+        if result.scores is None:
+            tables = [result.context_table(self._reasons_at(row))]
+        else:
+            tables = result.rule_tables(_RULES_SHOWN)
+        return "\n\n".join(f"{table.title}\n{table.as_text()}" for table in tables)
+
+    def _text(self) -> str:
+        """The results for a terminal, followed by any explanations."""
+        results = self.results
+        rows = range(len(results))
+        explained = [self._explanation_text(row) for row in rows] if self.explain else []
+        if self.table is None:
+            return "\n\n".join([repr(results[0]), *explained])
+        row_name = self.table.row_name
+        labels = self._others(self._result_columns())
+        labels = labels or {"in the file": [row_name(row) for row in rows]}
+        shown = results.result_columns()
+        shown.pop("capped", None)
+        if results.scores is None:
+            shown |= results.detail_columns()
+        parts = [f"== {row_name(row)}\n{text}" for row, text in enumerate(explained)]
+        return "\n\n".join([Table("", labels | shown).as_text(), *parts])

@@ -5,7 +5,7 @@ from typing import Any
 
 from fuzzycream._core.names import input_names, quoted
 from fuzzycream._core.results import Table
-from fuzzycream.cli.options import note
+from fuzzycream.cli.notes import note
 
 _CHUNK_ROWS = 10_000
 

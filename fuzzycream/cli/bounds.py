@@ -39,7 +39,7 @@ def bounds(scores: tuple[str, ...], **settings: Any) -> None:
 
     For a fuzzy system: fuzzycream bounds 2..4 0.5..0.8 --model risk.fis
     """
-    from fuzzycream.cream.analyses import bounds as search
+    from fuzzycream.analysis.bounds.guarantee import bounds as search
 
     asked = analysing.ask(scores, settings)
     with analysing.searching():

@@ -11,8 +11,8 @@ from fuzzycream.cli import options
 from fuzzycream.errors import FuzzyCreamError
 
 if TYPE_CHECKING:
-    from fuzzycream.cream.assessment import Assessment
-    from fuzzycream.cream.study import StudyResult
+    from fuzzycream.cream.assessment.single import Assessment
+    from fuzzycream.cream.study.result import StudyResult
 
 Drawings = dict[str, Callable[[Any], Any]]
 _COUNT_WORDS = dict(enumerate(["one", "two", "three", "four", "five", "six", "seven"], start=1))
@@ -40,7 +40,8 @@ def figures(folder: str, format: str, model: str | None, scores: str | None) -> 
     import fuzzycream as fc
     from fuzzycream.cli.output import save_figure
 
-    loaded = options.load_fuzzy_model(model or "ma2016")
+    loaded: Any = fc.load_model(model or "ma2016")
+    loaded.response().require_continuous()
     case = fc.load_study("ma2016-lifting").context
     usual = (
         case if list(case) == [c.id for c in loaded.conditions] else [50] * len(loaded.conditions)
@@ -58,8 +59,6 @@ def figures(folder: str, format: str, model: str | None, scores: str | None) -> 
 
 
 def _model_figures(result: "Assessment") -> Drawings:
-    from fuzzycream.cream.assessment import system_of
-
     model = result.model
     drawings: Drawings = {"mode-map": lambda plots: plots.mode_map(model)}
 
@@ -75,11 +74,12 @@ def _model_figures(result: "Assessment") -> Drawings:
         sharing = [condition for condition in model.conditions if condition.sets == sets]
         count = _COUNT_WORDS.get(len(sets), len(sets))
         name = f"sets-{count}-levels"
-        name += f"-{len(drawings)}" * (name in drawings)
+        if name in drawings:
+            name += f"-{len(drawings)}"
         title = f"Sets of {count} levels, named as for {sharing[0].id[:12]}"
         drawings[name] = titled(sharing[0], title)
     return drawings | {
-        "sets-output": titled(system_of(model).outputs[0], "Sets of the control modes"),
+        "sets-output": titled(model.system.outputs[0], "Sets of the control modes"),
         "memberships": lambda plots: plots.memberships(result),
         "output": lambda plots: plots.output(result),
     }

@@ -8,7 +8,9 @@ import click
 from click.core import ParameterSource
 
 from fuzzycream._core.names import counted, quoted
+from fuzzycream._core.notes import as_note
 from fuzzycream.cli import options
+from fuzzycream.cli.notes import note, notes
 from fuzzycream.errors import FuzzyCreamError
 
 if TYPE_CHECKING:
@@ -96,7 +98,7 @@ def fis(
     whole = row = None
     used = [] if table is None else _choices_made(loaded, fallbacks, settings)
     if table is not None:
-        from fuzzycream.formats.tables.reader import others_of, read_table
+        from fuzzycream.formats.tables.reader import read_table
 
         given = read_table(
             table,
@@ -109,7 +111,7 @@ def fis(
         )
         results = _evaluate(loaded, given, fallbacks, settings)
         outputs = dict(zip([variable.name for variable in loaded.outputs], results.T, strict=True))
-        others = others_of(given, typed=destination.format == "xlsx")
+        others = given.cells.other_columns(typed=destination.format == "xlsx")
         names = free_names([*others, *(variable.name for variable in loaded.inputs)], outputs)
         columns = dict(zip(names, [*others.values(), *given.values.T], strict=True))
         whole = Table("Results", columns | outputs)
@@ -123,9 +125,9 @@ def fis(
             row = loaded.explain(given.values, no_rule=found, **settings)
     destination.plot(lambda plots: plots.response_surface(loaded))
     if report:
-        from fuzzycream.report import system_report
+        from fuzzycream.report.system_page import system_report
 
-        destination.report(system_report(loaded, row, whole, [*used, *options.notes()]))
+        destination.report(system_report(loaded, row, whole, [*used, *notes()]))
     if whole is None:
         destination.send(loaded.check())
     else:
@@ -135,7 +137,6 @@ def fis(
 def _fallbacks(system: "System", no_rule: str, default: str) -> list[str | float]:
     """Read --no-rule into a choice for each output."""
     from fuzzycream.engine import policies
-    from fuzzycream.system import definition_of
 
     given: Any = options.number_or_text(no_rule)
     if click.get_current_context().get_parameter_source("no_rule") is ParameterSource.DEFAULT:
@@ -147,7 +148,7 @@ def _fallbacks(system: "System", no_rule: str, default: str) -> list[str | float
             raise FuzzyCreamError(
                 f"--no-rule is warn, error, middle or a number, not {quoted(choice)}."
             )
-    return policies.fallbacks(definition_of(system), given, default)
+    return policies.fallbacks(system.definition, given, default)
 
 
 def _choices_made(
@@ -180,33 +181,32 @@ def _evaluate(
     import numpy as np
 
     from fuzzycream._core.inputs.batch import Batch
-    from fuzzycream.engine.policies import TAKEN_AS_REAL, fill_unfired, first_mark
-    from fuzzycream.formats.tables.reader import place_of
-    from fuzzycream.system import schema_of
+    from fuzzycream.engine.policies import MARK_TAKEN_AS_REAL, fill_unfired, first_mark
 
     if outside := _outside(system, table):
         clipped = settings["out_of_range"] == "clip"
         done = "--clip moved them to the nearest end" if clipped else "they were used as they are"
-        options.note(f"{counted(outside, 'value')} lay out of range, and {done}.")
-        if mark := first_mark(Batch(table.values, schema_of(system))):
+        note(f"{counted(outside, 'value')} lay out of range, and {done}.")
+        if mark := first_mark(Batch(table.values, system.schema)):
             row, name, text = mark
-            place, advice = place_of(table, row), f"pass --nodata {text} and --missing nan."
-            options.note(f"{place.label}, {name}: {text} {TAKEN_AS_REAL}, {advice}", "Warning")
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", f".*{TAKEN_AS_REAL}")  # the same, in Python's terms
+            note(MARK_TAKEN_AS_REAL(value=text).at(f"{table.place(row).label}, {name}"), "Warning")
+    with warnings.catch_warnings(record=True) as warned:
         results = system.evaluate(table.values, no_rule=math.nan, **settings)
+    for warning in warned:
+        if as_note(warning.message).code != MARK_TAKEN_AS_REAL.code:  # which is named above
+            warnings.warn(warning.message, stacklevel=1)
     missing = np.asarray(np.isnan(table.values).any(axis=1))
     stops = ["error" if choice == "error" else math.nan for choice in fallbacks]
     # Whatever stands in for a result, the user hears that no rule fired.
     for choices in (stops, ["warn"] * len(stops)):
         if unfired := fill_unfired(results, missing, list(choices)):
-            place = place_of(table, unfired.row)
+            place = table.place(unfired.row)
             cause = (
                 f"no rule fires for {system.outputs[unfired.output].name} ({unfired.tally}). "
                 "Run fis with no table to see what the rules leave uncovered."
             )
             if unfired.policy == "error":
                 raise FuzzyCreamError(cause, place)
-            options.note(f"{place.label}: {cause}", "Warning")
+            note(f"{place.label}: {cause}", "Warning")
             fill_unfired(results, missing, fallbacks)
     return results

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from fuzzycream.cli import analysing, options
+from fuzzycream.cli.notes import note
 from fuzzycream.errors import FuzzyCreamError
 
 
@@ -27,7 +28,7 @@ from fuzzycream.errors import FuzzyCreamError
     help="The cost of one point, level or step, such as C6=3,C9=2. Default: 1.",
 )
 @click.option("--lock", multiple=True, metavar="NAME", help="What cannot change, such as C2,C9.")
-@click.option("--study", metavar="FILE", help="Change this study's levels; aim at its task's HEP.")
+@click.option("--study", metavar="FILE", help="Change this study's ratings; aim at its task's HEP.")
 @analysing.subject_options
 @click.option(
     "--direction",
@@ -63,12 +64,12 @@ def improve(
 
     For a fuzzy system: fuzzycream improve 4 0.8 --model risk.fis --target 2 --direction down
     """
-    from fuzzycream._core.results import summary_of
-    from fuzzycream.cream.analyses import improve as search
+    from fuzzycream.analysis.improvement.improve import improve as search
 
     if not (scores or settings["study"]):
         raise FuzzyCreamError("give scores or levels, or --study. See: fuzzycream improve --help")
-    asked, ways = analysing.ask(scores, settings, levels=True), options.split_list(direction)
+    asked = analysing.ask(scores, settings, levels=True)
+    ways = options.split_list(direction)
     one_way = len(ways) == 1 and "=" not in ways[0]
     settings |= {
         "costs": options.pairs(options.split_list(cost), "C6=2"),
@@ -80,5 +81,5 @@ def improve(
     with analysing.searching():
         result = search(asked.subject, asked.point(), **settings)
     if result.cost is None and asked.destination.format != "table":
-        options.note(summary_of(result)[0])
+        note(result.summary()[0])
     asked.send(result, lambda plots: plots.plan(result))

@@ -3,20 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import click
 
 from fuzzycream._core.names import quoted
 from fuzzycream.errors import FuzzyCreamError
 
-if TYPE_CHECKING:
-    from fuzzycream.cream.assessment import ScoreModel
-
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
 FORMATS = ("table", "csv", "json", "xlsx")
-_NOTES = "fuzzycream.notes"
+ENGINE_METHODS = ("auto", "diagram", "sparse", "naive")
 
 
 class ScoresCommand(click.Command):
@@ -96,37 +93,13 @@ report_target_option = click.option(
 )
 method_option = click.option(
     "--method",
-    type=click.Choice(["auto", "diagram", "sparse", "naive"]),
+    type=click.Choice(ENGINE_METHODS),
     default="auto",
     help="How to find the fired rules. Only the speed differs.",
 )
 threads_option = click.option(
     "--threads", type=int, metavar="N", help="How many cores to use. Default: all."
 )
-
-
-def say(message: str, kind: str = "Note") -> None:
-    from fuzzycream._core.results import printable
-
-    click.echo(f"{kind}: {printable(message)}", err=True)
-
-
-def note(message: str, kind: str = "Note") -> None:
-    """Say something once on standard error, and keep it for any report or workbook."""
-    if message not in notes():
-        say(message, kind)
-        notes().append(message)
-
-
-def notes() -> list[str]:
-    return click.get_current_context().meta.setdefault(_NOTES, [])  # type: ignore[no-any-return]
-
-
-def load_fuzzy_model(source: str) -> "ScoreModel":
-    from fuzzycream.cream.response import score_model
-    from fuzzycream.formats.toml.model_file import load_model
-
-    return score_model(load_model(source))
 
 
 def number_or_text(word: str) -> float | str:

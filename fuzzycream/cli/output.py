@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from fuzzycream._core.names import listed
-from fuzzycream._core.results import Result, Table, json_ready, main_table_of
+from fuzzycream._core.results import Result, Table, json_ready
 from fuzzycream.cli.beside import records
-from fuzzycream.cli.options import notes
+from fuzzycream.cli.notes import notes
 from fuzzycream.cli.streams import PLAINER, reader_has_left
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.files import check_outputs, replacing
@@ -35,7 +35,9 @@ class Destination:
         report: str | None = None,
         open_psa: bool = False,
     ) -> None:
-        self.path, self._plot, self._report = None if path == "-" else path, plot, report
+        self.path = None if path == "-" else path
+        self._plot = plot
+        self._report = report
         check_outputs([self.path, plot, report], inputs)
         known = {key: value for key, value in _EXTENSIONS.items() if open_psa or key != ".xml"}
         implied = known.get(Path(self.path).suffix.lower()) if self.path else "table"
@@ -114,7 +116,7 @@ class Destination:
         if self.format == "json":
             self.json(result.to_dict())
         elif self.format == "csv":
-            self.send_table(main_table_of(result))
+            self.send_table(result.main_table())
         elif self.format == "xlsx":
             with self.stream() as stream:
                 write_result(result, stream, [*about, *notes()], sheets)

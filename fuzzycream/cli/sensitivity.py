@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from fuzzycream.cli import analysing, options
+from fuzzycream.cli.notes import note
 
 
 @click.command(cls=analysing.AnalysisCommand, short_help="Which scores matter most: Sobol indices.")
@@ -38,11 +39,10 @@ def sensitivity(scores: tuple[str, ...], **settings: Any) -> None:
 
     For a fuzzy system: fuzzycream sensitivity --model risk.fis
     """
-    from fuzzycream._core.results import summary_of
-    from fuzzycream.cream.analyses import sensitivity as analyse
+    from fuzzycream.analysis.sensitivity import sensitivity as analyse
 
     asked = analysing.ask(scores, settings)
-    result = analyse(asked.model, asked.point(), **settings)
+    result = analyse(asked.subject, asked.point(), **settings)
     if result.constant is not None and asked.destination.format == "csv":
-        options.note(summary_of(result)[0])
+        note(result.summary()[0])
     asked.send(result, lambda plots: plots.indices(result))

@@ -5,11 +5,14 @@ from typing import TYPE_CHECKING
 import click
 
 from fuzzycream.cli import options
+from fuzzycream.cli.notes import note, notes
 from fuzzycream.errors import FuzzyCreamError, located
 
 if TYPE_CHECKING:
     from fuzzycream.cli.output import Destination
-    from fuzzycream.cream.study import Study
+    from fuzzycream.cream.study.comparison import Comparison
+    from fuzzycream.cream.study.result import StudyResult
+    from fuzzycream.cream.study.study import Study
 
 
 @click.command(short_help="The probability that a whole task fails.")
@@ -42,11 +45,10 @@ def study(
       fuzzycream study approach.toml --format open-psa
     """
     from fuzzycream.cli.output import Destination
-    from fuzzycream.cream.study import files_of
     from fuzzycream.formats.toml.study_file import load_study
 
     loaded = load_study(file)
-    inputs = [file, *files_of(loaded)]
+    inputs = [file, *loaded.files]
     destination = Destination(format, output, inputs, plot=plot, report=report, open_psa=True)
     if compare and destination.format == "open-psa":
         raise FuzzyCreamError("an Open-PSA file holds one method's result. Leave out --compare.")
@@ -63,23 +65,15 @@ def send_study(
     compare: bool = False,
     file: str | None = None,
 ) -> None:
-    from fuzzycream._core.results import tables_of
-    from fuzzycream.cream.study import context_tables
-    from fuzzycream.formats.tables.result_workbook import provenance
     from fuzzycream.formats.toml import study_file
 
     with located(file or "", file=file):
         result = study.run()
     comparison = study_file.compare(study) if compare else None
     for remark in result.notes:
-        options.note(remark)
-    for name, other in comparison.results.items() if comparison else ():
-        for remark in other.notes:
-            if remark not in result.notes:
-                options.note(f"{name}: {remark}")
-    if comparison and destination.format in ("csv", "xlsx"):
-        for name, reason in comparison.skipped.items():
-            options.note(f"{name} was skipped: {reason}")
+        note(remark)
+    if comparison:
+        _note_other_methods(result, comparison, destination)
     exported = None
     if destination.format == "open-psa":
         from fuzzycream.formats.open_psa import open_psa
@@ -91,9 +85,10 @@ def send_study(
         )
     )
     if report:
-        from fuzzycream.report import study_report
+        from fuzzycream.report.aim import Aim
+        from fuzzycream.report.study_page import study_report
 
-        destination.report(study_report(result, comparison, options.notes(), target))
+        destination.report(study_report(result, comparison, notes(), Aim(target)))
     if exported:
         with destination.stream() as stream:
             stream.write(exported)
@@ -102,7 +97,19 @@ def send_study(
     elif comparison and destination.format == "table":
         destination.text(f"{result!r}\n\n{comparison!r}")
     elif destination.format == "xlsx":
-        sheets = [*context_tables(study), *(tables_of(comparison) if comparison else ())]
-        destination.send(result, provenance(study.model), sheets)
+        sheets = [*result.rating_tables().values(), *(comparison.tables() if comparison else ())]
+        destination.send(result, study.model.provenance, sheets)
     else:
-        destination.send(comparison or result, provenance(study.model))
+        destination.send(comparison or result, study.model.provenance)
+
+
+def _note_other_methods(
+    result: "StudyResult", comparison: "Comparison", destination: "Destination"
+) -> None:
+    for name, other in comparison.results.items():
+        for remark in other.notes:
+            if remark not in result.notes:
+                note(remark.at(name))
+    if destination.format in ("csv", "xlsx"):
+        for remark in comparison.notes_on_skipped:
+            note(remark)

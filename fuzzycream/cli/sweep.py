@@ -58,7 +58,7 @@ def sweep(
 
     For a fuzzy system: fuzzycream sweep --grid all --model risk.fis --plot map.png
     """
-    from fuzzycream.cream.analyses import sweep as sweep_each
+    from fuzzycream.analysis.sweep import sweep as sweep_each
 
     if grid and (vary or curves):
         raise FuzzyCreamError(
@@ -71,7 +71,7 @@ def sweep(
     if grid:
         _sweep_grid(asked, axes, settings)
         return
-    result = sweep_each(asked.model, asked.point(), axes, **settings)
+    result = sweep_each(asked.subject, asked.point(), axes, **settings)
     asked.send(result, lambda plots: plots.curves(result) if curves else plots.tornado(result))
 
 
@@ -80,55 +80,58 @@ def _axes(
 ) -> dict[str, Any] | None:
     from fuzzycream.analysis.axes import default_steps, reaches, steps
     from fuzzycream.analysis.distributions import span_from_text
-    from fuzzycream.cream.response import response_of
 
     items = options.split_list(words)
     if items in ([], ["all"]):
         return None
-    response, axes = response_of(asked.model, settings["output"]), dict[str, Any]()
-    names, low, high, _ = response.schema
-    sizes = reaches(response, settings["step"], "step", default_steps(response))
-    for name, equals, text in (item.partition("=") for item in items):
-        at, ends = names.index(name), span_from_text(text)
-        if equals and not (ends and low[at] <= ends[0] <= ends[1] <= high[at]):
+    schema = asked.response.schema
+    sizes = reaches(asked.response, settings["step"], "step", default_steps(asked.response))
+    axes: dict[str, Any] = {}
+    for item in items:
+        name, equals, text = item.partition("=")
+        at = schema.names.index(name)
+        ends = span_from_text(text)
+        if equals and not (ends and schema.low[at] <= ends[0] <= ends[1] <= schema.high[at]):
             raise FuzzyCreamError(
-                f"{name}: write a range within {low[at]:g}–{high[at]:g}, as LOW..HIGH, not "
-                f"{quoted(text)}."
+                f"{name}: write a range within {schema.low[at]:g}–{schema.high[at]:g}, as "
+                f"LOW..HIGH, not {quoted(text)}."
             )
         if name in axes:
             raise FuzzyCreamError(f"{quoted(name)} is given twice. Keep one.")
-        axes[name] = ends and steps(*ends, sizes[at])
+        axes[name] = steps(*ends, sizes[at]) if ends else None
     return axes
 
 
 def _sweep_grid(asked: analysing.Asked, axes: Any, settings: dict[str, Any]) -> None:
-    from fuzzycream.analysis.grid import grid_table
-    from fuzzycream.analysis.system_response import Points
-    from fuzzycream.cream.analyses import sweep_grid
-    from fuzzycream.cream.response import response_of
+    from fuzzycream.analysis.grid import points_table, run_grid
+    from fuzzycream.analysis.grid_walk import Chunk
 
-    response, base = response_of(asked.model, settings["output"]), asked.point()
-    names, streams = response.schema.names, asked.destination.format == "csv"
+    response = asked.response
+    base = asked.point()
+    varied = response.schema.names.indices(axes or response.names)
+    streams = asked.destination.format == "csv"
     with ExitStack() as stack:
-        if streams:
-            write, varied = (
-                stack.enter_context(asked.destination.csv()),
-                names.indices(axes or names.labels),
-            )
-
-            def on_points(points: Any) -> None:
-                if isinstance(points, Points):
-                    inputs, found = points.inputs, {"value": points.values, "region": points.region}
-                else:
-                    inputs, found = (
-                        points.scores,
-                        {"hep": points.hep, "control_mode": points.control_mode},
-                    )
-                write(grid_table({names.labels[at]: inputs[:, at] for at in varied}, found))
-
-            settings["on_points"] = on_points
+        write = stack.enter_context(asked.destination.csv()) if streams else None
         show = stack.enter_context(analysing.progress_bar("Sweeping"))
-        settings["on_progress"] = lambda done, total: show(done / total)
-        result = sweep_grid(asked.model, base, axes, **settings)
-    draw = "heat_map" if len(result.axes) == 2 and result.values is not None else "distribution"
-    asked.send(result, lambda plots: getattr(plots, draw)(result), written=streams)
+
+        def write_points(chunk: Chunk) -> None:
+            inputs = {response.names[at]: chunk.inputs[:, at] for at in varied}
+            if write:
+                write(points_table(response, inputs, chunk.rated.values, chunk.regions))
+
+        result = run_grid(
+            response,
+            base,
+            axes,
+            step=settings["step"],
+            within=settings["within"],
+            threads=settings["threads"],
+            on_chunk=write_points if streams else None,
+            on_progress=lambda done, total: show(done / total),
+        )
+
+    def draw(plots: Any) -> Any:
+        is_a_map = len(result.axes) == 2 and result.values is not None
+        return plots.heat_map(result) if is_a_map else plots.distribution(result)
+
+    asked.send(result, draw, written=streams)

@@ -43,7 +43,7 @@ def uncertainty(scores: tuple[str, ...], **settings: Any) -> None:
 
     For a fuzzy system: fuzzycream uncertainty 2..4 0.5..0.8 --model risk.fis
     """
-    from fuzzycream.cream.analyses import uncertainty as analyse
+    from fuzzycream.analysis.uncertainty import uncertainty as analyse
 
     if not (scores or settings["study"]):
         raise FuzzyCreamError(

@@ -4,6 +4,7 @@ import importlib.util
 
 import click
 
+from fuzzycream.cli.notes import say_notes
 from fuzzycream.errors import FuzzyCreamError
 
 
@@ -36,6 +37,7 @@ def workbench(file: str | None, port: int | None, no_browser: bool) -> None:
     from fuzzycream.workbench.server import serve
 
     def ready(address: str) -> None:
+        say_notes()
         click.echo(
             f"The workbench is at {address}\nSave your study before you stop it with Ctrl-C."
         )

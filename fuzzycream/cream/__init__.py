@@ -1,1 +1,10 @@
-"""CREAM: conditions, control modes, the methods, steps and tasks."""
+"""CREAM human reliability analysis. Each part imports only from those listed before it.
+
+notes, cognition   the kinds of note; the failure types and the cognitive functions
+context/           conditions, their levels, and batches of contexts
+assessment/        what a method makes of contexts
+model              what every method declares and supplies
+responses/         a model as the analyses see it
+methods/           the methods themselves
+study/             steps, groups and experts, and the quantification of a task
+"""

@@ -1,12 +1,11 @@
 """CREAM's cognitive functions, activities and failure types, from `data/cognition.toml`."""
 
 import tomllib
-from pathlib import Path
 from typing import NamedTuple
 
+from fuzzycream._core.basics import DATA
 from fuzzycream._core.names import Names
 
-DATA = Path(__file__).parent.parent / "data"
 LEAST_HEP = 1e-30
 _TABLES = tomllib.loads((DATA / "cognition.toml").read_text(encoding="utf-8"))
 

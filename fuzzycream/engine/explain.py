@@ -36,6 +36,8 @@ class Explanation(Result, Generic[_System]):
         The system that was run.
     inputs, outputs : dict
         The value of each input and of each output, by name.
+    trace : Trace
+        The steps of the inference as arrays, which the figures read.
 
     Examples
     --------
@@ -50,19 +52,19 @@ class Explanation(Result, Generic[_System]):
     system: _System
     inputs: dict[str, float]
     outputs: dict[str, float]
-    _trace: Trace = field(compare=False)
+    trace: Trace = field(compare=False)
 
     @lazy
     def memberships(self) -> dict[str, dict[str, float]]:
         """For each input, the membership of its value in each term."""
-        return freeze(self._trace.memberships)
+        return freeze(self.trace.memberships)
 
     @lazy
     def rules(self) -> tuple[RuleFiring, ...]:
         """The fired rules, strongest first."""
-        definition = self._trace.definition
+        definition = self.trace.definition
         most = None if isinstance(definition.rules, RuleList) else MOST_EXPLAINED
-        fired = self._trace.strongest(most)
+        fired = self.trace.strongest(most)
         texts = rules_as_text(definition, [firing.number - 1 for firing in fired])
         return tuple(
             RuleFiring(number, text, strength, consequents)
@@ -72,7 +74,7 @@ class Explanation(Result, Generic[_System]):
     @property
     def fired_rules(self) -> int:
         """How many rules fired."""
-        return self._trace.fired_count
+        return self.trace.fired_count
 
     @lazy
     def rule_values(self) -> dict[str, tuple[float | None, ...]]:
@@ -82,13 +84,13 @@ class Explanation(Result, Generic[_System]):
         """
         found = {}
         for at, name in enumerate(self.outputs if self._is_sugeno else ()):
-            values = [None, *self._trace.term_values(at).tolist()]
+            values = [None, *self.trace.term_values(at).tolist()]
             found[name] = tuple(values[rule.consequents[at]] for rule in self.rules)
         return freeze(found)
 
     @property
     def _is_sugeno(self) -> bool:
-        return is_sugeno(self._trace.definition.operators)
+        return is_sugeno(self.trace.definition.operators)
 
     @lazy
     def activations(self) -> dict[str, dict[str, float]]:
@@ -96,7 +98,7 @@ class Explanation(Result, Generic[_System]):
 
         In a Sugeno system it is the sum of the strengths of those rules.
         """
-        return freeze(self._trace.activations)
+        return freeze(self.trace.activations)
 
     def joined(self, output: str, x: Any) -> Floats:
         """Compute the set that the fired rules make of an output, before it is defuzzified.
@@ -126,17 +128,17 @@ class Explanation(Result, Generic[_System]):
         """
         if self._is_sugeno:
             raise FuzzyCreamError("a Sugeno system joins no sets. See rule_values instead.")
-        return self._trace.joined(self._trace.definition.output_names.index(output), x)
+        return self.trace.joined(self.trace.definition.output_names.index(output), x)
 
-    def _summary(self) -> list[str]:
+    def summary(self) -> list[str]:
         values = ", ".join(f"{name} = {value:.6g}" for name, value in self.outputs.items())
         if missing := [name for name, value in self.inputs.items() if math.isnan(value)]:
             cause = f"the value of {listed(missing)} is missing"
             return [f"{values}. No rule was tried, because {cause}."]
-        rules = counted(self._trace.definition.rules.count, "rule")
-        return [f"{values}. {self._trace.fired_count:,} of {rules} fired."]
+        rules = counted(self.trace.definition.rules.count, "rule")
+        return [f"{values}. {self.trace.fired_count:,} of {rules} fired."]
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         rows = [(rule.number, rule.strength, rule.text) for rule in self.rules]
         table = Table.of_rows("Fired rules", ["rule", "strength", "text"], rows)
         for name, values in self.rule_values.items():
@@ -147,11 +149,7 @@ class Explanation(Result, Generic[_System]):
         return {
             "inputs": self.inputs,
             "memberships": self.memberships,
-            "rules": self._tables()[0].records(),
+            "rules": self.tables()[0].records(),
             "activations": self.activations,
             "outputs": self.outputs,
         }
-
-
-def trace_of(explanation: Explanation[Any]) -> Trace:
-    return explanation._trace

@@ -11,6 +11,7 @@ from fuzzycream._core.inputs.batch import Batch
 from fuzzycream._core.inputs.holes import looks_like_nodata
 from fuzzycream._core.inputs.labels import Labels
 from fuzzycream._core.names import choose, counted, quoted
+from fuzzycream._core.notes import NoteKind, Rank
 from fuzzycream.engine.settings import Settings
 from fuzzycream.errors import FuzzyCreamError, Place, warn
 from fuzzycream.fuzzy.definition import Definition
@@ -18,7 +19,12 @@ from fuzzycream.fuzzy.definition import Definition
 MOST_SAMPLES = 10_000_000
 MATLAB_SAMPLES = 101
 OUT_OF_RANGE = ("error", "clip", "allow")
-TAKEN_AS_REAL = "is out of range, and was taken for a real value. If it marks a missing one"
+MARK_TAKEN_AS_REAL = NoteKind(
+    "mark-taken-as-real",
+    Rank.DOUBT,
+    "{value} is out of range, and was taken for a real value.",
+    'If it marks a missing one, pass nodata={value} and missing="nan".',
+)
 _SCANNED_ROWS = 16_384
 
 
@@ -123,7 +129,7 @@ def report(unfired: Unfired, output: str, labels: Labels, sampled: bool) -> None
 
 def first_mark(batch: Batch) -> tuple[int, str, str] | None:
     """The row, the input and the text of a value out of range that looks like a missing one."""
-    names, low, high, _ = batch.schema
+    names, low, high, *_ = batch.schema
     for start in range(0, batch.count, _SCANNED_ROWS):
         rows = batch.rows(start, min(start + _SCANNED_ROWS, batch.count))
         strays = ((rows < low) | (rows > high)) & (rows != batch.nodata)
@@ -141,8 +147,7 @@ def warn_of_marks(batch: Batch) -> None:
     """Warn if a value such as -9999 was clipped, or used as it is."""
     if mark := first_mark(batch):
         row, name, text = mark
-        advice = f'pass nodata={text} and missing="nan".'
-        warn(f"{batch.labels.row_name(row)}{name}: {text} {TAKEN_AS_REAL}, {advice}")
+        warn(MARK_TAKEN_AS_REAL(value=text).at(batch.labels.row_name(row) + name))
 
 
 def warn_of_magnitude(defuzzifier: str, results: Floats, mirrored: Floats) -> None:

@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from fuzzycream._core.results import printable
 from fuzzycream._version import __version__
-from fuzzycream.cream.study import StudyResult
+from fuzzycream.cream.study.result import StudyResult
 from fuzzycream.errors import FuzzyCreamError, warn
 
 _NOT_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
@@ -57,7 +57,8 @@ def _plain(text: str) -> str:
 
 def open_psa(result: StudyResult) -> bytes:
     """The event, and a one-gate fault tree so that a tool can run the file as it stands."""
-    model, name = result.study.model, event_name(result.study.title)
+    model = result.study.model
+    name = event_name(result.study.title)
     if result.hep is None:
         raise FuzzyCreamError(
             f"{model.name} gives an interval, and a basic event needs one probability. "
@@ -71,8 +72,8 @@ def open_psa(result: StudyResult) -> bytes:
     SubElement(event, "label").text = _plain(result.study.title) or name
     attributes = SubElement(event, "attributes")
     facts = {"method": model.name, "model-sha256": model.digest, "fuzzycream": __version__}
-    if rule := getattr(model, "hep_rule", None):  # a study's choice, which the digest omits
-        facts["hep-rule"] = rule
+    if model.hep_rule:  # it may be a study's choice, which the digest omits
+        facts["hep-rule"] = model.hep_rule
     facts |= {f"note-{number}": note for number, note in enumerate(result.notes, start=1)}
     for key, value in facts.items():
         SubElement(attributes, "attribute", name=key, value=_plain(value))

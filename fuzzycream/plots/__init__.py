@@ -3,27 +3,7 @@
 `memberships` and `curves` have a panel for each input, so they take and return a Figure.
 """
 
-from fuzzycream.plots.analyses import bounds, curves, distribution, heat_map, indices, plan, tornado
-from fuzzycream.plots.inference import memberships, output, response_surface, rules, sets
-from fuzzycream.plots.methods import hep_surface, mode_map, mode_probabilities
-from fuzzycream.plots.studies import pareto, task
+import lazy_loader
 
-__all__ = [
-    "bounds",
-    "curves",
-    "distribution",
-    "heat_map",
-    "hep_surface",
-    "indices",
-    "memberships",
-    "mode_map",
-    "mode_probabilities",
-    "output",
-    "pareto",
-    "plan",
-    "response_surface",
-    "rules",
-    "sets",
-    "task",
-    "tornado",
-]
+# `__init__.pyi` lists the figures. Each is imported on first use, so a system's need no CREAM.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

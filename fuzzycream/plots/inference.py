@@ -1,7 +1,7 @@
 """Figures of fuzzy sets, and of one case's way through a system."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import matplotlib
 import numpy as np
@@ -9,24 +9,24 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fuzzycream._core.basics import finite_number
-from fuzzycream.cream.assessment import Assessment, explanation_tables, system_of
-from fuzzycream.cream.conditions import Condition
-from fuzzycream.engine.explain import Explanation, trace_of
+from fuzzycream.engine.explain import Explanation
 from fuzzycream.engine.trace import Trace, outline
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.operators import is_sugeno
 from fuzzycream.fuzzy.shapes.shape import SUGENO_TERMS
 from fuzzycream.fuzzy.variable import Variable, term_labels
 from fuzzycream.plots import style
-from fuzzycream.plots.methods import mode_probabilities
 from fuzzycream.plots.rule_values import draw_formulas, draw_values
 from fuzzycream.plots.style import GREY, INK, label, styled
-from fuzzycream.system import System, definition_of
+from fuzzycream.system import System
+
+if TYPE_CHECKING:
+    from fuzzycream.cream.assessment.single import Assessment
+    from fuzzycream.cream.context.conditions import Condition
 
 _MOST_RULES = 20
 
-
-Explained = Assessment | Explanation[System]
+Explained: TypeAlias = "Assessment | Explanation[System]"
 
 
 def _wrong(given: object, wanted: str) -> FuzzyCreamError:
@@ -34,11 +34,11 @@ def _wrong(given: object, wanted: str) -> FuzzyCreamError:
 
 
 def _trace(result: Explained) -> Trace:
-    if not isinstance(result, Assessment | Explanation):
-        raise _wrong(result, "the result of model.assess(scores) or of system.explain(x)")
-    if isinstance(result, Explanation):
-        return trace_of(result)
-    return Trace(definition_of(system_of(result.model)), np.array(list(result.scores.values())))
+    try:
+        return result.trace
+    except AttributeError:
+        wanted = "the result of model.assess(scores) or of system.explain(x)"
+        raise _wrong(result, wanted) from None
 
 
 def _draw_sets(ax: Axes, variable: Variable, colours: Sequence[str], names: Sequence[str]) -> None:
@@ -53,7 +53,7 @@ def _draw_sets(ax: Axes, variable: Variable, colours: Sequence[str], names: Sequ
 
 @styled
 def sets(
-    variable: Variable | Condition, value: float | None = None, ax: Axes | None = None
+    variable: "Variable | Condition", value: float | None = None, ax: Axes | None = None
 ) -> Axes:
     """Draw the terms of a variable, or the levels of a condition.
 
@@ -74,19 +74,24 @@ def sets(
     --------
     >>> ax = fc.plots.sets(fc.load_model("ma2016").conditions[0], 57)
     """
-    if not isinstance(variable, Variable | Condition):
-        raise _wrong(variable, "a variable or a condition, such as system.inputs[0]")
-    if isinstance(variable, Variable) and variable.shapes[0].kind in SUGENO_TERMS:
-        return draw_formulas(ax, variable)
+    if isinstance(variable, Variable):
+        if variable.shapes[0].kind in SUGENO_TERMS:
+            return draw_formulas(ax, variable)
+        title = variable.name
+        across = label(title)
+        colours = style.colours(len(variable.terms))
+    else:
+        from fuzzycream.cream.context.conditions import Condition
+
+        if not isinstance(variable, Condition):
+            raise _wrong(variable, "a variable or a condition, such as system.inputs[0]")
+        title = variable.label
+        across = "Score"
+        variable = variable.variable
+        colours = style.colours(len(variable.terms))[::-1]
     value = None if value is None else finite_number("the value to mark", value)
     ax = style.axes(ax, 5.6, 3.0)
-    if isinstance(variable, Condition):
-        title, variable = variable.label, variable.variable
-        colours = style.colours(len(variable.terms))[::-1]
-        ax.set_xlabel("Score")
-    else:
-        title, colours = variable.name, style.colours(len(variable.terms))
-        ax.set_xlabel(label(title))
+    ax.set_xlabel(across)
     names = [label(name, 22) for name in variable.terms]
     if value is not None:
         title = f"{label(title, 40)} = {value:g}"
@@ -99,8 +104,8 @@ def sets(
     ax.set(title=label(title, 60), ylabel="Membership")
     if value is not None and not variable.range[0] <= value <= variable.range[1]:
         ax.autoscale(axis="x")
-    across = len(names) if sum(map(len, names)) + 6 * len(names) < 82 else 2
-    style.legend_below(ax, columns=across)
+    fits_one_line = sum(map(len, names)) + 6 * len(names) < 82
+    style.legend_below(ax, columns=len(names) if fits_one_line else 2)
     return ax
 
 
@@ -125,8 +130,9 @@ def memberships(result: Explained, figure: Figure | None = None) -> Figure:
     >>> figure = fc.plots.memberships(result)
     """
     trace = _trace(result)
-    named: Sequence[Variable | Condition] = trace.definition.inputs
-    named = result.model.conditions if isinstance(result, Assessment) else named
+    named: Sequence[Any] = trace.definition.inputs
+    if not isinstance(result, Explanation):
+        named = result.model.conditions
     pairs = list(zip(named, trace.x.tolist(), strict=True))
     figure, grid = style.panels(figure, len(pairs), 1.95)
     with matplotlib.rc_context({"legend.fontsize": 7.5}):
@@ -183,17 +189,21 @@ def output(result: Explained, name: str | None = None, ax: Axes | None = None) -
     """
     trace = _trace(result)
     weighted = is_sugeno(trace.definition.operators)
-    if isinstance(result, Assessment) and weighted:
-        return mode_probabilities(result, ax)
-    if isinstance(result, Assessment):
-        at, value = 0, float(np.log10(result.hep))
-        title = f"The centroid is {value:.4g}, so the HEP is {result.hep:.4g}"
-    else:
+    if isinstance(result, Explanation):
         at = 0 if name is None else trace.definition.output_names.index(name)
         name, value = list(result.outputs.items())[at]
         title = f"{label(name)} = {value:.5g}" if np.isfinite(value) else "No rule fires"
         if np.isfinite(value) and not any(result.activations[name].values()):
-            title, value = f"No rule fires, so {label(name)} is given {value:.5g}", np.nan
+            title = f"No rule fires, so {label(name)} is given {value:.5g}"
+            value = np.nan
+    elif weighted:
+        from fuzzycream.plots.methods import mode_probabilities
+
+        return mode_probabilities(result, ax)
+    else:
+        at = 0
+        value = float(np.log10(result.hep or np.nan))
+        title = f"The centroid is {value:.4g}, so the HEP is {result.hep:.4g}"
     ax = style.axes(ax)
     (draw_values if weighted else _draw_output)(ax, trace, at, value)
     ax.set_title(title)
@@ -221,11 +231,11 @@ def rules(result: Explained, ax: Axes | None = None) -> Axes:
     >>> ax = fc.plots.rules(result)
     """
     total = _trace(result).fired_count
-    if isinstance(result, Assessment):
-        rows = explanation_tables(result, _MOST_RULES)[1].rows()
-        found = [(strength, f"{when} → {mode}") for strength, mode, when in rows]
-    else:
+    if isinstance(result, Explanation):
         found = [(r.strength, f"{r.number}: {r.text}") for r in result.rules[:_MOST_RULES]]
+    else:
+        _, table = result.rule_tables(_MOST_RULES)
+        found = [(strength, f"{when} → {mode}") for strength, mode, when in table.rows()]
     texts = [style.wrapped(label(text, 180), 70) for _, text in found]
     lines = max((text.count("\n") + 1 for text in texts), default=1)
     ax = style.axes(ax, 8, 1.1 + (0.12 + 0.15 * lines) * len(found))
@@ -271,11 +281,11 @@ def response_surface(
     """
     if not isinstance(system, System):
         raise _wrong(system, "a System")
-    names = definition_of(system).input_names
+    names = system.definition.input_names
     varied = names.indices([inputs] if isinstance(inputs, str) else inputs or names.labels[:2])
     if len(varied) > 2:
         raise FuzzyCreamError("a response surface takes one or two inputs.")
-    which = 0 if output is None else definition_of(system).output_names.index(output)
+    which = 0 if output is None else system.definition.output_names.index(output)
     values: dict[str, Any] = {v.name: sum(v.range) / 2 for v in system.inputs}
     values |= {names.labels[names.index(name)]: value for name, value in (fixed or {}).items()}
     held = ", ".join(

@@ -10,15 +10,13 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from fuzzycream._core.basics import Array
-from fuzzycream.cream.assessment import Assessment
-from fuzzycream.cream.conditions import reachable_counts
-from fuzzycream.cream.effects import count_probabilities
+from fuzzycream.cream.assessment.figures import Gives
+from fuzzycream.cream.assessment.single import Assessment
+from fuzzycream.cream.context.conditions import reachable_counts
+from fuzzycream.cream.context.modes import UNREACHABLE
 from fuzzycream.cream.methods.formula import FormulaModel
-from fuzzycream.cream.methods.fuzzy import FuzzyModel
-from fuzzycream.cream.model import Model, mode_map_of
-from fuzzycream.cream.modes import UNREACHABLE
-from fuzzycream.cream.ratings import Rating
-from fuzzycream.cream.study import StudyResult
+from fuzzycream.cream.model import Model
+from fuzzycream.cream.study.result import StudyResult
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.plots import style
 from fuzzycream.plots.style import INK, styled
@@ -28,8 +26,8 @@ def _reachable(model: Model) -> Array:
     """The mode map, masked where no levels give the counts, and cropped to the rest."""
     if not model.modes:
         raise FuzzyCreamError(f"{model.name} has no control modes to draw.")
-    up, down = np.nonzero(mode_map_of(model) != UNREACHABLE)
-    return np.ma.masked_equal(mode_map_of(model)[: up.max() + 1, : down.max() + 1], UNREACHABLE)
+    up, down = np.nonzero(model.mode_map != UNREACHABLE)
+    return np.ma.masked_equal(model.mode_map[: up.max() + 1, : down.max() + 1], UNREACHABLE)
 
 
 def _cells(ax: Axes, values: Array, **colouring: Any) -> Any:
@@ -48,11 +46,19 @@ def _cells(ax: Axes, values: Array, **colouring: Any) -> Any:
 
 def _marked_cells(model: Model, context: Any) -> tuple[dict[tuple[int, int], float], str]:
     """The cells to mark, each with its probability, and what the marks mean."""
-    if isinstance(model, FuzzyModel):
-        grades = model.assess(context).memberships
-        live = ([level for level in c.levels if grades[c.id][level.name]] for c in model.conditions)
-        return dict.fromkeys(sorted(reachable_counts(live)), 1.0), "fired rules"
-    cells = count_probabilities(model, context)
+    contexts = model.read_one(context)
+    if Gives.PROBABILITIES not in model.gives and contexts.scores is not None:
+        live = model.explain_context(contexts.context(0)).live_levels
+        levels = [
+            [level for level in condition.levels if level.name in live[condition.id]]
+            for condition in model.conditions
+        ]
+        return dict.fromkeys(sorted(reachable_counts(levels)), 1.0), "fired rules"
+    probabilities = contexts.count_probabilities([0])[..., 0]
+    cells = {
+        (improved, reduced): float(probabilities[improved, reduced])
+        for improved, reduced in np.argwhere(probabilities).tolist()
+    }
     return cells, "this context" if len(cells) == 1 else "this context, by probability"
 
 
@@ -127,7 +133,7 @@ def hep_surface(model: FormulaModel, ax: Axes | None = None) -> Axes:
     --------
     >>> ax = fc.plots.hep_surface(fc.load_model("sun2012"))
     """
-    if not isinstance(model, FormulaModel):
+    if not isinstance(model, Model) or Gives.FORMULA not in model.gives:
         raise FuzzyCreamError("hep_surface needs a model with a formula, such as sun2012.")
     possible = ~np.ma.getmaskarray(_reachable(model))
     heps = np.full(possible.shape, np.nan)
@@ -135,22 +141,22 @@ def hep_surface(model: FormulaModel, ax: Axes | None = None) -> Axes:
     ax, norm = style.axes(ax, 7.4, 4.4), LogNorm(np.nanmin(heps), np.nanmax(heps))
     bar = ax.figure.colorbar(_cells(ax, heps, cmap="viridis", norm=norm), ax=ax, label="HEP")
     style.hep_ticks(bar.ax.yaxis, np.nanmin(heps), np.nanmax(heps))
-    for row, column in np.argwhere(possible) if len(heps.T) <= 11 else ():
-        shade = "white" if norm(heps[row, column]) < 0.55 else "black"
-        ax.text(
-            column, row, f"{heps[row, column]:.2g}", ha="center", va="center", size=7, color=shade
-        )
+    if len(heps.T) <= 11:  # narrower cells have no room for a number
+        for row, column in np.argwhere(possible):
+            hep = heps[row, column]
+            shade = "white" if norm(hep) < 0.55 else "black"
+            ax.text(column, row, f"{hep:.2g}", ha="center", va="center", size=7, color=shade)
     ax.set_title(f"HEP by {style.label(model.name)}")
     return ax
 
 
 @styled
-def mode_probabilities(result: Rating | Assessment | StudyResult, ax: Axes | None = None) -> Axes:
+def mode_probabilities(result: Assessment | StudyResult, ax: Axes | None = None) -> Axes:
     """Draw the probability of each control mode.
 
     Parameters
     ----------
-    result : Rating, Assessment or StudyResult
+    result : Assessment or StudyResult
         The result of a method that takes degrees of belief.
     ax : Axes, optional
         Where to draw. By default, a new figure.
@@ -168,7 +174,8 @@ def mode_probabilities(result: Rating | Assessment | StudyResult, ax: Axes | Non
     --------
     >>> ax = fc.plots.mode_probabilities(fc.load_study("three-experts").run())
     """
-    if not (modes := getattr(result, "mode_probabilities", None)) or hasattr(result, "__len__"):
+    modes = result.mode_probabilities if isinstance(result, Assessment | StudyResult) else None
+    if not modes:
         raise FuzzyCreamError(
             "mode_probabilities needs one context's result by a method that takes beliefs and "
             "has control modes, such as hollnagel-belief."

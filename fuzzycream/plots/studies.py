@@ -8,8 +8,8 @@ from matplotlib.patches import Patch
 
 from fuzzycream._core.names import choose
 from fuzzycream._core.results import display_width
-from fuzzycream.cream.study import StudyResult
-from fuzzycream.cream.study_result import GroupResult, StepResult
+from fuzzycream.cream.study.parts import GroupResult, StepResult
+from fuzzycream.cream.study.result import StudyResult
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.plots import style
 from fuzzycream.plots.style import BLUE, GREY, INK, RED, SKY, label, styled

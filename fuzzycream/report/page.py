@@ -7,13 +7,17 @@ from typing import Any, NamedTuple
 
 import jinja2
 
+from fuzzycream._core.notes import Note, as_note, most_important_first
 from fuzzycream._core.results import Table, cell_text
-from fuzzycream._version import __version__
-from fuzzycream.cream.model import Model
 from fuzzycream.plots import style
-from fuzzycream.report.wording import heading, unrepeated
 
 MOST_ROWS = 1000
+_HEADINGS = {"hep": "HEP", "control_mode": "control mode", "error_factor": "error factor"}
+
+
+def heading(key: str) -> str:
+    """A column's title, where its key in the JSON and CSV reads badly."""
+    return _HEADINGS.get(key, key)
 
 
 class Picture(NamedTuple):
@@ -40,18 +44,6 @@ class Section:
     blocks: list[str | Points | Table | Picture] = field(default_factory=list)
 
 
-def method_section(model: Model) -> Section:
-    return Section(
-        "Method and assumptions",
-        [
-            f"{model.title}." + (f" Source: {model.source}." if model.source else ""),
-            Points(model.assumptions or ["The model file states no assumptions."]),
-            f"Computed by fuzzycream {__version__} with the model {model.name}, whose SHA-256 hash "
-            f"is {model.digest}.",
-        ],
-    )
-
-
 def render_page(
     title: str,
     verdict: Sequence[str],
@@ -71,10 +63,11 @@ def render_page(
     environment.tests["table"] = lambda block: isinstance(block, Table)
     environment.tests["points"] = lambda block: isinstance(block, Points)
     verdict = [line for line in verdict if line]
+    said = [line for line in verdict if isinstance(line, Note)]
     page = environment.get_template("page.html").render(
         title=title,
         verdict=verdict,
-        notes=unrepeated(notes, verdict),
+        notes=most_important_first(map(as_note, notes), said),
         sections=sections,
         most_rows=MOST_ROWS,
     )

@@ -6,10 +6,11 @@ import numpy as np
 
 from fuzzycream import plots
 from fuzzycream._core.names import counted, listed
-from fuzzycream._core.results import Table, summary_of, tables_of
+from fuzzycream._core.results import Table
 from fuzzycream._version import __version__
 from fuzzycream.engine.explain import Explanation
 from fuzzycream.fuzzy.operators import is_sugeno
+from fuzzycream.fuzzy.variable import Variable
 from fuzzycream.plots import style
 from fuzzycream.report.page import MOST_ROWS, Section, picture, render_page
 from fuzzycream.system import System
@@ -31,10 +32,12 @@ def _batch_verdict(system: System, batch: Table) -> list[str]:
     lines = [f"The system was run on {counted(batch.length, 'row')}."]
     for variable in system.outputs:
         values = np.asarray(batch.columns[variable.name], dtype=float)
-        if (found := values[~np.isnan(values)]).size:
+        found = values[~np.isnan(values)]
+        if found.size:
             span = f"{found.min():.5g} to {found.max():.5g}, with median {np.median(found):.5g}"
             lines.append(f"{variable.name} runs from {span}.")
-        if missing := values.size - found.size:
+        missing = values.size - found.size
+        if missing:
             lines.append(f"{variable.name} has no value in {counted(missing, 'row')}.")
     return lines
 
@@ -53,7 +56,7 @@ def _row_sections(row: Explanation[System]) -> list[Section]:
         picture(plots.output(row, name), f"How the fired rules give {name}")
         for name in list(row.outputs)[:_MOST_PICTURES]
     ]
-    return [inputs, Section("Fired rules", [*tables_of(row), *outputs] if row.rules else ["None."])]
+    return [inputs, Section("Fired rules", [*row.tables(), *outputs] if row.rules else ["None."])]
 
 
 def _definition(system: System, with_inputs: bool) -> Section:
@@ -63,8 +66,11 @@ def _definition(system: System, with_inputs: bool) -> Section:
         for side, variables in sides.items()
         for each in variables
     ]
-    drawn = [*system.inputs[: _MOST_PICTURES * with_inputs]]
-    drawn += [] if is_sugeno(system.operators) else system.outputs[: _MOST_PICTURES * with_inputs]
+    drawn: list[Variable] = []
+    if with_inputs:
+        drawn += system.inputs[:_MOST_PICTURES]
+    if with_inputs and not is_sugeno(system.operators):
+        drawn += system.outputs[:_MOST_PICTURES]
     rules = [str(rule) for rule in system.rules]
     return Section(
         "The system",
@@ -97,10 +103,14 @@ def system_report(
     kind = "Sugeno" if is_sugeno(system.operators) else "Mamdani"
     size = [counted(len(system.inputs), "input"), counted(len(system.outputs), "output")]
     about = f"It is a {kind} system with {listed(size)} and {counted(system.rule_count, 'rule')}."
-    verdict = _row_verdict(row) if row else _batch_verdict(system, batch) if batch else []
-    findings, sections = system.check(), []
+    verdict = []
+    if row:
+        verdict = _row_verdict(row)
+    elif batch:
+        verdict = _batch_verdict(system, batch)
+    findings = system.check()
     with style.detached():
-        sections += _row_sections(row) if row else []
+        sections = _row_sections(row) if row else []
         varied = [each.name for each in system.inputs[:2]]
         held = {k: v for k, v in row.inputs.items() if k not in varied} if row else None
         surfaces = [
@@ -111,9 +121,7 @@ def system_report(
             for each in system.outputs[:_MOST_PICTURES]
         ]
         sections.append(Section("Response surface", [*surfaces]))
-        sections.append(
-            Section("Check of the rules", [*summary_of(findings), *tables_of(findings)])
-        )
+        sections.append(Section("Check of the rules", [*findings.summary(), *findings.tables()]))
         sections.append(_definition(system, with_inputs=row is None))
     if batch:
         at = 0 if batch.length <= MOST_ROWS // 25 else len(sections)

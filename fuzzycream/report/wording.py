@@ -1,19 +1,12 @@
 """How names and numbers are put into words, in the report and in the workbench alike."""
 
-from collections.abc import Iterable, Sequence
 from typing import Any
 
 from fuzzycream._core.results import cell_text, display_width
 from fuzzycream.analysis.bounds.guarantee import outward
-from fuzzycream.cream.beliefs import entry_cell
-from fuzzycream.cream.conditions import Condition, Level
-
-_HEADINGS = {"hep": "HEP", "control_mode": "control mode", "error_factor": "error factor"}
-
-
-def heading(key: str) -> str:
-    """A column's title, where its key in the JSON and CSV reads badly."""
-    return _HEADINGS.get(key, key)
+from fuzzycream.cream.assessment.single import span_text
+from fuzzycream.cream.context.beliefs import entry_cell
+from fuzzycream.cream.context.conditions import Condition, Level
 
 
 def chinese_name(named: Condition | Level) -> str:
@@ -23,15 +16,6 @@ def chinese_name(named: Condition | Level) -> str:
 
 def full_name(condition: Condition) -> str:
     return f"{condition.label} {chinese_name(condition)}".strip()
-
-
-def unrepeated(notes: Iterable[str], said: Sequence[str] = ()) -> list[str]:
-    """The notes, without any that an earlier one or a sentence in `said` already contains."""
-    kept: list[str] = []
-    for note in notes:
-        if not any(note.rstrip(".") in each or note.endswith(each) for each in (*said, *kept)):
-            kept.append(note)
-    return kept
 
 
 def one_in(hep: float) -> str:
@@ -53,3 +37,9 @@ def guaranteed_text(low: float, high: float) -> str:
     if low == high:
         return f"stays at {low:.4g}"
     return f"{outward(low, -1, 4)} to {outward(high, 1, 4)}"
+
+
+def headline(subject: str, hep: float | None, interval: tuple[float, float] | None) -> str:
+    if hep is None:
+        return f"The {subject} lies in the interval {span_text(interval)}."
+    return f"The {subject} is {in_words(hep)}."

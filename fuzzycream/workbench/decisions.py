@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from fuzzycream.cream.analyses import improve
-from fuzzycream.cream.assessment import ScoreModel
-from fuzzycream.cream.model import Rating, names_of, rate
-from fuzzycream.cream.study import StudyResult
+from fuzzycream.analysis.improvement.improve import improve
+from fuzzycream.analysis.improvement.result import Improvement
+from fuzzycream.cream.assessment.figures import Gives
+from fuzzycream.cream.assessment.single import Assessment
+from fuzzycream.cream.context.contexts import holds_only_scores
+from fuzzycream.cream.study.result import StudyResult
 from fuzzycream.report.aim import Aim
-from fuzzycream.report.scores import is_scored
 from fuzzycream.workbench.document.draft import StudyDraft
 from fuzzycream.workbench.document.ratings import planned
 from fuzzycream.workbench.document.session import Settings
@@ -19,7 +20,7 @@ from fuzzycream.workbench.readings import Ranges, ranges, twin_hep
 class Outcome:
     draft: StudyDraft
     result: StudyResult
-    rating: Rating
+    rating: Assessment
     twin_hep: float | None
     ranges: Ranges | None
 
@@ -29,7 +30,7 @@ class Decision:
     """`after` is None if the plan changes nothing, or if there is no plan."""
 
     asked: tuple[Any, ...]
-    plan: Any
+    plan: Improvement
     changes: dict[str, Any]
     before: Outcome
     after: Outcome | None
@@ -53,32 +54,32 @@ def question(settings: Settings) -> tuple[Any, ...]:
 
 def _outcome(draft: StudyDraft, within: Any) -> Outcome:
     study = draft.study
-    model, context = study.model, dict(study.context)
-    bounded = ranges(study, context, within) if is_scored(model, context) else None
-    return Outcome(draft, study.run(), rate(model, [context])[0], twin_hep(model, context), bounded)
+    rating = study.model.explain_context(study.context)
+    bounded = None if rating.scores is None else ranges(study, study.context, within)
+    return Outcome(draft, study.run(), rating, twin_hep(rating), bounded)
 
 
 def aim_of(draft: StudyDraft, settings: Settings) -> Aim:
-    ids = names_of(draft.model).labels
-    costs = {id: settings.costs[id] for id in ids if id in settings.costs}
-    margin = None if settings.margin in ("", 0) else settings.margin
+    ids = draft.model.scheme.by_id
     return Aim(
-        settings.target, margin, settings.within, costs, [id for id in ids if id in settings.locked]
+        target=settings.target,
+        margin=None if settings.margin in ("", 0) else settings.margin,
+        within=settings.within,
+        costs={id: settings.costs[id] for id in ids if id in settings.costs},
+        locked=[id for id in ids if id in settings.locked],
     )
 
 
 def decide(draft: StudyDraft, settings: Settings) -> Decision:
-    model, context, aim = draft.study.model, dict(draft.study.context), aim_of(draft, settings)
-    options: dict[str, Any] = {"target": settings.target, "costs": aim.costs, "locked": aim.locked}
-    plan: Any
-    if is_scored(model, context):
-        plan = improve(model, context, margin=aim.margin, **options)
-        scores = dict(zip(context, plan.scores or (), strict=False))
-        changes = {id: scores[id] for id in plan.rises}
+    study = draft.study
+    aim = aim_of(draft, settings)
+    options: dict[str, Any] = {"target": aim.target, "costs": aim.costs, "locked": aim.locked}
+    if Gives.RULES in study.model.gives:
+        margin = aim.margin if holds_only_scores(study.context) else None
+        plan = improve(study.model, study.context, margin=margin, **options)
     else:
-        subject: Any = (model, context) if isinstance(model, ScoreModel) else (draft.study, None)
-        plan = improve(subject[0], subject[1], **options)
-        changes = dict(plan.changes)
+        plan = improve(study, **options)
+    changes = dict(plan.changes)
     before = _outcome(draft, aim.within)
     after = _outcome(planned(draft, changes), aim.within) if changes else None
     return Decision(question(settings), plan, changes, before, after)

@@ -3,13 +3,14 @@
 import io
 import threading
 
-from fuzzycream.cream.study import context_tables
-from fuzzycream.formats.tables.result_workbook import provenance, write_result
-from fuzzycream.report import study_report, system_report
+from fuzzycream.formats.tables.result_workbook import write_result
 from fuzzycream.report.aim import Aim
+from fuzzycream.report.study_page import study_report
+from fuzzycream.report.system_page import system_report
 from fuzzycream.workbench.decisions import Decision, aim_of
 from fuzzycream.workbench.document.draft import Draft, StudyDraft
 from fuzzycream.workbench.document.session import Settings
+from fuzzycream.workbench.notes import for_the_page
 
 _DRAWING = threading.Lock()  # Matplotlib's settings are global
 
@@ -19,15 +20,16 @@ def report(draft: Draft, settings: Settings) -> bytes:
     with _DRAWING:
         if not isinstance(draft, StudyDraft):
             explained = draft.system.explain(list(draft.values))
-            return system_report(draft.system, explained, None, draft.notes)
+            return system_report(draft.system, explained, None, for_the_page(draft.notes))
         decided = isinstance(settings.decision, Decision)
         aim = aim_of(draft, settings) if decided else Aim(within=settings.within)
         result = draft.study.run()
-        return study_report(result, None, [*draft.doubts, *result.notes], aim)
+        return study_report(result, None, for_the_page([*draft.doubts, *result.notes]), aim)
 
 
 def workbook(draft: StudyDraft) -> bytes:
-    result, stream = draft.study.run(), io.BytesIO()
-    about = [*provenance(result.study.model), *draft.doubts, *result.notes]
-    write_result(result, stream, about, context_tables(result.study))
+    result = draft.study.run()
+    about = [*result.study.model.provenance, *for_the_page([*draft.doubts, *result.notes])]
+    stream = io.BytesIO()
+    write_result(result, stream, about, result.rating_tables().values())
     return stream.getvalue()

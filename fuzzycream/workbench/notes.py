@@ -1,14 +1,44 @@
-"""Gathering the library's warnings, to show them in the page whose work raised them."""
+"""The library's notes, warnings and errors, gathered and worded for the page."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
-from fuzzycream.errors import FuzzyCreamWarning
+from fuzzycream._core.notes import Note, as_note, most_important_first
+from fuzzycream.errors import FuzzyCreamError, FuzzyCreamWarning
 
 _HEARD: ContextVar[list[str] | None] = ContextVar("heard", default=None)
+
+# The page's own words for a note's fix, by the note's code. The library's words name keys and
+# arguments, which the page does not show, so a note that is not listed here is shown with no fix.
+FIXES = {
+    "fragile-plan": "For a plan that holds, set a margin of {margin:g} points.",
+    "study-needs-steps": "Add a step in the Task view, or choose a basic method.",
+}
+# Likewise for the statements that name a key.
+STATEMENTS = {
+    "error-factor-unused": "The error factor has no effect, since the study gives no means.",
+    "recovery-uncapped": "The recovery of {group} fails with a 'probability' of {uncapped:.5g}. "
+    "The study leaves that uncapped, so it raises the HEP.",
+}
+
+
+def worded(message: str) -> Note:
+    """A note or an error's cause, with its fix in the terms of the page."""
+    note = as_note(message)
+    return note.reworded(FIXES.get(note.code, ""), STATEMENTS.get(note.code))
+
+
+def for_the_page(messages: Iterable[str]) -> list[Note]:
+    """Some notes, most important first."""
+    return most_important_first(map(worded, messages))
+
+
+def error_text(error: FuzzyCreamError) -> str:
+    """An error with its place."""
+    return str(FuzzyCreamError(worded(error.cause), *error.places))
 
 
 @contextmanager
@@ -21,8 +51,10 @@ def routed() -> Iterator[None]:
         def show(message: Any, category: Any, *place: Any, **keywords: Any) -> None:
             if not issubclass(category, FuzzyCreamWarning):
                 usual(message, category, *place, **keywords)
-            elif (notes := _HEARD.get()) is not None and str(message) not in notes:
-                notes.append(str(message))
+                return
+            notes = _HEARD.get()
+            if notes is not None and str(message) not in notes:
+                notes.append(as_note(message))
 
         warnings.showwarning = show
         yield

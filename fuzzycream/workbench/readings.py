@@ -3,23 +3,21 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from fuzzycream._core.basics import is_real
-from fuzzycream.cream.analyses import bounds, sweep, sweep_grid
-from fuzzycream.cream.artefacts import twin_of
-from fuzzycream.cream.assessment import Assessment, ScoreModel
-from fuzzycream.cream.model import Rating, names_of, rate
-from fuzzycream.cream.study import Study, StudyResult, steps_of
+from fuzzycream.analysis.bounds.guarantee import Bounds, bounds
+from fuzzycream.analysis.grid import sweep_grid
+from fuzzycream.analysis.sweep import sweep
+from fuzzycream.cream.assessment.single import Assessment
+from fuzzycream.cream.context.conditions import Context
+from fuzzycream.cream.study.result import StudyResult
+from fuzzycream.cream.study.study import Study
 from fuzzycream.engine.explain import Explanation
 from fuzzycream.errors import FuzzyCreamError, Place
-from fuzzycream.report.scores import has_scored_task, is_scored
-from fuzzycream.report.wording import unrepeated
 from fuzzycream.system import System
 from fuzzycream.workbench.document.draft import Draft, Path, StudyDraft, SystemDraft
 from fuzzycream.workbench.document.ratings import scopes
 from fuzzycream.workbench.document.session import Settings
-from fuzzycream.workbench.notes import heard
+from fuzzycream.workbench.notes import for_the_page, heard
 
 _SCORE_STEP = 0.5
 
@@ -36,8 +34,7 @@ class Reading:
     result: StudyResult | None = None
     whose: str = ""
     context: dict[str, Any] = field(default_factory=dict)
-    rating: Rating | None = None
-    assessment: Assessment | None = None
+    rating: Assessment | None = None
     twin_hep: float | None = None
     # Of a system
     explanation: Explanation[System] | None = None
@@ -53,41 +50,48 @@ def read(draft: Draft, settings: Settings) -> Reading:
                 reading = _read_system(draft, settings.surface)
         except FuzzyCreamError as error:
             return Reading(draft, error)
-    reading.notes = unrepeated([*reading.notes, *warned])
+    reading.notes = [*for_the_page([*reading.notes, *warned])]
     return reading
 
 
-def _context(result: StudyResult, scope: Path) -> dict[str, Any]:
+def _context(result: StudyResult, scope: Path) -> Context:
     study = result.study
     if not scope:
-        return dict(study.context)
+        return study.context
     if scope[0] == "experts":
         return dict(result.experts[int(scope[1])].context)
-    own, ids = steps_of(study)[int(scope[1])].context, names_of(study.model).labels
-    return dict(study.context) | {ids[at]: rating for at, rating in own.items()}
+    return study.context | study.steps[int(scope[1])].context
 
 
-def twin_hep(model: Any, context: dict[str, Any]) -> float | None:
-    twin = twin_of(model) if isinstance(model, ScoreModel) else None
-    return float(twin.hep([*context.values()])) if twin else None
+def twin_hep(rating: Assessment) -> float | None:
+    """The HEP that the model's smooth twin gives for the same context, if it has a twin."""
+    return rating.model.cross_check(rating.context).get("twin_hep")
 
 
 def _read_study(draft: StudyDraft, scope: Path) -> Reading:
     result = draft.study.run()
-    model, context = result.study.model, _context(result, scope)
-    reading = Reading(draft, None, [*result.notes, *draft.doubts], result=result, context=context)
-    reading.whose, reading.rating = scopes(draft)[scope] if scope else "", rate(model, [context])[0]
-    if is_scored(model, context):
-        scores = np.array([*context.values()])
-        reading.assessment, reading.twin_hep = model.assess(scores), twin_hep(model, context)
+    model = result.study.model
+    context = _context(result, scope)
+    rating = model.explain_context(context)
+    reading = Reading(
+        draft,
+        notes=[*result.notes, *draft.doubts],
+        result=result,
+        whose=scopes(draft)[scope] if scope else "",
+        context=context,
+        rating=rating,
+        twin_hep=twin_hep(rating),
+    )
+    if rating.scores is not None:
         if context != result.study.context:
-            reading.notes += [f"For {reading.whose}: {note}" for note in reading.assessment.notes]
-        reading.curves = sweep(model, scores, step=_SCORE_STEP, threads=1).curves
+            reading.notes += [note.at(f"For {reading.whose}") for note in rating.notes]
+        reading.curves = sweep(model, rating.scores, step=_SCORE_STEP, threads=1).curves
     return reading
 
 
 def _read_system(draft: SystemDraft, surface: tuple[int, int, int]) -> Reading:
-    system, values = draft.system, list(draft.values)
+    system = draft.system
+    values = list(draft.values)
     for variable, value in zip(system.inputs, values, strict=True):
         if not is_real(value):
             raise FuzzyCreamError(
@@ -106,11 +110,10 @@ def _read_system(draft: SystemDraft, surface: tuple[int, int, int]) -> Reading:
 class Ranges:
     """The slow results: guaranteed bounds on a context's HEP, and on the task's if there is one."""
 
-    context: Any
-    task: Any
+    context: Bounds
+    task: Bounds | None
 
 
-def ranges(study: Study, context: dict[str, Any], within: Any) -> Ranges:
-    assert isinstance(study.model, ScoreModel)
-    task = bounds(study, within=within) if has_scored_task(study) else None
+def ranges(study: Study, context: Context, within: Any) -> Ranges:
+    task = bounds(study, within=within) if study.steps and study.is_scored else None
     return Ranges(bounds(study.model, context, within=within), task)

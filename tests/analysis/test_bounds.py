@@ -12,9 +12,6 @@ import fuzzycream as fc
 import strategies
 from fuzzycream.analysis.bounds.guarantee import outward
 from fuzzycream.analysis.progress import watched
-from fuzzycream.cream.analyses.task import task_response
-from fuzzycream.cream.response import response_of
-from fuzzycream.cream.study import task_heps
 from fuzzycream.fuzzy.variable import knots
 from fuzzycream.shapes import gaussmf, trimf
 from samples import CASE, IDS, bundled, tipper, uniform
@@ -98,7 +95,7 @@ def test_boxes_that_end_on_cuts(which, seed, work):
 
 def assert_encloses(response, variables, random, grid):
     """The search tests only the limits that matter to it, so try many boxes on their own."""
-    _, start, stop, _ = response.schema
+    start, stop = response.schema.low, response.schema.high
     low = np.round(random.uniform(start, stop, (300, len(start))) / grid) * grid
     high = np.minimum(low + random.choice([0, 0.002, 1, 4], low.shape) * grid, stop)
     points = np.minimum(low + random.choice([0, 0.3, 1], (8, *low.shape)) * (high - low), high)
@@ -131,7 +128,7 @@ def assert_holds_for_system(system, seed):
         assert np.isnan(evaluate(points)).all()
     else:
         assert_holds(result, evaluate, system.inputs, random)
-        assert_encloses(response_of(system, "y0"), system.inputs, random, 0.25)
+        assert_encloses(system.response("y0"), system.inputs, random, 0.25)
 
 
 @pytest.mark.filterwarnings("ignore::fuzzycream.FuzzyCreamWarning")
@@ -169,13 +166,13 @@ def test_tables_of_rules_converge(kind):
     result = fc.bounds(system, [4, 6, 2.5], within=2)
     assert result.converged and result.no_rule_at is None and not result.notes
     assert_holds(result, lambda x: system.evaluate(x)[:, 0], system.inputs, random)
-    assert_encloses(response_of(system), system.inputs, random, 1.25)
+    assert_encloses(system.response(), system.inputs, random, 1.25)
 
 
 @pytest.mark.parametrize("which", range(len(MODELS)))
 def test_every_small_box_is_enclosed(which):
     model = MODELS[which]
-    assert_encloses(response_of(model), variables_of(model), np.random.default_rng(which), 5)
+    assert_encloses(model.response(), variables_of(model), np.random.default_rng(which), 5)
 
 
 def test_the_whole_range(ma):
@@ -215,8 +212,8 @@ def test_a_studys_task(method, mean):
         fc.bounds(subject, {"C5": (15, 40)}, within=9, work=0.1),
         np.random.default_rng(0),
     )
-    assert_holds(result, lambda x: task_heps(subject, x), variables_of(subject.model), random)
-    assert_encloses(task_response(subject, None), None, random, 5)
+    assert_holds(result, subject.response().values, variables_of(subject.model), random)
+    assert_encloses(subject.response(), None, random, 5)
     context = dict(zip(IDS, result.at_high, strict=True))
     worst = study(method=method, mean=mean, steps=steps, task=task, context=context).run()
     assert worst.hep == pytest.approx(result.attained_high) and "task HEP" in repr(result)
@@ -227,7 +224,7 @@ def test_a_default_error_factor_puts_the_worst_task_inside_the_box():
     subject = study(
         method="ma2016-smooth", mean=True, steps=[{"id": "1", "failure": "E1", "nominal": 2.4e-4}]
     )
-    result, response = fc.bounds(subject, within=2), task_response(subject, None)
+    result, response = fc.bounds(subject, within=2), subject.response()
     corners = response.values(np.array([CASE]) + np.array([[-2], [2]]))
     assert result.high >= 0.001 * np.exp((np.log(10) / 1.645) ** 2 / 2) > corners.max()
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 import fuzzycream as fc
 from fuzzycream.analysis.improvement import planner
-from fuzzycream.analysis.improvement.improve import Request, pose
+from fuzzycream.analysis.improvement.improve import pose
 from fuzzycream.analysis.improvement.search import Search
 from fuzzycream.analysis.progress import Progress
-from fuzzycream.cream.response import response_of
+from fuzzycream.analysis.response import PlanRequest
 from samples import CASE, IDS, bundled, repeated_model
 
 
@@ -102,7 +102,8 @@ def test_a_search_that_is_cut_short_claims_no_proof(ma, monkeypatch):
 
 @pytest.mark.parametrize("cheapest", [0.01, 0.6, 1, 1.5, 4])
 def test_the_budgets_stop_at_both_limits_of_proof(ma, cheapest):
-    problem = pose(response_of(ma), np.zeros(10), Request(0.001, [cheapest] + [300.0] * 9))
+    request = PlanRequest(None, 0.001, [cheapest] + [300.0] * 9, directions="up")
+    problem = pose(ma.response(), np.zeros(10), request)
     search = Search(problem, problem.response.table_bounds(), Progress(None))
     budgets = list(planner._budgets(search))
     assert 15 * cheapest in budgets and (15 in budgets or budgets[0] > 15)

@@ -12,7 +12,6 @@ import xarray as xr
 from scipy import stats
 
 import fuzzycream as fc
-from fuzzycream.cream.artefacts import artefact_note
 from samples import CASE, IDS, uniform
 from subjects import gapped
 
@@ -37,8 +36,8 @@ def test_a_jump_is_named_with_the_twins_value(ma):
 
 
 def test_most_contexts_and_all_smooth_ones_get_no_note(ma):
-    assert np.mean([artefact_note(ma, scores) is not None for scores in uniform(200)]) < 0.45
-    assert artefact_note(ma.smooth(), np.full(10, 50.0)) is None
+    assert np.mean([bool(ma.assess(scores).notes) for scores in uniform(200)]) < 0.45
+    assert [note.code for note in ma.smooth().assess([50] * 10).notes] == ["caveat"]
 
 
 CONTAINERS = {

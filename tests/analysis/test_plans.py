@@ -181,7 +181,7 @@ def test_a_system_without_bounds_is_searched_plan_by_plan():
         (lambda m: fc.improve(tipper(), [1, 2], 9, directions="upp"), "Did you mean 'up'"),
         (lambda m: fc.improve(tipper(), [1, 2], 9, directions="up", steps=1e-9), "too fine"),
         (lambda m: fc.improve(SUBMARINE, target=0.001, margin=1), "takes levels"),
-        (lambda m: fc.improve(fc.load_study("ma2016-lifting"), target=0.1), "takes scores"),
+        (lambda m: fc.improve(fc.load_study("ma2016-lifting"), CASE, 0.1), "its own context"),
         (
             lambda m: fc.improve(fc.load_model("hollnagel-extended"), SUBMARINE.context, 0.1),
             "Improve a study",

@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 import fuzzycream as fc
-from fuzzycream.cream.hep_rules import mode_values
+from fuzzycream.cream.assessment.hep_rules import mode_values
 from samples import bundled
 
 UNSURE = {

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import fuzzycream as fc
-from fuzzycream.formats.toml.study_file import load_untrusted_study, study_mapping
+from fuzzycream.formats.toml.study_file import load_untrusted_study
 from samples import CASE, IDS, bundled
 
 LEVELS = ["efficient", "compatible", "adequate", "acceptable", "matching capacity"]
@@ -153,13 +153,6 @@ def test_shares_of_the_task():
     task["recovery"] = {"step": "d", "dependence": "low"}
     shares = study("hollnagel-extended", steps=steps, task=task).run().shares
     assert shares == pytest.approx({"a": 0.25, "b": 0.75, "c": 0, "d": 0})
-
-
-@pytest.mark.parametrize("name", EXAMPLES)
-def test_a_study_becomes_a_plain_mapping(name):
-    loaded = fc.load_study(name)
-    plain = json.loads(json.dumps(study_mapping(loaded)))
-    assert load_untrusted_study(plain).run().to_dict() == loaded.run().to_dict()
 
 
 def test_an_untrusted_study_reads_no_path(folder, ma):

@@ -79,9 +79,9 @@ def test_against_scikit_fuzzys_gaussians_and_defuzz(ma):
 
 
 def test_the_rule_base(ma):
-    _, outcomes = ma._table.combinations()
+    _, outcomes = ma.system.definition.rules.combinations()
     assert np.bincount(outcomes).tolist() == [12_307, 116_413, 55_026, 2_878]
-    diagram = ma._evaluator.diagram
+    diagram = ma.system.evaluator.diagram
     assert diagram.edge_count == 296
     assert sum(map(len, diagram.children)) == 89
     sample_rule = ma.assess([65, 50, 100, 65, 0, 100, 100, 50, 100, 35])

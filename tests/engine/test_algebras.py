@@ -16,7 +16,6 @@ from fuzzycream.engine.kernels import curves
 from fuzzycream.engine.kernels.grading import Rows
 from fuzzycream.engine.settings import Settings
 from fuzzycream.fuzzy.shapes.shape import Shape
-from fuzzycream.system import evaluator_of
 from samples import METHODS
 from strategies import ANY_SHAPE, SPAN, build, operators, rule_lists, terms
 
@@ -123,7 +122,7 @@ def test_sorting_agrees_with_all_the_rules(drawn, random):
         [*(n for n, _ in row), outcomes[np.searchsorted(starts, sum(e[1] for _, e in row))], 1, 1]
         for row in itertools.product(*(enumerate(each, 1) for each in drawn))
     ]
-    evaluator, x = evaluator_of(build(inputs, [OUTPUT], rules)), points(random, len(inputs))
+    evaluator, x = build(inputs, [OUTPUT], rules).evaluator, points(random, len(inputs))
     assume(evaluator.plan(len(x)).method == "sorting")
     found = evaluator.plan(len(x)).infer(x).activations
     assert np.array_equal(found, evaluator.plan(len(x), Settings("naive")).infer(x).activations)
@@ -143,7 +142,7 @@ def test_counting_agrees_with_all_the_rules(drawn, random):
     ]
     output, x = [("constant", (value,)) for value in (3, -1, 7)], points(random, 4, beyond=1)
     chosen = {"and_method": "prod", "defuzzifier": "wtsum"}
-    assume(evaluator_of(build(inputs, [output], rules, **chosen)).plan(40).method == "counting")
+    assume(build(inputs, [output], rules, **chosen).evaluator.plan(40).method == "counting")
     assume(len(rules) < 200)
     check_sugeno(inputs, [output], rules, chosen, x)
 
@@ -152,7 +151,7 @@ def test_sorting_is_not_used_where_three_levels_overlap():
     rules = [[*row, 1 + (sum(row) > 9)] for row in itertools.product((1, 2, 3), repeat=5)]
     for reach, sorts in ((5, True), (5.01, False)):
         triangles = [("trimf", (peak - reach, peak, peak + reach)) for peak in (0, 5, 10)]
-        plan = evaluator_of(build([triangles] * 5, [OUTPUT], rules)).plan(100)
+        plan = build([triangles] * 5, [OUTPUT], rules).evaluator.plan(100)
         assert (plan.method == "sorting") == sorts
 
 

@@ -56,11 +56,11 @@ def test_tables_with_any_overlap(data, inputs, and_method):
     kept = random.permutation(combinations)[: math.ceil(0.8 * len(combinations))]
     rules = [[*row, random.integers(1, 4), random.choice([1, 0.5]), 1] for row in kept]
     system = build(inputs, [output], rules, and_method=and_method)
-    assert system._evaluator.table is not None
+    assert system.evaluator.table is not None
     x = np.vstack(
         [random.uniform(*SPAN, (35, len(inputs))), random.integers(0, 41, (35, len(inputs))) / 4]
     )
-    evaluator = system._evaluator
+    evaluator = system.evaluator
     found = [evaluator.plan(70, Settings(m)).infer(x).activations for m in METHODS]
     assert all(np.array_equal(each, found[0]) for each in found)
     for row in (0, 33, 40, 69):

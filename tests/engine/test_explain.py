@@ -7,15 +7,13 @@ import pytest
 
 import fuzzycream as fc
 import reference
-from fuzzycream.cream.assessment import system_of
 from fuzzycream.engine.trace import Trace
 from fuzzycream.fuzzy.rules import RuleTable
-from fuzzycream.system import definition_of
 from samples import CASE, repeated_model, triangles
 
 
 def test_a_table_of_1e21_rules():
-    system = system_of(repeated_model(4))
+    system = repeated_model(4).system
     explained = system.explain(CASE * 4)
     activations, fired = reference.ma_activations(CASE * 4)
     assert system.rule_count > 1e21 and explained.fired_rules == fired == 16**4
@@ -32,7 +30,7 @@ def test_a_table_is_explained_as_its_list_is(and_method, aggregation):
     x, y = np.array([0.1, 0.65, 0.8]), np.linspace(0, 1, 11)
     chosen = {"and_method": and_method, "aggregation": aggregation}
     by_table, by_list = (
-        Trace(definition_of(fc.System(inputs, output, rules, **chosen)), x)
+        Trace(fc.System(inputs, output, rules, **chosen).definition, x)
         for rules in (table, table.as_list())
     )
     assert by_table.fired_count == by_list.fired_count == 8

@@ -7,24 +7,22 @@ import weakref
 import numpy as np
 
 import fuzzycream as fc
-from fuzzycream.cream.assessment import system_of
 from fuzzycream.engine.settings import Settings
-from fuzzycream.system import evaluator_of
 from samples import METHODS, tipper, triangles
 
 
 def test_auto_picks_by_structure(ma):
-    assert [evaluator_of(system_of(ma)).plan(n).method for n in (1, 1000)] == ["sorting"] * 2
+    assert [ma.system.evaluator.plan(n).method for n in (1, 1000)] == ["sorting"] * 2
     rules = np.array([[*row, 0] for row in itertools.product(range(1, 7), repeat=6)])
     rules[:, -1] = np.random.default_rng(0).integers(1, 7, len(rules))
     system = fc.System([triangles(f"x{n}", 6) for n in range(6)], triangles("y", 6), rules)
-    assert [evaluator_of(system).plan(n).method for n in (10, 10**7)] == ["sparse"] * 2
+    assert [system.evaluator.plan(n).method for n in (10, 10**7)] == ["sparse"] * 2
     x = np.random.default_rng(1).random((40, 6))
     assert np.array_equal(system.evaluate(x, method="diagram"), system.evaluate(x, method="naive"))
 
 
 def test_a_plan_prints_its_steps_and_its_reason():
-    lines = str(evaluator_of(tipper()).plan(5, Settings("naive", power_of_ten=True))).splitlines()
+    lines = str(tipper().evaluator.plan(5, Settings("naive", power_of_ten=True))).splitlines()
     assert lines[0] == "Plan: naive, because it was asked for."
     assert "5 terms of 2 inputs" in lines[1] and "each of 3 rules" in lines[2]
     assert "tip: " in lines[3] and lines[3].endswith("then 10 ** x")
@@ -61,7 +59,7 @@ def test_a_replaced_system_shares_its_structure_and_none_of_its_numbers():
     ):
         given |= change
         system = system.replace(**change)
-        assert (evaluator_of(system)._rule_bases is evaluator_of(base)._rule_bases) == shares
+        assert (system.evaluator._rule_bases is base.evaluator._rule_bases) == shares
         for method in METHODS:
             expected = fc.System(**given).evaluate(x, method=method, no_rule=0)
             found = system.evaluate(x, method=method, no_rule=0)

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 
 import fuzzycream as fc
 from fuzzycream import shapes
-from fuzzycream.system import definition_of
 from samples import DATA, tipper, triangles
 from strategies import ANY_SHAPE, build, operators, rule_lists
 
@@ -181,7 +180,7 @@ def test_against_fuzzylite(read, tool, chosen):
     system = fc.System(
         plain[:3],
         plain[3:],
-        definition_of(quirky).rule_list.as_array(),
+        quirky.definition.rule_list.as_array(),
         **quirky.operators._asdict(),
     )
     fc.write_fis(system, "plain.fis")

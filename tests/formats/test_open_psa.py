@@ -10,7 +10,6 @@ import pytest
 
 import fuzzycream as fc
 from fuzzycream.formats.open_psa import event_name, open_psa
-from fuzzycream.formats.tables.result_workbook import provenance
 from samples import bundled
 
 TITLES = {
@@ -95,4 +94,4 @@ def test_exports_state_the_hep_rule():
     result = fc.load_study(bundled("examples/three-experts") | {"hep_rule": "log-mean"}).run()
     root = ElementTree.fromstring(open_psa(result))
     assert root.find(".//attribute[@name='hep-rule']").get("value") == "log-mean"
-    assert "HEP rule: log-mean." in provenance(result.study.model)
+    assert "HEP rule: log-mean." in result.study.model.provenance

@@ -13,7 +13,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fuzzycream as fc
-from fuzzycream.formats.tables.reader import place_of
 from samples import CASE, IDS, tipper, triangles
 
 VALUES = [CASE, [57.5, *CASE[:0:-1]]]
@@ -125,7 +124,7 @@ def test_long_files_read_alike_by_either_parser(read, odd):
             "r699",
             'a "quoted", label' if odd is None else "two\nlines",
         ]
-        assert place_of(table, 999).label == "row 1002" and (table.values == CASE).all()
+        assert table.place(999).label == "row 1002" and (table.values == CASE).all()
 
 
 def percent(sheet):

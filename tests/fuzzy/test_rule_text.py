@@ -11,7 +11,6 @@ import fuzzycream as fc
 import reference
 from fuzzycream.fuzzy.rules import strength_bounds
 from fuzzycream.shapes import trimf
-from fuzzycream.system import definition_of
 from two_inputs import VALUES, A, B, Y, small
 
 POWERS = {"very": 2, "extremely": 3, "somewhat": 0.5}
@@ -77,7 +76,7 @@ def test_any_condition_reads_back_and_is_bounded(conditions, chosen):
     assert small(system.rules, VALUES, **chosen) == system
     corners = np.array([[2.0, 3], [4, 7], [3, 5], [2, 7]])
     grades = [v.memberships(x) for v, x in zip((A, B), corners.T, strict=True)]
-    rules, operators = definition_of(system).rules, system.operators
+    rules, operators = system.definition.rules, system.operators
     ends = ([pick(each, axis=1, keepdims=True) for each in grades] for pick in (np.min, np.max))
     least, most = strength_bounds(rules, operators, *ends)
     strengths = rules.strengths(grades, operators)

@@ -10,7 +10,7 @@ import pytest
 
 import fuzzycream as fc
 from fuzzycream._core.results import Table
-from fuzzycream.report import system_report
+from fuzzycream.report.system_page import system_report
 from fuzzycream.report.wording import guaranteed_text
 from fuzzycream.shapes import constant, linear, trimf
 from samples import CASE, IDS, tipper

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from fuzzycream._core.inputs.columns import cases_of
 from fuzzycream._core.inputs.containers import CheckedTable
 from fuzzycream._core.inputs.holes import Holes, checked_holes, looks_like_nodata
 from fuzzycream._core.inputs.labels import Labels
-from fuzzycream._core.inputs.scale import LOW_SCORE, scale_doubt
-from fuzzycream._core.names import Names, quoted
+from fuzzycream._core.inputs.schema import Schema
+from fuzzycream._core.names import quoted
 from fuzzycream.errors import FuzzyCreamError, Place, warn
 
 _FLOAT64 = np.dtype(np.float64)
@@ -21,15 +21,6 @@ _FLOAT64 = np.dtype(np.float64)
 
 class InvalidInput(Exception):
     """A kernel met NaN or a value out of range. `Batch.range_fault` can name it."""
-
-
-class Schema(NamedTuple):
-    """What a batch must hold."""
-
-    names: Names
-    low: Floats
-    high: Floats
-    noun: str  # what one value is called
 
 
 def plain_row(values: Any, width: int) -> Floats | None:
@@ -137,7 +128,7 @@ class Batch:
         return ', or pass missing="nan" to get NaN for such rows' if self._offers_missing else ""
 
     def _fault(self, row: int, column: int, cause: str, hint: str = "") -> FuzzyCreamError:
-        names, low, high, noun = self.schema
+        names, low, high, noun, _ = self.schema
         label = self.labels.row_name(row) + names.labels[column]
         return FuzzyCreamError(
             f"{cause}. Give a {noun} from {exact_text(low[column])} to "
@@ -191,18 +182,19 @@ class Batch:
         return self.all_rows()[0]  # type: ignore[no-any-return]
 
     def warn_of_scale(self) -> None:
-        """Warn if no score is above 10. The first score usually settles it."""
+        """Warn if every value fits the schema's smaller scale. The first usually settles it."""
         if self._was_checked or not self.count:
             return
+        smaller_scale = self.schema.smaller_scale
         first = (self._columns[0] if self._columns else self._array).item(0)
-        if type(first) in PLAIN_NUMBERS and first > LOW_SCORE and first != self.nodata:
+        if type(first) in PLAIN_NUMBERS and first > smaller_scale and first != self.nodata:
             return
         highest = 0.0
         for rows in self._samples():
             highest = np.max(rows, where=~self._holes.among(rows), initial=highest)
-            if highest > LOW_SCORE:
+            if highest > smaller_scale:
                 return
-        if doubt := scale_doubt(highest):
+        if doubt := self.schema.scale_doubt(highest):
             warn(doubt)
 
     def _samples(self) -> Iterator[Floats]:

@@ -19,13 +19,12 @@ from fuzzycream._core.inputs.arrays import (
     counts_from_zero,
     is_a,
 )
-from fuzzycream._core.inputs.spellings import respelled, spell_most, warn_of_rivals
+from fuzzycream._core.inputs.spellings import INPUT_DIMENSION, respelled, spell_most, warn_of_rivals
 from fuzzycream._core.names import Names, counted, listed, normalise, quoted
 from fuzzycream.errors import FuzzyCreamError, located, warn
 
 _SINGLE_VALUES = PLAIN_NUMBERS | {str, type(None), np.float64, np.int64}
 _DEFAULT_KEY = re.compile(r"(?:_|f|column_)(\d+)")  # named tuples', NumPy's and polars' own
-_INPUT_DIMENSION = re.compile(r"(input|condition|cpc|variable|feature|band)s?", re.IGNORECASE)
 _MOST_DEPTH = 32
 _MOST_KEYS = 20_000  # a longer index labels rows, and is not searched for the inputs' names
 
@@ -201,7 +200,7 @@ def _data_array(array: Any, names: Names) -> _Keyed | None:
     fitting = [name for name, size in array.sizes.items() if size == len(names)]
     if len(names) == 1 and (names.find(array.name) == 0 or not fitting):
         return _Keyed(names.labels, lambda _: array)
-    hinted = [name for name in fitting if _INPUT_DIMENSION.fullmatch(str(name))]
+    hinted = [name for name in fitting if INPUT_DIMENSION.fullmatch(str(name))]
     if not fitting or (not hinted and fitting[-1] != array.dims[-1]):
         return None
     dimension = (hinted or fitting)[-1]

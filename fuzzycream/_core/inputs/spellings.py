@@ -1,16 +1,24 @@
 """Headings that say a little more than a name, in a file or in a frame."""
 
 import re
+import tomllib
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Number
 from typing import Any
 
+from fuzzycream._core.basics import DATA
 from fuzzycream._core.inputs.arrays import as_array
 from fuzzycream._core.names import Names, normalise, quoted
 from fuzzycream.errors import warn
 
 _MOST_KEYS = 500  # reading loosely is slow, and a longer index labels rows
-_FILLER = "scores?|ratings?|values?|levels?|得分|评分|分数|分值|점수"
+_WORDS = tomllib.loads((DATA / "headings.toml").read_text(encoding="utf-8"))
+INPUT_DIMENSION = re.compile("|".join(_WORDS["input_dimensions"]), re.IGNORECASE)
+_NUMBERED = {
+    letter: re.compile(rf"^(?:{'|'.join(words)})0*(?=[1-9])")
+    for letter, words in _WORDS["numbered"].items()
+}
+_FILLER = "|".join(_WORDS["fillers"])
 _PADDED = re.compile(rf"(?:(?:{_FILLER})(?:of|for)?)?(.*?)(?:{_FILLER})?", re.DOTALL)
 _NAME_LENGTH = 200
 _BRACKETED = re.compile(r"(.*?)[(\[（【](.*)[)\]）】]\s*", re.DOTALL)
@@ -20,15 +28,16 @@ Candidates = dict[int, list[tuple[int, int]]]  # by name: how loosely, and at wh
 
 
 def find_loosely(text: str, names: Names) -> int | None:
-    """The name in a heading such as "CPC1" or "C1 score"."""
+    """The name in a heading that pads it with one of the words in `data/headings.toml`."""
     padded = _PADDED.fullmatch(normalise(text))
     core = padded[1] if padded else ""
-    found = map(names.find, (text, core, re.sub(r"^(?:cpc|c|condition)0*(?=[1-9])", "c", core)))
+    shortened = [pattern.sub(letter, core) for letter, pattern in _NUMBERED.items()]
+    found = map(names.find, (text, core, *shortened))
     return next((position for position in found if position is not None), None)
 
 
 def candidates(cells: Iterable[str], names: Names) -> Candidates:
-    """The cells that spell each name, plainest first: "C1", then "C1 score", then "Safety (C1)"."""
+    """The cells that spell each name, plainest first: "x", then "x value", then "Length (x)"."""
     found: Candidates = {}
     for at, cell in enumerate(cells):
         if not 0 < len(cell) <= _NAME_LENGTH:
@@ -57,7 +66,7 @@ def respelled(keys: Sequence[Any], names: Names) -> list[Any]:
 
 
 def spell_most(keys: Sequence[Any], names: Names) -> bool:
-    """Whether most names are among the keys, loosely. A few, as "Condition 1", may label rows."""
+    """Whether most names are among the keys, loosely. A few may just label rows."""
     if not len(names) < 2 * len(keys) <= 2 * _MOST_KEYS:
         return False
     found = {find_loosely(key, names) for key in keys if isinstance(key, str)} - {None}

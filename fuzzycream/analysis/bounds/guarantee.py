@@ -1,7 +1,7 @@
 """Guaranteed bounds on the output, over a box of inputs."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any
@@ -9,11 +9,21 @@ from typing import Any
 import numpy as np
 
 from fuzzycream._core.basics import Floats, positive_number
+from fuzzycream._core.notes import Note
 from fuzzycream._core.results import Table
+from fuzzycream.analysis.axes import Reach
 from fuzzycream.analysis.bounds.extremes import Extreme, extreme, falling_extreme, find_gap
 from fuzzycream.analysis.distributions import ranges_of
+from fuzzycream.analysis.notes import (
+    BOUNDS_AT_WORK_LIMIT,
+    BOUNDS_STOPPED,
+    GAP_IN_BOX,
+    GAP_NOT_RULED_OUT,
+    NO_RANGES,
+)
 from fuzzycream.analysis.progress import Progress
-from fuzzycream.analysis.response import Finding, Response
+from fuzzycream.analysis.response import Response, Subject, continuous_response_of
+from fuzzycream.analysis.result import AnalysisResult
 from fuzzycream.analysis.scales import SAME
 from fuzzycream.errors import FuzzyCreamError
 
@@ -26,8 +36,8 @@ def outward(value: float, side: int, digits: int = 5) -> str:
     return f"{float(context.create_decimal(Decimal(f'{value:.11g}'))):.{digits}g}"
 
 
-@dataclass(frozen=True, repr=False)
-class Bounds(Finding):
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Bounds(AnalysisResult):
     """Limits that no point in a box of inputs can pass, from `bounds`.
 
     Attributes
@@ -71,51 +81,60 @@ class Bounds(Finding):
     converged: bool
     stopped: bool
     no_rule_at: list[float] | None
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def _as_dict(self) -> dict[str, Any]:
-        fields = "low high attained_low attained_high at_low at_high exact converged stopped"
-        named = {field: getattr(self, field) for field in [*fields.split(), "no_rule_at", "ranges"]}
-        return named | {"statement": " ".join(self._summary()), "notes": list(self.notes)}
+        return {
+            "low": self.low,
+            "high": self.high,
+            "attained_low": self.attained_low,
+            "attained_high": self.attained_high,
+            "at_low": self.at_low,
+            "at_high": self.at_high,
+            "exact": self.exact,
+            "converged": self.converged,
+            "stopped": self.stopped,
+            "no_rule_at": self.no_rule_at,
+            "ranges": self.ranges,
+            "statement": " ".join(self.summary()),
+            "notes": list(self.notes),
+        }
 
-    def _summary(self) -> list[str]:
-        words, where = (
-            self._response.words,
-            "" if self.no_rule_at is None else " where a rule fires",
-        )
+    def summary(self) -> list[str]:
+        words = self.response.words
+        where = "" if self.no_rule_at is None else " where a rule fires"
         lead = f"For all {words.entry}s in these ranges{where}, the {words.output} is"
         if self.low == self.high:
             return [f"{lead} {self.low:.5g}."]
+        limits = f"{lead} at least {outward(self.low, -1)} and at most {outward(self.high, 1)}."
+        if self.exact:
+            return [limits, "Both limits are attained, at the points below."]
         return [
-            f"{lead} at least {outward(self.low, -1)} and at most {outward(self.high, 1)}.",
-            "Both limits are attained, at the points below."
-            if self.exact
-            else f"The lowest found is {self.attained_low:.5g} and the highest "
+            limits,
+            f"The lowest found is {self.attained_low:.5g} and the highest "
             f"{self.attained_high:.5g}, at the points below.",
         ]
 
-    def _rows(self, names: Any) -> list[tuple[Any, ...]]:
+    def _rows(self, names: Iterable[str]) -> list[tuple[str, float, float, float, float]]:
+        """For each input: its name, its range, and its values at the two extremes."""
         each = zip(names, self.ranges.values(), self.at_low, self.at_high, strict=True)
-        return [(name, *span, low, high) for name, span, low, high in each]
+        return [(name, *span, at_low, at_high) for name, span, at_low, at_high in each]
 
-    def _tables(self) -> list[Table]:
-        words = self._response.words
-        names = [words.key("input"), "from", "to", "at the lowest", "at the highest"]
+    def tables(self) -> list[Table]:
+        names = [self.response.words.key("input"), "from", "to", "at the lowest", "at the highest"]
         rows = [
-            (*row[:3], *(_shown(x, row[1], row[2]) for x in row[3:]))
-            for row in self._rows(self._response.labels.values())
+            (label, start, stop, _shown(at_low, start, stop), _shown(at_high, start, stop))
+            for label, start, stop, at_low, at_high in self._rows(self.response.labels.values())
         ]
         if self.low == self.high:
             return [Table.of_rows("Ranges", names[:3], rows)]
         return [Table.of_rows("Ranges, and the extreme points found", names, rows)]
 
-    def _data(self) -> Table:
-        names = [self._response.words.key("input"), "from", "to", "at_low", "at_high"]
-        table = Table.of_rows("Bounds", names, self._rows(self.ranges))
-        fields = "low", "high", "attained_low", "attained_high", "converged"
-        return Table(
-            "Bounds", table.columns | {f: [getattr(self, f)] * table.length for f in fields}
-        )
+    def main_table(self) -> Table:
+        names = [self.response.words.key("input"), "from", "to", "at_low", "at_high"]
+        names += ["low", "high", "attained_low", "attained_high", "converged"]
+        results = self.low, self.high, self.attained_low, self.attained_high, self.converged
+        return Table.of_rows("Bounds", names, [(*row, *results) for row in self._rows(self.ranges)])
 
 
 def _shown(value: float, low: float, high: float) -> float | str:
@@ -132,48 +151,91 @@ def _plainest(response: Response, found: Extreme, box: tuple[Floats, Floats]) ->
     for at, (low, high) in enumerate(zip(*box, strict=True)):
         trials = np.repeat(point[None], 4, axis=0)
         trials[:, at] = np.clip([(low + high) / 2, low, high, float(f"{point[at]:.4g}")], low, high)
-        point = next(iter(trials[response.values(trials) == found.value]), point)
+        as_extreme = trials[response.values(trials) == found.value]
+        if len(as_extreme):
+            point = as_extreme[0]
     return list(map(float, point))
 
 
 def bounds(
-    response: Response, inputs: Any, within: Any, work: float, defaults: Sequence[Any] = ()
+    subject: Subject,
+    scores: Any = None,
+    *,
+    within: Reach = None,
+    output: str | None = None,
+    work: float = 1.0,
 ) -> Bounds:
-    """Search for both extremes. `defaults` supplies the inputs that are not given."""
-    box, work = ranges_of(response, inputs, within, defaults), WORK * positive_number("work", work)
-    progress, gap, notes = Progress(2 * work), None, []
+    """Find limits that the HEP, or a system's output, cannot pass anywhere in a box of inputs.
+
+    The limits come from interval arithmetic and branch and bound, not from sampling, so they hold
+    for every real-valued point of the box, ends included.
+
+    Parameters
+    ----------
+    subject : ScoreModel, Study or System
+        A study with steps gives bounds on its task's HEP, and supplies the scores not given.
+    scores : list, mapping or one-row table, optional
+        For each input a number, a range (low, high), or text such as "50..60". By default, each
+        input runs over its whole range.
+    within : float or mapping, optional
+        Widens every plain number to a range of plus or minus this, as far as its scale goes.
+    output : str, optional
+        Which output, if a system has several.
+    work : float
+        A multiple of the usual work limit. Less is quicker, and may leave the limits wider.
+
+    Returns
+    -------
+    Bounds
+
+    Raises
+    ------
+    FuzzyCreamError
+        If a score is missing or out of range, if no rule fires anywhere in the box, or if one of a
+        system's operators has no sound bounds.
+
+    Examples
+    --------
+    >>> case = [57, 65, 88, 61, 24, 64, 74, 44, 70, 46]
+    >>> result = fc.bounds(fc.load_model("ma2016"), case, within=10)
+    >>> round(result.attained_high, 4), result.high < 0.02
+    (0.0198, True)
+    """
+    response = continuous_response_of(subject, output)
+    box = ranges_of(response, scores, within)
+    steps = WORK * positive_number("work", work)
+    progress = Progress(2 * steps)
+    gap = None
+    notes = []
     if response.falls:
-        top, bottom = (falling_extreme(response, box, sign) for sign in (1, -1))
+        top = falling_extreme(response, box, 1)
+        bottom = falling_extreme(response, box, -1)
     else:
         enclosure = response.enclosure(*box)
-        top, bottom = (extreme(response, enclosure, box, sign, work, progress) for sign in (1, -1))
-        gap, certain = find_gap(response, enclosure, box, max(work, WORK))
+        top = extreme(response, enclosure, box, 1, steps, progress)
+        bottom = extreme(response, enclosure, box, -1, steps, progress)
+        gap, is_certain = find_gap(response, enclosure, box, max(steps, WORK))
         if math.isnan(top.value) or math.isnan(bottom.value):
             raise FuzzyCreamError(
                 "no rule fires at any point found in these ranges, so there is nothing to bound. "
                 "check() shows what the rules leave uncovered."
             )
         if gap is not None:
-            notes.append(
-                f"No rule fires in part of these ranges, as at {response.place(gap)}. The "
-                f"{response.words.output} has no value there, and the bounds do not cover it."
-            )
-        elif not certain:
-            notes.append("It could not be shown that some rule fires at every point of the ranges.")
-    if (box[0] == box[1]).all():
-        notes.append(f"No {response.words.entry} has a range. Give some, or widen all with within.")
+            point = response.by_name(gap.tolist())
+            notes.append(GAP_IN_BOX(output=response.words.output, point=point))
+        elif not is_certain:
+            notes.append(GAP_NOT_RULED_OUT())
+    low, high = box
+    if (low == high).all():
+        notes.append(NO_RANGES(entry=response.words.entry))
     ends = response.scale.position(np.array([[end.bound, end.value] for end in (top, bottom)]))
-    slack = float(np.ptp(ends, axis=1).max())
+    slack = float(np.ptp(ends, axis=1).max())  # how far a limit lies from the value attained
     if slack > response.scale.close:
-        why = "was stopped early" if progress.stopped else "reached its work limit"
-        more = "" if progress.stopped else " More work (--work, or work=) narrows them."
-        notes.append(
-            f"The search {why}, so the bounds are wider than need be. They still hold.{more}"
-        )
+        notes.append(BOUNDS_STOPPED() if progress.stopped else BOUNDS_AT_WORK_LIMIT())
     return Bounds(
-        response.subject,
-        response,
-        response.by_name(zip(*(ends.tolist() for ends in box), strict=True)),
+        model=response.model,
+        response=response,
+        ranges=response.by_name(zip(low.tolist(), high.tolist(), strict=True)),
         low=bottom.bound,
         high=top.bound,
         attained_low=bottom.value,

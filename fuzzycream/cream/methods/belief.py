@@ -1,33 +1,75 @@
 """Methods that turn the probabilities of the control modes into an HEP."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 
 from fuzzycream import shapes
-from fuzzycream._core.basics import Array, Floats, lazy
+from fuzzycream._core.basics import Floats, lazy
 from fuzzycream._core.sections import Section
-from fuzzycream.cream.assessment import ScoreModel
-from fuzzycream.cream.beliefs import checked_level
+from fuzzycream.cream.assessment.figures import Figures, Gives
+from fuzzycream.cream.assessment.hep_rules import HEP_RULES, LOG_MEAN, MEAN, ModeValues, mode_values
 from fuzzycream.cream.cognition import LEAST_HEP
-from fuzzycream.cream.conditions import Condition, Context, Entry
-from fuzzycream.cream.contexts import Contexts, gives_beliefs, level_columns
-from fuzzycream.cream.hep_rules import HEP_RULES, LOG_MEAN, MEAN, ModeValues, mode_values
-from fuzzycream.cream.methods.levels import LevelModel
+from fuzzycream.cream.context.contexts import Contexts
+from fuzzycream.cream.context.modes import LOG10_RANGE, likeliest_modes
+from fuzzycream.cream.context.scheme import Takes
+from fuzzycream.cream.methods.levels import LevelModel, mode_figures, shaped_figure
+from fuzzycream.cream.methods.scores import ScoreModel
+from fuzzycream.cream.methods.smoothing import beliefs_rise, table_is_monotone
 from fuzzycream.cream.model import Model
-from fuzzycream.cream.modes import LOG10_RANGE, likeliest_modes
-from fuzzycream.cream.ratings import Rating
-from fuzzycream.cream.smoothing import beliefs_rise, table_is_monotone
-from fuzzycream.errors import FuzzyCreamError, Place
+from fuzzycream.engine.settings import Settings
+from fuzzycream.fuzzy.rules import RuleTable
 from fuzzycream.fuzzy.variable import Variable
 from fuzzycream.system import System
 
+if TYPE_CHECKING:
+    from fuzzycream.analysis.response import Response
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class BeliefModel(LevelModel):
+class _ByProbabilities(Model):
+    """What the belief models share, whether or not their conditions can be scored."""
+
+    kind = "belief"
+    file_keys = (
+        *("modes", "exceptions", "allow_not_used"),
+        *("hep_rule", "reference_hep", "log10_hep", "caveat"),
+    )
+    takes: ClassVar[tuple[Takes, ...]] = (Takes.LEVELS, Takes.BELIEFS)
+    always_gives = frozenset({Gives.HEP, Gives.MODE, Gives.PROBABILITIES, Gives.HEP_RULES})
+    scores_are_beliefs = True
+
+    hep_rule: str
+    _values: ModeValues
+
+    @classmethod
+    def from_file(cls, file: Section, shared: dict[str, Any]) -> Model:
+        span = file.span("log10_hep", *LOG10_RANGE) if "log10_hep" in file else LOG10_RANGE
+        takes_scores = all(condition.sets for condition in shared["conditions"])
+        return (SmoothModel if takes_scores else BeliefModel)(
+            **shared,
+            hep_rule=file.choice("hep_rule", HEP_RULES, MEAN),
+            reference_hep=file.optional_number("reference_hep", LEAST_HEP, 1),
+            _values=mode_values(shared["modes"], span),
+            caveat=file.text("caveat", ""),
+        )
+
+    def heps_by_rule(self, probabilities: Floats) -> dict[str, Floats]:
+        return self._values.by_rule(probabilities)
+
+    def with_hep_rule(self, rule: str) -> Self:
+        return self if rule == self.hep_rule else dataclasses.replace(self, hep_rule=rule)
+
+    def _from_beliefs(self, contexts: Contexts) -> Figures:
+        figures = mode_figures(self, contexts)
+        hep = self._values.hep(self.hep_rule, np.asarray(figures.probabilities))
+        return figures._replace(hep=hep, factor=self.factor_for(hep))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BeliefModel(_ByProbabilities, LevelModel):
     """CREAM with degrees of belief: the probability of each control mode, and an HEP from them.
 
     A mode's probability is the sum, over the combinations of levels that lead to it, of the
@@ -54,16 +96,6 @@ class BeliefModel(LevelModel):
     (0.4, 0.0343)
     """
 
-    kind = "belief"
-    _keys = (
-        *("modes", "exceptions", "allow_not_used"),
-        *("hep_rule", "reference_hep", "log10_hep", "caveat"),
-    )
-
-    hep_rule: str
-    reference_hep: float | None
-    _values: ModeValues
-
     def hep(self, levels: Any, *, missing: str = "error", nodata: float | None = None) -> Floats:
         """Compute the HEP of each context, by the model's `hep_rule`.
 
@@ -89,45 +121,20 @@ class BeliefModel(LevelModel):
         >>> print(fc.load_model("hollnagel-belief").hep(context).round(5))
         0.01
         """
-        return self._field("hep", levels, missing, nodata)  # type: ignore[no-any-return]
+        return shaped_figure(self, "hep", levels, missing, nodata)
 
-    def _degrees(self, condition: Condition, entry: Entry) -> Floats:
-        """A score's memberships, scaled to sum to 1, are its beliefs."""
-        if isinstance(entry, str | dict):
-            return super()._degrees(condition, entry)
-        grades = np.append(condition.variable.memberships(entry), [0.0] * condition.optional)
-        return np.asarray(grades / grades.sum())
-
-    def _compute(self, contexts: Contexts) -> dict[str, Any]:
-        fields, probabilities = self._mode_fields(contexts)
-        by_rule = self._values.by_rule(probabilities)
-        hep = by_rule[self.hep_rule]
-        factor = None if self.reference_hep is None else hep / self.reference_hep
-        own = {"hep": hep, "factor": factor, "hep_rule": self.hep_rule, "hep_by_rule": by_rule}
-        return fields | own
-
-    @classmethod
-    def _read(cls, file: Section, shared: dict[str, Any]) -> Model:
-        span = file.span("log10_hep", *LOG10_RANGE) if "log10_hep" in file else LOG10_RANGE
-        takes_scores = all(condition.sets for condition in shared["conditions"])
-        return (SmoothModel if takes_scores else cls)(
-            **shared,
-            hep_rule=file.choice("hep_rule", HEP_RULES, MEAN),
-            reference_hep=file.optional_number("reference_hep", LEAST_HEP, 1),
-            _values=mode_values(shared["modes"], span),
-            _caveat=file.text("caveat", ""),
-        )
+    def compute(self, contexts: Contexts) -> Figures:
+        return self._from_beliefs(contexts)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SmoothModel(ScoreModel):
+class SmoothModel(_ByProbabilities, ScoreModel):
     """A belief model whose conditions have sets, so that it takes scores as a fuzzy model does.
 
     A score's memberships, scaled to sum to 1, are its degrees of belief. `ma2016-smooth` and the
     result of `FuzzyModel.smooth` are such models. They are variants of ours, from no paper.
 
-    `hep`, `assess` and `assess_all` also take levels and beliefs. The last two then give a
-    `Rating` and `Ratings`, as a `BeliefModel` does.
+    `hep`, `assess` and `assess_all` also take levels and beliefs, as a `BeliefModel`'s do.
 
     Attributes
     ----------
@@ -140,10 +147,8 @@ class SmoothModel(ScoreModel):
     (0.00978, 0.971)
     """
 
-    kind = "belief"
-
-    hep_rule: str
-    _values: ModeValues
+    takes = (Takes.SCORES, Takes.LEVELS, Takes.BELIEFS)
+    always_gives = _ByProbabilities.always_gives | {Gives.RULES}
 
     def smooth(self) -> "SmoothModel":
         """Give the model itself, so that `smooth()` serves any model that takes scores.
@@ -164,81 +169,42 @@ class SmoothModel(ScoreModel):
         """Whether it has been shown that no rise in a score can raise the HEP."""
         return (
             self.hep_rule in (MEAN, LOG_MEAN)
-            and table_is_monotone(self._mode_map, self._values.logs)
+            and table_is_monotone(self.mode_map, self._values.logs)
             and all(map(beliefs_rise, self.conditions))
         )
 
-    @property
-    def _monotone(self) -> bool:  # type: ignore[override]
-        return self.monotone
-
-    @property
-    def _twin(self) -> "SmoothModel":
-        return self
-
-    @lazy
-    def _by_levels(self) -> BeliefModel:
-        return BeliefModel(
-            **{each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
-        )
-
-    def _level_model_for(self, values: Any) -> BeliefModel | None:
-        if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
-            return None
-        if gives_beliefs(self, values):
-            return self._by_levels
-        try:
-            columns = level_columns(self, values)[0]
-        except FuzzyCreamError:
-            return None
-        kinds = {
-            kind for each in columns if each.dtype.kind in "OUT" for kind in map(type, each.flat)
-        }
-        return self._by_levels if any(issubclass(kind, str | Mapping) for kind in kinds) else None
-
-    def _entry(self, condition: Condition, value: object) -> Entry:
-        return checked_level(condition, value)
-
-    def _rate(self, contexts: Sequence[Context]) -> list[Rating]:
-        return self._by_levels._rate(contexts)
-
-    def _degrees(self, condition: Condition, entry: Entry) -> Floats:
-        return self._by_levels._degrees(condition, entry)
-
-    def _hep_of(self, probabilities: Floats) -> Floats:
-        return self._values.hep(self.hep_rule, probabilities)
-
-    @property
-    def _output_is_hep(self) -> bool:  # type: ignore[override]
-        return self.hep_rule == LOG_MEAN
-
-    def _conclude(self, outputs: Floats, sums: Floats) -> tuple[Floats, Floats, Array]:
-        probabilities = sums / sums.sum(axis=0)
-        heps = outputs if self._output_is_hep else self._hep_of(probabilities)
-        return heps, probabilities, likeliest_modes(probabilities)
-
-    def _heps_by_rule(self, activations: Floats) -> dict[str, Floats]:
-        return self._values.by_rule(activations)
-
-    def _build_system(self) -> System:
+    def build_system(self, rules: RuleTable) -> System:
         """Summing the products of beliefs over the rules is zero-order Sugeno inference."""
         logs = self._values.logs
-        terms = [
-            (mode.name, shapes.constant(log)) for mode, log in zip(self.modes, logs, strict=True)
-        ]
+        terms = zip(self.mode_names, map(shapes.constant, logs), strict=True)
         output = Variable("log10 HEP", (min(logs) - 1, 0), terms)
         inputs = [condition.variable for condition in self.conditions]
         return System(
-            inputs, output, self._table, and_method="prod", defuzzifier="wtaver", name=self.name
+            inputs, output, rules, and_method="prod", defuzzifier="wtaver", name=self.name
         )
 
+    @property
+    def output_is_hep(self) -> bool:
+        return self.hep_rule == LOG_MEAN
 
-def with_rule(model: Model, rule: str) -> Model:
-    """The same belief model, with another `hep_rule`."""
-    if not isinstance(model, BeliefModel | SmoothModel):
-        raise FuzzyCreamError(
-            f"hep_rule is for a belief model, such as hollnagel-belief, and {model.name} is of "
-            f"kind {model.kind}. Remove it, or change the method.",
-            Place(key="hep_rule"),
+    def conclude(self, outputs: Floats, activations: Floats) -> Figures:
+        probabilities = activations / activations.sum(axis=0)
+        hep = outputs if self.output_is_hep else self._values.hep(self.hep_rule, probabilities)
+        return Figures(
+            hep=hep,
+            factor=self.factor_for(hep),
+            modes=likeliest_modes(probabilities),
+            probabilities=probabilities,
+            activations=probabilities,
         )
-    return model if rule == model.hep_rule else dataclasses.replace(model, hep_rule=rule)
+
+    def _infer(self, contexts: Contexts, how: Settings) -> Figures:
+        """The engine takes an array of scores. Other contexts need no kernel, and give the same."""
+        if contexts.scores is None:
+            return self._from_beliefs(contexts)
+        return super()._infer(contexts, how)
+
+    def response(self, output: str | None = None) -> "Response":
+        from fuzzycream.cream.responses.smooth import SmoothResponse
+
+        return SmoothResponse.of(self, output, mode_values=self._values, monotone=self.monotone)

@@ -6,14 +6,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats
+from fuzzycream._core.basics import Floats, lazy
 from fuzzycream._core.inputs.labels import Labels
 from fuzzycream._core.names import listed
 from fuzzycream._core.sections import Section
+from fuzzycream.cream.assessment.figures import Figures, Gives
 from fuzzycream.cream.cognition import LEAST_HEP
-from fuzzycream.cream.contexts import Contexts
-from fuzzycream.cream.methods.levels import LevelModel
-from fuzzycream.cream.modes import UNREACHABLE
+from fuzzycream.cream.context.contexts import Contexts
+from fuzzycream.cream.context.modes import UNREACHABLE
+from fuzzycream.cream.methods.levels import LevelModel, mode_figures, shaped_figure
 from fuzzycream.errors import FuzzyCreamError, Place
 
 
@@ -22,11 +23,6 @@ class FormulaModel(LevelModel):
     """A basic method that gives a point HEP, by a formula of the counts of effects.
 
     HEP = neutral × base ^ (slope × (reduced / reduced_scale − improved / improved_scale)).
-
-    Attributes
-    ----------
-    reference_hep : float or None
-        If it is set, a step's nominal value is multiplied by HEP / reference_hep.
 
     References
     ----------
@@ -39,14 +35,14 @@ class FormulaModel(LevelModel):
     """
 
     kind = "formula"
-    _keys = ("modes", "exceptions", "allow_not_used", "formula", "reference_hep")
+    file_keys = ("modes", "exceptions", "allow_not_used", "formula", "reference_hep")
+    always_gives = frozenset({Gives.HEP, Gives.MODE, Gives.PROBABILITIES, Gives.FORMULA})
 
     _neutral_hep: float
     _base: float
     _slope: float
     _improved_scale: float
     _reduced_scale: float
-    reference_hep: float | None
 
     def hep(self, levels: Any, *, missing: str = "error", nodata: float | None = None) -> Floats:
         """Compute the HEP of each context.
@@ -74,7 +70,7 @@ class FormulaModel(LevelModel):
         >>> print(study.model.hep(study.context).round(5))
         0.00895
         """
-        return self._field("hep", levels, missing, nodata)  # type: ignore[no-any-return]
+        return shaped_figure(self, "hep", levels, missing, nodata)
 
     def hep_from_counts(self, improved: Any, reduced: Any) -> Floats:
         """Compute the HEP from the counts of effects alone.
@@ -105,30 +101,36 @@ class FormulaModel(LevelModel):
             raise FuzzyCreamError("improved and reduced must have shapes that broadcast.") from None
         if pairs.dtype.kind not in "fiu":
             raise FuzzyCreamError("improved and reduced must be numbers.")
-        whole = np.asarray(np.isin(pairs, np.arange(len(self._mode_map))).all(axis=-1))
-        up, down = np.moveaxis(np.where(whole[..., None], pairs, 0).astype(np.int64), -1, 0)
-        for row in np.flatnonzero(~whole | (self._mode_map[up, down] == UNREACHABLE))[:1].tolist():
+        is_count = np.asarray(np.isin(pairs, np.arange(len(self.mode_map))).all(axis=-1))
+        up, down = np.moveaxis(np.where(is_count[..., None], pairs, 0).astype(np.int64), -1, 0)
+        is_impossible = ~is_count | (self.mode_map[up, down] == UNREACHABLE)
+        if is_impossible.any():
+            row = int(is_impossible.argmax())
             counts = f"(improved, reduced) = ({listed(pairs.reshape(-1, 2)[row])})"
-            place = Place(
-                Labels(whole.shape).row_name(row) + counts, row=row if whole.ndim else None
-            )
+            label = Labels(is_count.shape).row_name(row) + counts
+            place = Place(label, row=row if is_count.ndim else None)
             raise FuzzyCreamError(f"no levels of {self.name} give these counts.", place)
         return np.minimum(self._formula(up, down), 1.0)
 
     def _formula(self, improved: Any, reduced: Any) -> Floats:
         balance = reduced / self._reduced_scale - improved / self._improved_scale
-        return self._neutral_hep * np.power(self._base, self._slope * balance)  # type: ignore[no-any-return]
+        return np.asarray(self._neutral_hep * np.power(self._base, self._slope * balance))
 
-    def _compute(self, contexts: Contexts) -> dict[str, Any]:
+    @lazy
+    def _by_counts(self) -> Floats:
+        """For each pair of counts: the HEP, the formula's own value, and whether they differ."""
         with np.errstate(over="ignore"):
-            cells = np.minimum(self._formula(*np.indices(self._mode_map.shape)), 1e250)
-        hep, uncapped, excess = contexts.expect(np.array([np.minimum(cells, 1), cells, cells > 1]))
-        factor = None if self.reference_hep is None else uncapped / self.reference_hep
-        own = {"hep": np.minimum(hep, 1), "factor": factor, "capped": excess > 0}
-        return self._mode_fields(contexts)[0] | own
+            uncapped = np.minimum(self._formula(*np.indices(self.mode_map.shape)), 1e250)
+        return np.array([np.minimum(uncapped, 1), uncapped, uncapped > 1])
+
+    def compute(self, contexts: Contexts) -> Figures:
+        hep, uncapped, chance_of_a_cap = contexts.expect(self._by_counts)
+        return mode_figures(self, contexts)._replace(
+            hep=np.minimum(hep, 1), factor=self.factor_for(uncapped), capped=chance_of_a_cap > 0
+        )
 
     @classmethod
-    def _read(cls, file: Section, shared: dict[str, Any]) -> Self:
+    def from_file(cls, file: Section, shared: dict[str, Any]) -> Self:
         reference = file.optional_number("reference_hep", LEAST_HEP, 1)
         with file.at("formula") as value:
             own = Section(

@@ -3,24 +3,29 @@
 import dataclasses
 import hashlib
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-import numpy as np
-
-from fuzzycream._core.basics import lazy
+from fuzzycream._core.basics import Floats, lazy
+from fuzzycream._core.notes import Note
 from fuzzycream._core.sections import Section
-from fuzzycream.cream.artefacts import artefact_note
-from fuzzycream.cream.assessment import ScoreModel
+from fuzzycream.cream.assessment.figures import Figures, Gives
+from fuzzycream.cream.assessment.hep_rules import LOG_MEAN, mode_values
 from fuzzycream.cream.cognition import LEAST_HEP
-from fuzzycream.cream.conditions import Context
-from fuzzycream.cream.hep_rules import LOG_MEAN, mode_values
+from fuzzycream.cream.context.conditions import Context
+from fuzzycream.cream.context.modes import LOG10_RANGE, strongest_modes
+from fuzzycream.cream.context.scheme import Takes
+from fuzzycream.cream.methods.artefacts import artefact_notes, nearby_jumps
 from fuzzycream.cream.methods.belief import SmoothModel
+from fuzzycream.cream.methods.scores import ScoreModel
+from fuzzycream.cream.methods.smoothing import smoothed
 from fuzzycream.cream.model import Model
-from fuzzycream.cream.modes import LOG10_RANGE
-from fuzzycream.cream.smoothing import smoothed
 from fuzzycream.errors import FuzzyCreamError, Place, warn
+from fuzzycream.fuzzy.rules import RuleTable
 from fuzzycream.fuzzy.variable import Variable, probes
 from fuzzycream.system import System
+
+if TYPE_CHECKING:
+    from fuzzycream.analysis.response import Response
 
 _TWIN_ASSUMPTIONS = (
     "The conditions, the rule table and the nominal values are those of the fuzzy model.",
@@ -48,7 +53,9 @@ class FuzzyModel(ScoreModel):
     """
 
     kind = "fuzzy"
-    _keys = ("modes", "exceptions", "reference_hep", "log10_hep")
+    file_keys = ("modes", "exceptions", "reference_hep", "log10_hep")
+    takes = (Takes.SCORES,)
+    always_gives = frozenset({Gives.HEP, Gives.FACTOR, Gives.MODE, Gives.RULES})
 
     reference_hep: float
     _output: Variable
@@ -88,12 +95,19 @@ class FuzzyModel(ScoreModel):
             )
         return self._twin
 
+    @property
+    def twin(self) -> SmoothModel | None:
+        try:
+            return self._twin
+        except FuzzyCreamError:  # its sets allow no twin
+            return None
+
     @lazy
     def _twin(self) -> SmoothModel:
-        shared = {field.name: getattr(self, field.name) for field in dataclasses.fields(Model)}
         modes = tuple(dataclasses.replace(mode, interval=None) for mode in self.modes)
         caveat = f"{self.name}-smooth is fuzzycream's own variant of {self.name}, not the paper's."
-        own: dict[str, Any] = {
+        fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(Model)}
+        fields |= {
             "name": f"{self.name}-smooth",
             "title": f"fuzzycream's smooth variant of {self.name}, not the paper's",
             "source": f"Our own variant of: {self.source or self.title}",
@@ -101,25 +115,39 @@ class FuzzyModel(ScoreModel):
             "digest": hashlib.sha256(f"smooth {self.digest}".encode()).hexdigest(),
             "conditions": tuple(map(smoothed, self.conditions)),
             "modes": modes,
-            "_caveat": caveat,
+            "caveat": caveat,
+            "hep_rule": LOG_MEAN,
         }
-        values = mode_values(modes, self._output.range)
-        return SmoothModel(
-            **shared | own, reference_hep=self.reference_hep, hep_rule=LOG_MEAN, _values=values
+        return SmoothModel(**fields, _values=mode_values(modes, self._output.range))
+
+    def build_system(self, rules: RuleTable) -> System:
+        inputs = [condition.variable for condition in self.conditions]
+        return System(inputs, self._output, rules, name=self.name)
+
+    def conclude(self, outputs: Floats, activations: Floats) -> Figures:
+        return Figures(
+            hep=outputs,
+            factor=self.factor_for(outputs),
+            modes=strongest_modes(activations),
+            activations=activations,
         )
 
-    def _remarks(self, context: Context) -> tuple[str, ...]:
-        note = artefact_note(self, np.array(context, dtype=float))
-        return (note,) if note else ()
+    def artefacts(self, context: Context) -> tuple[Note, ...]:
+        return artefact_notes(self, context)
 
-    def _build_system(self) -> System:
-        inputs = [condition.variable for condition in self.conditions]
-        return System(inputs, self._output, self._table, name=self.name)
+    def jumps(self, scores: Floats, heps: Floats) -> list[tuple[int, Note]]:
+        return [(jump.row, jump.note()) for jump in nearby_jumps(self, scores, heps)]
+
+    def response(self, output: str | None = None) -> "Response":
+        from fuzzycream.cream.responses.max_min import MaxMinResponse
+
+        return MaxMinResponse.of(self, output)
 
     @classmethod
-    def _read(cls, file: Section, shared: dict[str, Any]) -> Self:
-        reference, modes = file.number("reference_hep", LEAST_HEP, 1), shared["modes"]
+    def from_file(cls, file: Section, shared: dict[str, Any]) -> Self:
+        reference = file.number("reference_hep", LEAST_HEP, 1)
         span = file.span("log10_hep", *LOG10_RANGE)
+        modes = shared["modes"]
         output = Variable("log10 HEP", span, [(mode.name, mode.set) for mode in modes])
         for at, between_knots in enumerate(output.memberships(probes(output)[1::2])):
             if not between_knots.any():

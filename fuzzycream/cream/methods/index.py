@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-import numpy as np
-
 from fuzzycream._core.basics import Floats
 from fuzzycream._core.sections import Section, as_number
-from fuzzycream.cream.contexts import Contexts
-from fuzzycream.cream.methods.levels import LevelModel, read_by_level
+from fuzzycream.cream.assessment.figures import Figures, Gives
+from fuzzycream.cream.context.contexts import Contexts
+from fuzzycream.cream.methods.levels import LevelModel, read_by_level, shaped_figure
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -27,10 +26,10 @@ class IndexModel(LevelModel):
     """
 
     kind = "index"
-    _keys = ("allow_not_used", "slope", "indices")
+    file_keys = ("allow_not_used", "slope", "indices")
+    always_gives = frozenset({Gives.FACTOR})
 
-    _slope: float
-    _indices: tuple[tuple[float, ...], ...]  # for each condition, for each choice of level
+    _logs: Floats  # slope × index, for each condition and each choice of level
 
     def factor(self, levels: Any, *, missing: str = "error", nodata: float | None = None) -> Floats:
         """Compute what multiplies each step's nominal value.
@@ -57,17 +56,18 @@ class IndexModel(LevelModel):
         >>> print(study.model.factor(study.context).round(5))
         0.31333
         """
-        return self._field("factor", levels, missing, nodata)  # type: ignore[no-any-return]
+        return shaped_figure(self, "factor", levels, missing, nodata)
 
-    def _compute(self, contexts: Contexts) -> dict[str, Any]:
-        logs = contexts.log10_means([self._slope * np.array(each) for each in self._indices])
-        return {"factor": 10 ** np.sum(logs, axis=0)}
+    def compute(self, contexts: Contexts) -> Figures:
+        return Figures(factor=10 ** contexts.log10_means(self._logs).sum(axis=0))
 
     @classmethod
-    def _read(cls, file: Section, shared: dict[str, Any]) -> Self:
+    def from_file(cls, file: Section, shared: dict[str, Any]) -> Self:
         slope = file.number("slope", 0, 10)
         with file.at("indices") as table:
-            found = read_by_level(
-                table, shared["conditions"], lambda v: as_number(v, -100, 100), 0.0
-            )
-        return cls(**shared, _slope=slope, _indices=found)
+            indices = read_by_level(table, shared["conditions"], _index, neutral=0.0)
+        return cls(**shared, _logs=slope * indices)
+
+
+def _index(value: object) -> float:
+    return as_number(value, -100, 100)

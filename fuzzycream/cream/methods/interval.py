@@ -1,13 +1,12 @@
 """Methods that give a control mode and its interval of HEP."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from fuzzycream.cream.contexts import Contexts
-from fuzzycream.cream.methods.levels import LevelModel
-from fuzzycream.cream.modes import likeliest_modes
+from fuzzycream.cream.assessment.figures import Figures, Gives
+from fuzzycream.cream.context.contexts import Contexts
+from fuzzycream.cream.methods.levels import LevelModel, mode_figures
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -28,9 +27,10 @@ class IntervalModel(LevelModel):
     """
 
     kind = "interval"
-    _keys = ("modes", "exceptions", "allow_not_used")
+    file_keys = ("modes", "exceptions", "allow_not_used")
+    always_gives = frozenset({Gives.INTERVAL, Gives.MODE, Gives.PROBABILITIES})
 
-    def _compute(self, contexts: Contexts) -> dict[str, Any]:
-        fields, probabilities = self._mode_fields(contexts)
-        intervals = np.array([mode.interval for mode in self.modes])
-        return fields | {"interval": intervals[likeliest_modes(probabilities)]}
+    def compute(self, contexts: Contexts) -> Figures:
+        figures = mode_figures(self, contexts)
+        intervals = np.array([mode.interval for mode in self.modes]).T
+        return figures._replace(interval=intervals[:, figures.modes])

@@ -1,27 +1,29 @@
 """What the methods that take a level, or degrees of belief, for each condition share."""
 
-from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from fuzzycream._core.basics import Array, Floats
-from fuzzycream._core.inputs.holes import checked_holes
+from fuzzycream._core.basics import Floats
+from fuzzycream._core.inputs.schema import SMALLER_SCALE
 from fuzzycream._core.names import Names, listed
 from fuzzycream._core.sections import as_table
-from fuzzycream.cream.beliefs import checked_level
-from fuzzycream.cream.conditions import Condition, Context, Entry, by_position, condition_names
-from fuzzycream.cream.contexts import Contexts, batch_of, read_contexts
+from fuzzycream.cream.assessment.batch import Assessments
+from fuzzycream.cream.assessment.figures import Figures
+from fuzzycream.cream.assessment.single import Assessment
+from fuzzycream.cream.context.conditions import Condition, by_position, condition_names
+from fuzzycream.cream.context.contexts import Contexts
+from fuzzycream.cream.context.modes import likeliest_modes
+from fuzzycream.cream.context.order import check_values
+from fuzzycream.cream.context.scheme import Takes
 from fuzzycream.cream.model import Model
-from fuzzycream.cream.modes import likeliest_modes
-from fuzzycream.cream.order import check_values
-from fuzzycream.cream.ratings import Rating, Ratings
-from fuzzycream.cream.rows import RowLabels
 from fuzzycream.errors import FuzzyCreamError, located, warn
 
-_Entry = TypeVar("_Entry")
+if TYPE_CHECKING:
+    from fuzzycream.analysis.response import Response
+
 _MOST_WARNINGS = 5
 
 
@@ -40,7 +42,9 @@ class LevelModel(Model):
     0.00706
     """
 
-    def assess(self, levels: Any) -> Rating:
+    takes: ClassVar[tuple[Takes, ...]] = (Takes.LEVELS, Takes.BELIEFS)
+
+    def assess(self, levels: Any) -> Assessment:
         """Rate one context.
 
         Parameters
@@ -51,7 +55,7 @@ class LevelModel(Model):
 
         Returns
         -------
-        Rating
+        Assessment
 
         Raises
         ------
@@ -64,16 +68,12 @@ class LevelModel(Model):
         >>> fc.load_model("hollnagel-basic").assess(context).interval
         (0.001, 0.1)
         """
-        ratings = self.assess_all(levels)
-        if len(ratings) != 1:
-            raise FuzzyCreamError(
-                f"expected one context, got {len(ratings):,}. Use assess_all() for several."
-            )
-        return ratings[0]
+        contexts = self.read_one(levels)
+        return self._one_result(contexts, self.compute(contexts))
 
     def assess_all(
         self, levels: Any, *, missing: str = "error", nodata: float | None = None
-    ) -> Ratings:
+    ) -> Assessments:
         """Rate many contexts.
 
         Parameters
@@ -88,7 +88,7 @@ class LevelModel(Model):
 
         Returns
         -------
-        Ratings
+        Assessments
 
         Raises
         ------
@@ -102,96 +102,68 @@ class LevelModel(Model):
         >>> fc.load_model("hollnagel-basic").assess_all(both).reduced.tolist()
         [2, 3]
         """
-        contexts = read_contexts(self, levels, checked_holes(missing, nodata))
-        if contexts.scale_doubt:
-            warn(contexts.scale_doubt)
-        return self._ratings(contexts)
+        contexts = self.read(levels, missing, nodata)
+        return self._all_results(contexts, self.compute(contexts))
 
-    def _field(self, name: str, levels: Any, missing: str, nodata: float | None) -> Any:
-        """One field in the shape of the input. With no result to hold them, notes are warnings."""
-        contexts = read_contexts(self, levels, checked_holes(missing, nodata))
-        for note in contexts.notes[-_MOST_WARNINGS:]:
-            warn(note)
-        found, shape = (
-            _blanked(self._compute(contexts)[name], contexts.missing),
-            contexts.labels.shape,
-        )
-        if isinstance(found, dict):
-            return {key: values.reshape(shape)[()] for key, values in found.items()}
-        return found.reshape(shape)[()]
+    def response(self, output: str | None = None) -> "Response":
+        from fuzzycream.cream.responses.levels import LevelResponse
 
-    def _entry(self, condition: Condition, value: object) -> Entry:
-        return checked_level(condition, value)
-
-    def _rate(self, contexts: Sequence[Context]) -> list[Rating]:
-        ratings = self._ratings(batch_of(self, contexts))
-        return [ratings[row] for row in range(len(contexts))]
-
-    def _ratings(self, contexts: Contexts) -> Ratings:
-        found = {k: _blanked(v, contexts.missing) for k, v in self._compute(contexts).items()}
-        given = {
-            c.id: np.fromiter(entries, object)[codes]
-            for c, entries, codes in zip(
-                self.conditions, contexts.entries, contexts.codes, strict=True
-            )
-        }
-        return Ratings(
-            **found,
-            notes=(*contexts.notes, *([self._caveat] if self._caveat else [])),
-            _conditions=self.conditions,
-            _entries=given,
-            _labels=RowLabels(contexts.labels),
-        )
-
-    @abstractmethod
-    def _compute(self, contexts: Contexts) -> dict[str, Any]:
-        """The fields of `Ratings` that this method has."""
-
-    def _mode_fields(self, contexts: Contexts) -> tuple[dict[str, Any], Floats]:
-        """The fields that follow from the counts of effects, and the modes' probabilities."""
-        probabilities = contexts.expect(self._mode_map == np.arange(len(self.modes))[:, None, None])
-        names, counts = [mode.name for mode in self.modes], contexts.counts
-        improved, reduced = counts if np.isnan(counts).any() else counts.astype(np.int64)
-        return {
-            "control_mode": np.array(names, dtype=object)[likeliest_modes(probabilities)],
-            "improved": improved,
-            "reduced": reduced,
-            "mode_probabilities": dict(zip(names, probabilities, strict=True)),
-        }, probabilities
+        return LevelResponse.of(self, output)
 
 
-def _blanked(value: Any, missing: Array) -> Any:
-    if isinstance(value, dict):
-        return {key: _blanked(item, missing) for key, item in value.items()}
-    if not isinstance(value, np.ndarray) or not missing.any():
-        return value
-    blank: Any = {"O": None, "b": False}.get(value.dtype.kind, np.nan)
-    return np.where(missing, blank, value.T).T
+def shaped_figure(
+    model: Model, name: str, values: Any, missing: str, nodata: float | None
+) -> Floats:
+    """One field of a model's `Figures`, with the contexts in the shape of the user's input."""
+    contexts = model.read(values, missing, nodata)
+    # With no result to hold them, the notes are warnings. Reading has warned of the scale.
+    notes = [note for note in contexts.notes if note.code != SMALLER_SCALE.code]
+    for note in notes[-_MOST_WARNINGS:]:
+        warn(note)
+    figure: Floats = getattr(model.compute(contexts).blanked(contexts.missing), name)
+    return figure.reshape(figure.shape[:-1] + contexts.labels.shape)[()]
+
+
+def mode_figures(model: Model, contexts: Contexts) -> Figures:
+    """The counts of effects, the probability of each control mode, and the likeliest mode."""
+    probabilities = contexts.expect(model.mode_map == np.arange(len(model.modes))[:, None, None])
+    return Figures(
+        modes=likeliest_modes(probabilities), counts=contexts.counts, probabilities=probabilities
+    )
 
 
 def read_by_level(
     table: object,
     conditions: Sequence[Condition],
-    read: Callable[[object], _Entry],
-    neutral: _Entry,
-) -> tuple[tuple[_Entry, ...], ...]:
-    """A table with an entry for each level of each condition. "Not used" gets `neutral`."""
+    read: Callable[[object], Any],
+    neutral: Any,
+) -> Floats:
+    """A model file's table of a value for each level of each condition.
+
+    The result has the shape (conditions, most choices, ...), which `Contexts.means` takes. "Not
+    used" gets the `neutral` value.
+    """
     names = condition_names(conditions)
     rows = by_position(as_table(table), names)
     names.require_all(rows)
     blank = [conditions[at].id for at in sorted(rows) if [] in list(as_table(rows[at]).values())]
     if blank:
         raise FuzzyCreamError(f"the values for {listed(blank)} are still empty. Fill in each [].")
-    found = []
+    width = max(len(condition.choices) for condition in conditions)
+    by_level = np.full((len(conditions), width, *np.shape(neutral)), neutral, dtype=float)
     for at, condition in enumerate(conditions):
         with located(condition.id, key=condition.id):
-            levels = Names("level", [(level.name, *level.aliases) for level in condition.levels])
-            entries = by_position(rows[at], levels)
-            levels.require_all(entries)
-            values = []
-            for rank, name in enumerate(levels.labels):
-                with located(name, key=name):
-                    values.append(read(entries[rank]))
-            check_values(condition, values)
-            found.append((*values, *[neutral] * condition.optional))
-    return tuple(found)
+            by_level[at, : len(condition.levels)] = _condition_values(condition, rows[at], read)
+    return by_level
+
+
+def _condition_values(condition: Condition, row: Any, read: Callable[[object], Any]) -> list[Any]:
+    levels = Names("level", [(level.name, *level.aliases) for level in condition.levels])
+    given = by_position(row, levels)
+    levels.require_all(given)
+    values = []
+    for position, name in enumerate(levels.labels):
+        with located(name, key=name):
+            values.append(read(given[position]))
+    check_values(condition, values)
+    return values

@@ -1,6 +1,5 @@
 """Methods that scale each step by a product of weights."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
@@ -10,9 +9,10 @@ import numpy as np
 from fuzzycream._core.basics import Floats
 from fuzzycream._core.names import listed
 from fuzzycream._core.sections import Section, as_list, as_number
+from fuzzycream.cream.assessment.figures import Figures, Gives
 from fuzzycream.cream.cognition import FUNCTIONS
-from fuzzycream.cream.contexts import Contexts
-from fuzzycream.cream.methods.levels import LevelModel, read_by_level
+from fuzzycream.cream.context.contexts import Contexts
+from fuzzycream.cream.methods.levels import LevelModel, read_by_level, shaped_figure
 from fuzzycream.errors import FuzzyCreamError
 
 
@@ -33,9 +33,10 @@ class WeightModel(LevelModel):
     """
 
     kind = "weights"
-    _keys = ("allow_not_used", "weights")
+    file_keys = ("allow_not_used", "weights")
+    always_gives = frozenset({Gives.WEIGHTS})
 
-    _weights: tuple[tuple[tuple[float, ...], ...], ...]  # by condition, level and function
+    _weights: Floats  # by condition, choice of level and cognitive function
 
     def weights(
         self, levels: Any, *, missing: str = "error", nodata: float | None = None
@@ -65,17 +66,18 @@ class WeightModel(LevelModel):
         >>> print(study.model.weights(study.context)["execution"])
         0.1
         """
-        return self._field("weights", levels, missing, nodata)  # type: ignore[no-any-return]
+        weights = shaped_figure(self, "weights", levels, missing, nodata)
+        return dict(zip(FUNCTIONS, weights, strict=True))
 
-    def _compute(self, contexts: Contexts) -> dict[str, Any]:
-        products = math.prod(contexts.means(self._weights), start=np.ones(len(FUNCTIONS)))
-        return {"weights": dict(zip(FUNCTIONS, products.T, strict=True))}
+    def compute(self, contexts: Contexts) -> Figures:
+        return Figures(weights=contexts.means(self._weights).prod(axis=0).T)
 
     @classmethod
-    def _read(cls, file: Section, shared: dict[str, Any]) -> Self:
+    def from_file(cls, file: Section, shared: dict[str, Any]) -> Self:
+        neutral = np.ones(len(FUNCTIONS))
         with file.at("weights") as table:
-            found = read_by_level(table, shared["conditions"], _weights, (1.0,) * len(FUNCTIONS))
-        return cls(**shared, _weights=found)
+            weights = read_by_level(table, shared["conditions"], _weights, neutral)
+        return cls(**shared, _weights=weights)
 
 
 def _weights(value: object) -> tuple[float, ...]:

@@ -56,7 +56,7 @@ class Findings(Result):
         found = self.gaps or self.conflicts or self.unused_terms or self.doubts
         return self.exhaustive and not found
 
-    def _summary(self) -> list[str]:
+    def summary(self) -> list[str]:
         if self.ok:
             return ["Every input is covered, no rules conflict, and every term is used."]
         return [
@@ -65,7 +65,7 @@ class Findings(Result):
             *([] if self.exhaustive else ["The search stopped early; there may be more."]),
         ]
 
-    def _tables(self) -> list[Table]:
+    def tables(self) -> list[Table]:
         rows = [
             ("uncovered", f"no rule for {gap.output} {_where(gap.region)}") for gap in self.gaps
         ]

@@ -22,7 +22,7 @@ from fuzzycream.fuzzy.operators import SUGENO_DEFUZZIFIERS
 from fuzzycream.fuzzy.rules import RuleError
 from fuzzycream.fuzzy.shapes.shape import FAMILIES, LARGEST, SUGENO_TERMS, Shape
 from fuzzycream.fuzzy.variable import Variable
-from fuzzycream.system import OPERATORS, System, definition_of
+from fuzzycream.system import OPERATORS, System
 
 MOST_BYTES = 256 << 20
 
@@ -230,6 +230,6 @@ def read_fis(path: PathLike, *, encoding: str | None = None) -> System:
             )
         reader = _Reader(decode(data, str(path), encoding))
         system = reader.system()
-    for doubt in (*reader.doubts, *weightless_terms(definition_of(system))):
+    for doubt in (*reader.doubts, *weightless_terms(system.definition)):
         warn(f"{path}: {doubt}.")
     return system

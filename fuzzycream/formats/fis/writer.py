@@ -16,7 +16,7 @@ from fuzzycream.fuzzy.rules import RuleList
 from fuzzycream.fuzzy.shapes.shape import FAMILIES, SUGENO_TERMS
 from fuzzycream.fuzzy.statements import rules_from_statements, statements_of
 from fuzzycream.fuzzy.variable import Variable
-from fuzzycream.system import System, definition_of
+from fuzzycream.system import System
 
 # A line end, or a quote that would read as the end of the name.
 _BREAKS_ITS_LINE = re.compile(r"""[\r\n\0]|['"]\s*:|'[\s;]*[%#]""")
@@ -76,7 +76,7 @@ def _plain_rules(system: Definition) -> RuleList:
 
 
 def _lines(system: System) -> Iterator[str]:
-    rules, width = _plain_rules(definition_of(system)), len(system.inputs)
+    rules, width = _plain_rules(system.definition), len(system.inputs)
     if width + len(system.outputs) > MOST_VARIABLES:
         raise FuzzyCreamError(f"the limit is {MOST_VARIABLES} variables. Use fewer, {_INSTEAD}.")
     yield from ["[System]", f"Name={_name(system.name)}", f"Type='{system.kind}'", "Version=2.0"]

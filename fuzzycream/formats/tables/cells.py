@@ -30,6 +30,7 @@ from fuzzycream.formats.text import STANDARD_INPUT, PathLike, decode, read_bytes
 
 MOST_BYTES = 2 << 30
 _LABEL_COLUMNS = 20
+_CHUNK_ROWS = 10_000
 
 Key = int | str  # the position of a name, or the title of another column
 
@@ -64,6 +65,20 @@ class Cells:
 
     def raw_texts(self, key: Key, cases: Any = None) -> list[str]:
         return self.gather(key, Column.texts, cases)  # type: ignore[no-any-return]
+
+    def other_columns(self, typed: bool = False) -> dict[str, Any]:
+        """The other columns as text. If `typed`, a workbook's numbers and dates stay such."""
+        if typed:
+            return {title: self.gather(title, _typed_values) for title in self.others}
+        return {title: self._compact_texts(title) for title in self.others}
+
+    def _compact_texts(self, title: str) -> Array:
+        """An array of strings takes far less memory than a list of them."""
+        texts = np.empty(len(self), np.dtypes.StringDType())
+        for start in range(0, len(self), _CHUNK_ROWS):
+            part = slice(start, start + _CHUNK_ROWS)
+            texts[part] = self.raw_texts(title, part)
+        return texts
 
     def marked(self, key: Key, cells: Iterable[Cell]) -> Array:
         """Which cases have their cell for `key` among `cells`."""
@@ -140,6 +155,10 @@ class Cells:
             which = "it is" if len(rows) == 1 else "they are"
             doubts.append(f"{listed(rows, 5)}, but {which} read as data. Delete any summary.")
         return [*doubts, *shift_doubts(self.layout)]
+
+
+def _typed_values(column: Column, rows: Integers) -> Any:
+    return column.values(rows)
 
 
 def file_name(path: PathLike) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from fuzzycream._core.basics import Floats, Integers
-from fuzzycream._core.inputs.scale import LOW_SCORE, scale_doubt
+from fuzzycream._core.inputs.schema import Schema
 from fuzzycream._core.names import Names, listed, quoted
 from fuzzycream.formats.tables.grid import Grid
 from fuzzycream.formats.tables.layout import Layout
@@ -56,17 +56,23 @@ def shift_doubts(layout: Layout) -> Iterator[str]:
             yield f"{name} has numbers but no heading, and is not read as part of {before}."
 
 
-def scale_doubts(grid: Grid, rows: Integers, scores: Floats, names: Names) -> Iterator[str]:
+def scale_doubts(grid: Grid, rows: Integers, scores: Floats, schema: Schema) -> Iterator[str]:
     """The whole table, a row or a column that looks scored out of 10, or out of 1."""
-    if doubt := scale_doubt(scores):
+    doubt = schema.scale_doubt(scores)
+    if doubt:
         yield doubt
         return
-    highest, by_row = np.fmax.reduce(scores, 0, initial=0), np.fmax.reduce(scores, 1, initial=0)
+    by_column = np.fmax.reduce(scores, 0, initial=0)
+    by_row = np.fmax.reduce(scores, 1, initial=0)
     scale = "but the scale is 0–100"
-    if columns := [at for at in np.flatnonzero(highest <= 1) if (scores[:, at] % 1 > 0).any()]:
-        ids = listed(names.labels[at] for at in columns)
+    columns = [at for at in np.flatnonzero(by_column <= 1) if (scores[:, at] % 1 > 0).any()]
+    if columns:
+        ids = listed(schema.names.labels[at] for at in columns)
         yield f"the scores of {ids} all lie within 0–1, {scale}."
-    # With few conditions, a row can be that low by chance.
-    for low, high in ((0, 1), (1, LOW_SCORE))[: 1 + (len(names) > 3)]:
-        if found := rows[(by_row > low) & (by_row <= high)].tolist():
+    spans = [(0.0, 1.0)]
+    if len(schema.names) > 3:  # with fewer conditions, a row can be that low by chance
+        spans.append((1.0, schema.smaller_scale))
+    for low, high in spans:
+        found = rows[(by_row > low) & (by_row <= high)].tolist()
+        if found:
             yield f"the scores in {grid.row_names(found)} all lie within 0–{high:g}, {scale}."

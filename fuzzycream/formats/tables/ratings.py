@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fuzzycream._core.names import Names, listed, normalise, quoted
-from fuzzycream.cream.model import Model, checked_entries, columns_for
+from fuzzycream.cream.model import Model
 from fuzzycream.errors import FuzzyCreamError, Place, warn
 from fuzzycream.formats.tables.cells import Cells, file_name, open_table
 from fuzzycream.formats.text import PathLike
@@ -28,10 +28,6 @@ class RatingTable:
 
     def __len__(self) -> int:
         return len(self.cells)
-
-    @property
-    def others(self) -> dict[str, list[str]]:
-        return {title: self.cells.raw_texts(title) for title in self.cells.others}
 
     def place(self, row: int) -> Place:
         return self.cells.place(row)
@@ -65,7 +61,7 @@ def ratings_in(cells: Cells, model: Model, first: int = 0) -> RatingTable:
     reasons = {}
     # A condition's own column comes before those of its levels.
     for position in (at for at in cells.named if at >= first):
-        at, level, is_reason = columns_for(model).meanings[position - first]
+        at, level, is_reason = model.scheme.columns.meanings[position - first]
         id = model.conditions[at].id
         if is_reason:
             reasons[id] = cells.texts(position)
@@ -97,7 +93,7 @@ def read_ratings(
 
     A table `of_experts` may leave conditions to the study, and loses any rows that sum up others.
     """
-    names = Names("column", columns_for(model).spellings)
+    names = Names("column", model.scheme.columns.spellings)
     with open_table(
         path,
         names,
@@ -177,7 +173,7 @@ def _holds_ratings(cells: Cells, model: Model) -> bool:
 
 def _is_entry(model: Model, id: str, entry: object) -> bool:
     try:
-        checked_entries(model, {id: entry})
+        model.scheme.checked_entries({id: entry})
     except FuzzyCreamError:
         return False
     return True

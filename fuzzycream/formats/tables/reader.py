@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
-from fuzzycream._core.basics import Array, Floats
-from fuzzycream._core.inputs.batch import Schema
+from fuzzycream._core.basics import Floats
 from fuzzycream._core.inputs.containers import CheckedTable
 from fuzzycream._core.inputs.holes import checked_holes
+from fuzzycream._core.inputs.schema import Schema
 from fuzzycream._core.names import choose, counted, listed, quoted
-from fuzzycream.cream import assessment
+from fuzzycream._core.notes import as_note
 from fuzzycream.errors import FuzzyCreamError, Place, warn
 from fuzzycream.formats.tables.cells import Cells, file_name, open_table
 from fuzzycream.formats.tables.doubts import scale_doubts
@@ -19,10 +19,8 @@ from fuzzycream.formats.tables.grid import fault_list
 from fuzzycream.formats.tables.numbers import are_numbers
 from fuzzycream.formats.tables.values import UNBOUNDED, check_values, numbers_of
 from fuzzycream.formats.text import PathLike
-from fuzzycream.system import System, schema_of
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_CHUNK_ROWS = 10_000
 _SAMPLED_ROWS = 50
 
 
@@ -46,42 +44,32 @@ class InputTable(CheckedTable):
     array([0.01])
     """
 
-    _cells: Cells
+    cells: Cells
 
     def __repr__(self) -> str:
-        others = listed(self._cells.others) or "none"
+        others = listed(self.cells.others) or "none"
         return f"<InputTable: {counted(len(self), 'row')}; other columns: {others}>"
 
     @property
     def others(self) -> dict[str, list[str]]:
         """The table's other columns, as the text that it had."""
-        return {title: self._cells.raw_texts(title) for title in self._cells.others}
+        return {title: self.cells.raw_texts(title) for title in self.cells.others}
+
+    def place(self, row: int) -> Place:
+        """Where a row of values came from: "row 5", or "column C" in a transposed table."""
+        return self.cells.place(row)
 
 
-def place_of(table: InputTable, row: int) -> Place:
-    """Where a row of values came from: "row 5", or "column C" in a transposed table."""
-    return table._cells.place(row)
+class ReadsNumbers(Protocol):
+    """A system, or a model that takes scores."""
 
-
-def others_of(table: InputTable, typed: bool = False) -> dict[str, Any]:
-    """The other columns as text; or, if `typed`, with a workbook's numbers and dates as such."""
-    cells = table._cells
-    if typed:
-        return {t: cells.gather(t, lambda column, rows: column.values(rows)) for t in cells.others}
-
-    def compact(title: str) -> Array:
-        texts = np.empty(len(cells), np.dtypes.StringDType())
-        for start in range(0, len(cells), _CHUNK_ROWS):
-            part = slice(start, start + _CHUNK_ROWS)
-            texts[part] = cells.raw_texts(title, part)
-        return texts
-
-    return {title: compact(title) for title in cells.others}
+    @property
+    def schema(self) -> Schema: ...
 
 
 def read_table(
     path: PathLike,
-    model: assessment.ScoreModel | System,
+    model: ReadsNumbers,
     *,
     sheet: str | None = None,
     encoding: str | None = None,
@@ -137,9 +125,11 @@ def read_table(
     >>> fc.read_table("scores.csv", fc.load_model("ma2016")).others
     {'site': ['007']}
     """
-    if not isinstance(model, assessment.ScoreModel | System):
-        raise FuzzyCreamError(f"read_table needs a fuzzy model or a System, not {quoted(model)}.")
-    own = schema_of(model) if isinstance(model, System) else assessment.schema_of(model)
+    try:
+        own = model.schema
+    except AttributeError:
+        cause = f"read_table needs a fuzzy model or a System, not {quoted(model)}."
+        raise FuzzyCreamError(cause) from None
     limits = np.full(len(own.names), UNBOUNDED)
     schema = own if check_range else own._replace(low=-limits, high=limits)
     holes = checked_holes(missing, nodata)
@@ -158,13 +148,14 @@ def read_table(
         found = cells.summaries(np.where(values == nodata, np.nan, values) if nodata else values)
         if drops and found:
             doubts += cells.drop_summaries(found)
-            values, found = np.delete(values, list(found), axis=0), {}
+            values = np.delete(values, list(found), axis=0)
+            found = {}
         check_values(cells, values, schema, holes if missing else None, found)
-        if schema.noun == "score" and not low_scores:
-            doubts += _check_scale(cells, values, list(found))
+        if schema.guards_scale and not low_scores:
+            doubts += _check_scale(cells, own, values, list(found))
         doubts += cells.doubts(found)
     for doubt in doubts:
-        warn(f"{file_name(path)}: {doubt}")
+        warn(as_note(doubt).at(file_name(path)))
     named = {cells.place(row).label: (row, summary) for row, summary in found.items()}
     return InputTable(values, schema.names.labels, named, cells)
 
@@ -178,7 +169,7 @@ def _holds_data(cells: Cells, schema: Schema) -> bool:
     """False for a legend. Its only numbers, if any, count, weigh or bound the conditions."""
     for row in np.column_stack([cells.numbers(at, slice(_SAMPLED_ROWS)) for at in cells.named]):
         is_end = (row == schema.low[cells.named]) | (row == schema.high[cells.named])
-        is_legend = is_end.all() or (schema.noun == "score" and np.fmax.reduce(row) <= len(row))
+        is_legend = is_end.all() or (schema.guards_scale and np.fmax.reduce(row) <= len(row))
         if np.isfinite(row).mean() > 0.5 and not is_legend:
             return True
     return False
@@ -186,7 +177,9 @@ def _holds_data(cells: Cells, schema: Schema) -> bool:
 
 def _check_layout(cells: Cells, schema: Schema) -> list[str]:
     """Make sure that every input has a column, and that there are rows. Return any doubts."""
-    layout, names, doubts = cells.layout, schema.names, []
+    layout = cells.layout
+    names = schema.names
+    doubts = []
     header = layout.grid.row_place(layout.header or 0)
     if absent := [at for at in range(len(names)) if at not in layout.named]:
         guesses = {names.find(names.closest(title)): title for title in cells.others[:200]}
@@ -204,7 +197,7 @@ def _check_layout(cells: Cells, schema: Schema) -> list[str]:
                 "Put the names first, or delete it.",
                 place._replace(label=""),
             )
-    is_long = schema.noun == "score" and len(names) > 3 and len(cells) > 1
+    is_long = schema.guards_scale and len(names) > 3 and len(cells) > 1
     if is_long and _is_numbering([cells.raw_texts(at, [0])[0] for at in cells.named]):
         doubts.append(f"{cells.place(0).label} just numbers the conditions, and is skipped.")
         cells.keep(slice(1, None))
@@ -213,13 +206,14 @@ def _check_layout(cells: Cells, schema: Schema) -> list[str]:
     return doubts
 
 
-def _check_scale(cells: Cells, scores: Floats, summaries: list[int]) -> list[str]:
+def _check_scale(cells: Cells, schema: Schema, scores: Floats, summaries: list[int]) -> list[str]:
     rows = cells.layout.rows
     if summaries:
-        rows, scores = np.delete(rows, summaries), np.delete(scores, summaries, axis=0)
+        rows = np.delete(rows, summaries)
+        scores = np.delete(scores, summaries, axis=0)
     if 0 < np.fmax.reduce(scores, axis=None) <= 1:
         raise FuzzyCreamError(
             "every score lies within 0–1, but scores run from 0 to 100. Multiply them by 100; or, "
             "if they truly are that low, pass --low-scores (low_scores=True in Python)."
         )
-    return list(scale_doubts(cells.layout.grid, rows, scores, cells.names))
+    return list(scale_doubts(cells.layout.grid, rows, scores, schema))

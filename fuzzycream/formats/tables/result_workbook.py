@@ -1,20 +1,12 @@
 """A result as an Excel workbook, with a sheet that says where it came from."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
-from fuzzycream._core.results import Result, Table, main_table_of, summary_of, tables_of
+from fuzzycream._core.results import Result, Table
 from fuzzycream._version import __version__
-from fuzzycream.cream.model import caveat_of
 
 _PROBABILITIES = ("hep", "nominal", "median", "lowest_hep", "highest_hep", "sum of HEPs")
-
-
-def provenance(model: Any) -> list[str]:
-    """What gave the numbers. A study may choose another HEP rule, which the digest omits."""
-    rule = getattr(model, "hep_rule", None)
-    lines = [f"Model {model.name}, SHA-256 {model.digest}.", rule and f"HEP rule: {rule}."]
-    return [line for line in (*lines, caveat_of(model)) if line]
 
 
 def write_tables(
@@ -33,6 +25,6 @@ def write_result(
     result: Result, stream: BinaryIO, about: Iterable[str] = (), sheets: Iterable[Table] = ()
 ) -> None:
     """The main table, then the result's other tables and `sheets`, then its summary and `about`."""
-    data = main_table_of(result)
-    others = [t for t in (*tables_of(result), *sheets) if t.length and t.title != data.title]
-    write_tables([data, *others], stream, [*summary_of(result), *about])
+    data = result.main_table()
+    others = [t for t in (*result.tables(), *sheets) if t.length and t.title != data.title]
+    write_tables([data, *others], stream, [*result.summary(), *about])

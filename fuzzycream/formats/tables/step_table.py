@@ -5,7 +5,7 @@ from typing import Any
 
 from fuzzycream._core.names import Names, listed
 from fuzzycream.cream.cognition import FAILURE_NAMES
-from fuzzycream.cream.model import Model, columns_for
+from fuzzycream.cream.model import Model
 from fuzzycream.errors import FuzzyCreamError, Place, warn
 from fuzzycream.formats.tables.cells import Cells, open_table
 from fuzzycream.formats.tables.ratings import ratings_in, unused_columns
@@ -51,7 +51,7 @@ def read_steps(
 
     Conditions' columns give a step's own context and reasons.
     """
-    names = Names("column", [*_COLUMNS, *columns_for(model).spellings])
+    names = Names("column", [*_COLUMNS, *model.scheme.columns.spellings])
     required = {names.index(key): key for key in ("id", "failure")}
 
     def has_steps(cells: Cells) -> bool:

@@ -5,8 +5,8 @@ from collections.abc import Collection
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, exact_text
-from fuzzycream._core.inputs.batch import Schema
 from fuzzycream._core.inputs.holes import Holes, looks_like_nodata
+from fuzzycream._core.inputs.schema import Schema
 from fuzzycream._core.names import quoted
 from fuzzycream.errors import Place
 from fuzzycream.formats.tables.cells import Cells

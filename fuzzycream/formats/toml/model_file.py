@@ -6,15 +6,17 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, overload
 
+from fuzzycream._core.basics import DATA
 from fuzzycream._core.names import Names, choose, listed, normalise, quoted
 from fuzzycream._core.sections import Section
-from fuzzycream.cream.cognition import DATA, FAILURE_NAMES
+from fuzzycream.cream.assessment.figures import Gives
+from fuzzycream.cream.cognition import FAILURE_NAMES
 from fuzzycream.cream.methods.belief import BeliefModel, SmoothModel
 from fuzzycream.cream.methods.formula import FormulaModel
 from fuzzycream.cream.methods.fuzzy import FuzzyModel
 from fuzzycream.cream.methods.index import IndexModel
 from fuzzycream.cream.methods.interval import IntervalModel
-from fuzzycream.cream.methods.kinds import KEYS, build_model
+from fuzzycream.cream.methods.kinds import DEFAULT_KIND, build_model, every_file_key, method_named
 from fuzzycream.cream.methods.weights import WeightModel
 from fuzzycream.cream.model import Model
 from fuzzycream.errors import FuzzyCreamError, Place, located
@@ -24,7 +26,6 @@ from fuzzycream.formats.toml.sections import check_format, naming_misplaced, rea
 
 _OWN_KEYS = ("format", "base", "title", "source", "assumptions")
 _SHARED_KEYS = ("kind", "conditions", "sets", "nominal", "bounds", "mean")
-_EVERY_KEY = dict.fromkeys([*_OWN_KEYS, *_SHARED_KEYS, *(k for ks in KEYS.values() for k in ks)])
 
 
 def bundled(folder: str) -> dict[str, Path]:
@@ -108,6 +109,11 @@ def read_model(name: str, path: Path) -> Model:
         return _build(name, read_toml(path))
 
 
+def _every_key() -> list[str]:
+    """The keys that a model file of any kind may hold."""
+    return list(dict.fromkeys([*_OWN_KEYS, *_SHARED_KEYS, *every_file_key()]))
+
+
 def _resolved(table: Mapping[str, Any]) -> dict[str, Any]:
     """The table over its base. Its keys replace the base's; its sub-tables add to the base's."""
     check_format(table)
@@ -115,19 +121,22 @@ def _resolved(table: Mapping[str, Any]) -> dict[str, Any]:
         raise FuzzyCreamError(
             "this is a fuzzy system, not a CREAM model. Use fc.load_system, or the fis command."
         )
-    section = Section(table, _EVERY_KEY)
-    own = {key: section.get(key) for key in _EVERY_KEY if key in section}
+    keys = _every_key()
+    section = Section(table, keys)
+    own = {key: section.get(key) for key in keys if key in section}
     if "base" not in own:
         return own
     models = bundled("models")
     with located(key="base"):
         base_name = choose("base model", own.pop("base"), models)
     base = _resolved(read_toml(models[base_name]))
-    kind = choose("kind", own.get("kind", base.get("kind", "fuzzy")), KEYS)
-    merged = {key: value for key, value in base.items() if key in (*_SHARED_KEYS, *KEYS[kind])}
+    method = method_named(own.get("kind", base.get("kind", DEFAULT_KIND)))
+    inheritable = (*_SHARED_KEYS, *method.file_keys)
+    merged = {key: value for key, value in base.items() if key in inheritable}
     changed = [key for key in own if key not in _OWN_KEYS]
     lead = f"This model is {base_name}" + (f", with its own {listed(changed)}." if changed else ".")
-    inherited = base.get("assumptions", []) if kind == base.get("kind") else []
+    is_same_method = method is method_named(base.get("kind", DEFAULT_KIND))
+    inherited = base.get("assumptions", []) if is_same_method else []
     merged["assumptions"] = [
         lead,
         *(f"Of {base_name}, unless changed: {text}" for text in inherited),
@@ -135,7 +144,9 @@ def _resolved(table: Mapping[str, Any]) -> dict[str, Any]:
     if isinstance(own.get("nominal"), Mapping) and "bounds" in merged:  # they suit the old values
         replaced = set(map(FAILURE_NAMES.find, own["nominal"]))
         merged["bounds"] = {
-            k: v for k, v in merged["bounds"].items() if FAILURE_NAMES.find(k) not in replaced
+            failure: bounds
+            for failure, bounds in merged["bounds"].items()
+            if FAILURE_NAMES.find(failure) not in replaced
         }
     for key, value in own.items():
         merged[key] = _merged(merged.get(key), value)
@@ -151,28 +162,31 @@ def _merged(base: object, own: object) -> object:
 
 
 def _build(name: str, table: Mapping[str, Any]) -> Model:
-    with naming_misplaced(table, _EVERY_KEY):
+    with naming_misplaced(table, _every_key()):
         return _model(name, table)
 
 
 def _model(name: str, table: Mapping[str, Any]) -> Model:
     data = _resolved(table)
-    kind = choose("kind", data.get("kind", "fuzzy"), KEYS)
-    for key in sorted(data.keys() - {*_OWN_KEYS, *_SHARED_KEYS, *KEYS[kind]}):
-        cause = f"the key {quoted(key)} does not apply to kind = {quoted(kind)}."
-        raise FuzzyCreamError(cause, Place(key=key))
-    model = Section(data, data)
-    has_modes = "modes" in KEYS[kind]
-    conditions = model_parts.read_conditions(model, has_modes, kind == "fuzzy")
-    modes = model_parts.read_modes(model, conditions, kind) if has_modes else ()
-    exceptions = model_parts.read_exceptions(model, modes)
-    labels = {
-        "name": name,
-        "title": model.text("title", name),
-        "source": model.text("source", ""),
-        "assumptions": model.texts("assumptions"),
-        "digest": hashlib.sha256(
-            json.dumps(data, sort_keys=True, default=str).encode()
-        ).hexdigest(),
-    }
-    return build_model(kind, model, conditions, modes, exceptions, **labels)
+    method = method_named(data.get("kind", DEFAULT_KIND))
+    foreign = sorted(data.keys() - {*_OWN_KEYS, *_SHARED_KEYS, *method.file_keys})
+    if foreign:
+        cause = f"the key {quoted(foreign[0])} does not apply to kind = {quoted(method.kind)}."
+        raise FuzzyCreamError(cause, Place(key=foreign[0]))
+    file = Section(data, data)
+    has_modes = Gives.MODE in method.always_gives
+    needs_sets = Gives.RULES in method.always_gives
+    conditions = model_parts.read_conditions(file, has_modes, needs_sets)
+    modes = model_parts.read_modes(file, conditions, method.always_gives) if has_modes else ()
+    return build_model(
+        method,
+        file,
+        conditions,
+        modes,
+        model_parts.read_exceptions(file, modes),
+        name=name,
+        title=file.text("title", name),
+        source=file.text("source", ""),
+        assumptions=file.texts("assumptions"),
+        digest=hashlib.sha256(json.dumps(data, sort_keys=True, default=str).encode()).hexdigest(),
+    )

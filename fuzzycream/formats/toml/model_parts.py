@@ -8,20 +8,21 @@ from fuzzycream import shapes
 from fuzzycream._core.basics import whole_number
 from fuzzycream._core.names import Names, choose, counted, listed, quoted
 from fuzzycream._core.sections import Section, as_list, as_table, as_text, item_place, within
-from fuzzycream.cream.assessment import RESULT_FIELDS
-from fuzzycream.cream.conditions import (
+from fuzzycream.cream.assessment.figures import Gives
+from fuzzycream.cream.context.conditions import (
     EFFECTS,
     NOT_SIGNIFICANT,
     Condition,
     Level,
     condition_names,
 )
-from fuzzycream.cream.modes import ControlMode
-from fuzzycream.cream.order import best_first, check_effects
+from fuzzycream.cream.context.modes import ControlMode
+from fuzzycream.cream.context.order import best_first, check_effects
 from fuzzycream.errors import FuzzyCreamError, Place, located
 from fuzzycream.fuzzy.shapes.shape import FAMILIES, Shape
 from fuzzycream.fuzzy.variable import gaps
 
+_RESULT_COLUMNS = ("hep", "factor", "control_mode", "fired_rules")
 MOST_CONDITIONS = 200
 MOST_LEVELS = 50  # for a condition, and for the control modes
 
@@ -91,7 +92,8 @@ def read_conditions(model: Section, needs_effects: bool, needs_sets: bool) -> tu
     optional = model.flag("allow_not_used", False) and not needs_sets
     with model.at("conditions") as value:
         items = _sized(value, "condition", MOST_CONDITIONS)
-    conditions, covering = [], set()
+    conditions = []
+    covering = set()
     for number, item in enumerate(items, start=1):
         with within(item_place("condition", number, item, "id")):
             section = Section(item, ["id", "name", "aliases", "levels", "sets"])
@@ -107,7 +109,8 @@ def read_conditions(model: Section, needs_effects: bool, needs_sets: bool) -> tu
                     else:
                         sets = _read_shapes(named)
             id = _name(section, "id")
-            name, aliases = section.text("name", id), section.texts("aliases")
+            name = section.text("name", id)
+            aliases = section.texts("aliases")
             condition = Condition(id, name, tuple(levels), aliases, sets, optional)
             _refuse_clashes(condition.level_names)
             if (needs_sets or sets) and (sets, len(levels)) not in covering:
@@ -120,7 +123,7 @@ def read_conditions(model: Section, needs_effects: bool, needs_sets: bool) -> tu
 
 
 def read_modes(
-    model: Section, conditions: Sequence[Condition], kind: str
+    model: Section, conditions: Sequence[Condition], gives: frozenset[Gives]
 ) -> tuple[ControlMode, ...]:
     with model.at("modes") as value:
         items = _sized(value, "mode", MOST_LEVELS)
@@ -128,22 +131,24 @@ def read_modes(
     for number, item in enumerate(items, start=1):
         with within(item_place("mode", number, item, "name")):
             section = Section(item, ["name", "beta", "interval", "set"])
-            interval, shape = None, None
-            if kind == "interval" or "interval" in section:
+            interval = None
+            shape = None
+            if Gives.INTERVAL in gives or "interval" in section:
                 interval = section.span("interval", 0, 1)
-            if kind == "fuzzy" or "set" in section:
+            if Gives.RULES in gives or "set" in section:
                 with section.at("set") as value:
                     shape = read_shape(value)
             beta = section.span("beta", -math.inf, math.inf)
             modes.append(ControlMode(_name(section, "name"), beta, interval, shape))
     # Results put all these side by side, as the columns of one table.
-    columns = [*(c.id for c in conditions), *(mode.name for mode in modes), *RESULT_FIELDS]
+    columns = [*(c.id for c in conditions), *(mode.name for mode in modes), *_RESULT_COLUMNS]
     _refuse_clashes(Names("condition, mode or result column", columns))
     return best_first(modes)
 
 
 def read_exceptions(model: Section, modes: Sequence[ControlMode]) -> dict[tuple[int, int], int]:
-    names, found = Names("mode", [mode.name for mode in modes]), {}
+    names = Names("mode", [mode.name for mode in modes])
+    found = {}
     with model.at("exceptions", []) as items:
         for item in as_list(items):
             section = Section(item, ["improved", "reduced", "mode"])

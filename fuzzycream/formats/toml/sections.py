@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
+from fuzzycream._core.names import UNKNOWN_NAME
+from fuzzycream._core.notes import as_note
 from fuzzycream.errors import FuzzyCreamError, Place
 from fuzzycream.formats.text import PathLike, decode, read_bytes, split_lines
 
@@ -77,8 +79,9 @@ def naming_misplaced(table: Mapping[str, Any], top_keys: Collection[str]) -> Ite
     try:
         yield
     except FuzzyCreamError as error:
-        unknown = re.match(r"unknown [\w ]+ '(\w+)'", error.cause)
-        key = unknown[1] if unknown and error.key else None
+        cause = as_note(error.cause)
+        is_unknown = cause.code == UNKNOWN_NAME.code and error.key
+        key = str(cause.facts["name"]) if is_unknown else None
         heading = (error.key or "").partition(".")[0]
         if error.key in ("format", "method") and error.key not in table:
             key = error.key

@@ -6,23 +6,16 @@ from typing import Any
 
 from fuzzycream._core.basics import as_float, is_real
 from fuzzycream._core.names import quoted
+from fuzzycream._core.notes import as_note
 from fuzzycream._core.sections import Section, as_list, as_table, as_text, within
+from fuzzycream.cream.assessment.hep_rules import HEP_RULES
 from fuzzycream.cream.cognition import DEMANDS, FAILURE_NAMES
-from fuzzycream.cream.comparison import Comparison, compare_with
-from fuzzycream.cream.conditions import Entry, by_position
-from fuzzycream.cream.doubts import scale_doubts
-from fuzzycream.cream.experts import Expert
-from fuzzycream.cream.hep_rules import HEP_RULES
-from fuzzycream.cream.methods.belief import with_rule
-from fuzzycream.cream.model import (
-    Model,
-    checked_entries,
-    names_of,
-    require_every_condition,
-)
-from fuzzycream.cream.study import Study
-from fuzzycream.cream.study_keys import study_keys
-from fuzzycream.cream.tasks import (
+from fuzzycream.cream.context.conditions import Context, by_position
+from fuzzycream.cream.model import Model
+from fuzzycream.cream.study.comparison import Comparison, compare_with
+from fuzzycream.cream.study.doubts import scale_doubts
+from fuzzycream.cream.study.experts import Expert
+from fuzzycream.cream.study.steps import (
     DEPENDENCE,
     MOST_NESTING,
     PARALLEL,
@@ -32,11 +25,11 @@ from fuzzycream.cream.tasks import (
     Step,
     check_task,
 )
+from fuzzycream.cream.study.study import Study
 from fuzzycream.errors import FuzzyCreamError, Place, located, warn
 from fuzzycream.formats.text import STANDARD_INPUT, PathLike
 from fuzzycream.formats.toml.model_file import bundled, locate, read_model
 from fuzzycream.formats.toml.sections import (
-    FORMAT,
     check_format,
     naming_misplaced,
     parse_toml,
@@ -138,18 +131,8 @@ def panel_study(path: str, model: Model, sheet: str | None, encoding: str | None
         rows = [(table.place(row), expert) for row, expert in enumerate(table.experts())]
         experts = _experts(rows, model, {})
     title = f"The context as the experts in {Path(file_name(path)).name} rate it"
-    return Study(title, model, {}, (), Group(()), None, None, tuple(notes), (path,), {}, experts)
-
-
-def study_mapping(study: Study) -> dict[str, Any]:
-    """A mapping that `load_study` takes, with nothing left in other files.
-
-    Its `method` is the name of a built-in model, or else the model itself.
-    """
-    model, path = study.model, bundled("models").get(study.model.name)
-    keys, built_in = study_keys(study), path and read_model(model.name, path)
-    is_same = built_in and built_in.digest == model.digest
-    return {"format": FORMAT, "method": model.name if is_same else model} | keys
+    file_notes = tuple(map(as_note, notes))
+    return Study(title, model, {}, experts=experts, files=(path,), file_notes=file_notes)
 
 
 def _build(table: Mapping[str, Any], title: str, sources: Sources) -> Study:
@@ -161,57 +144,60 @@ def _build(table: Mapping[str, Any], title: str, sources: Sources) -> Study:
 def _study(section: Section, title: str, sources: Sources) -> Study:
     model = sources.model(section)
     rule = section.choice("hep_rule", HEP_RULES) if "hep_rule" in section else None
-    model = with_rule(model, rule) if rule else model
+    model = model.with_hep_rule(rule) if rule else model
     notes: list[str] = []
-    with section.at("context", *([{}] if section.get("experts", None) else [])) as value:
-        shared = checked_entries(model, as_table(value))
+    has_experts = bool(section.get("experts", None))  # who may rate every condition themselves
+    with section.at("context", {}) if has_experts else section.at("context") as value:
+        shared = model.scheme.checked_entries(as_table(value))
     experts = _experts(sources.items(section, "expert", model, notes), model, shared)
     if not experts:
         with located("context", key="context"):
-            require_every_condition(model, shared)
+            model.scheme.require_every_condition(shared)
     steps = _steps(sources.items(section, "step", model, notes), model)
     with section.at("task", {}) as value:
         if "task" in section and not steps:
             raise FuzzyCreamError("there are no steps to group. Add [[steps]], or remove [task].")
         task = _group(value, [step.id for step in steps], set(), depth=1)
         check_task(task, steps)
-    for doubt in scale_doubts(shared, experts, steps):
-        warn(doubt)
-    return Study(
-        section.text("title", title),
-        model,
-        shared,
-        steps,
-        task,
-        section.optional_number("error_factor", *_ERROR_FACTORS),
-        section.flag("mean", False) if "mean" in section else None,
-        tuple(notes),
-        tuple(sources.files),
-        _reasons(section, model),
-        experts,
-        rule,
+    study = Study(
+        title=section.text("title", title),
+        model=model,
+        shared=shared,
+        evidence=_reasons(section, model),
+        experts=experts,
+        steps=steps,
+        root=task,
+        error_factor=section.optional_number("error_factor", *_ERROR_FACTORS),
+        mean=section.flag("mean", False) if "mean" in section else None,
+        hep_rule=rule,
+        files=tuple(sources.files),
+        file_notes=tuple(map(as_note, notes)),
     )
+    for doubt in scale_doubts(study.panel, steps):
+        warn(doubt)
+    return study
 
 
-def _reasons(section: Section, model: Model) -> dict[int, str]:
-    found = {}
+def _reasons(section: Section, model: Model) -> dict[str, str]:
+    """The reasons that are not empty, by each condition's id."""
+    reasons = {}
     with section.at("reasons", {}) as table:
-        for at, text in by_position(as_table(table), names_of(model)).items():
-            with located(model.conditions[at].label, key=model.conditions[at].id):
-                found[at] = as_text(text)
-    return {at: text for at, text in found.items() if text}
+        for at, text in by_position(as_table(table), model.scheme.names).items():
+            condition = model.conditions[at]
+            with located(condition.label, key=condition.id):
+                reasons[condition.id] = as_text(text)
+    return {id: text for id, text in model.scheme.in_order(reasons).items() if text}
 
 
-def _experts(
-    entries: list[tuple[Place, Any]], model: Model, shared: dict[int, Entry]
-) -> tuple[Expert, ...]:
+def _experts(entries: list[tuple[Place, Any]], model: Model, shared: Context) -> tuple[Expert, ...]:
     experts: dict[str, Expert] = {}
     for number, (place, entry) in enumerate(entries, start=1):
         with within(place):
             if number > MOST_EXPERTS:
                 raise FuzzyCreamError(f"a study may have up to {MOST_EXPERTS} experts.")
             section = Section(entry, ["name", "weight", "context", "reasons"])
-            if (name := section.text("name", "") or f"Expert {number}") in experts:
+            name = section.text("name", "") or f"Expert {number}"
+            if name in experts:
                 cause = f"two experts are named {quoted(name)}. Rename one."
                 raise FuzzyCreamError(cause, Place(key="name"))
             with section.at("weight", 1) as weight:
@@ -221,8 +207,8 @@ def _experts(
                         "to give an expert no weight, remove the expert."
                     )
             with section.at("context", {}) as value:
-                own = checked_entries(model, as_table(value))
-                require_every_condition(model, shared | own)
+                own = model.scheme.checked_entries(as_table(value))
+                model.scheme.require_every_condition(shared | own)
             experts[name] = Expert(name, as_float(weight), own, _reasons(section, model))
     return tuple(experts.values())
 
@@ -247,12 +233,13 @@ def _steps(entries: list[tuple[Place, Any]], model: Model) -> tuple[Step, ...]:
                 raise FuzzyCreamError(cause, Place(key="id"))
             codes = section.texts("failure")
             with located(key="failure"):
-                if not (failures := FAILURE_NAMES.indices(codes)):
+                failures = FAILURE_NAMES.indices(codes)
+                if not failures:
                     raise FuzzyCreamError(
                         'it has no failure type. Add one, such as failure = "E1".'
                     )
             with section.at("context", {}) as value:
-                context = checked_entries(model, as_table(value))
+                context = model.scheme.checked_entries(as_table(value))
             steps[id] = Step(
                 id,
                 tuple(FAILURE_NAMES.labels[at] for at in failures),
@@ -295,7 +282,8 @@ def _group(value: object, ids: list[str], names: set[str], depth: int) -> Group:
     if ids and not parts:
         raise FuzzyCreamError("the group has no parts. Give it a step, or remove it.")
     logic = section.choice("logic", (SERIAL, PARALLEL), SERIAL)
-    dependent, exact = section.flag("dependent", True), section.flag("exact", False)
+    dependent = section.flag("dependent", True)
+    exact = section.flag("exact", False)
     if exact and (dependent or logic != SERIAL):
         raise FuzzyCreamError(
             "exact = true replaces the sum of a serial, independent group, and this group is "

@@ -14,7 +14,7 @@ from fuzzycream.formats.text import PathLike
 from fuzzycream.formats.toml.sections import check_format, read_toml
 from fuzzycream.fuzzy.shapes.shape import FAMILIES, SUGENO_TERMS, Shape
 from fuzzycream.fuzzy.variable import Variable
-from fuzzycream.system import OPERATORS, System, definition_of
+from fuzzycream.system import OPERATORS, System
 
 KIND = "system"
 MOST_BYTES = 256 << 20
@@ -74,7 +74,7 @@ def _system(table: dict[str, Any]) -> System:
 def read_system_file(path: PathLike) -> System:
     with located(str(path), file=str(path)):
         system = _system(read_toml(path, MOST_BYTES))
-    for doubt in weightless_terms(definition_of(system)):
+    for doubt in weightless_terms(system.definition):
         warn(f"{path}: {doubt}.")
     return system
 

@@ -8,13 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fuzzycream._core.basics import Floats
-from fuzzycream._core.results import summary_of
 from fuzzycream.analysis.axes import box
 from fuzzycream.analysis.bounds.guarantee import Bounds, outward
-from fuzzycream.analysis.improvement.result import SystemPlan
-from fuzzycream.analysis.response import Finding, response_behind
-from fuzzycream.cream.analyses.levels import LevelPlan
-from fuzzycream.cream.beliefs import entry_cell
+from fuzzycream.analysis.improvement.result import Improvement
+from fuzzycream.analysis.result import AnalysisResult
 from fuzzycream.plots import style
 from fuzzycream.plots.analyses.parts import (
     expect,
@@ -26,15 +23,15 @@ from fuzzycream.plots.analyses.parts import (
 from fuzzycream.plots.style import BLUE, GREY, INK, RED, SKY, label, styled
 
 
-def _input_rows(ax: Axes, result: Finding) -> tuple[Floats, Any]:
+def _input_rows(ax: Axes, result: AnalysisResult) -> tuple[Floats, Any]:
     """A row for each input, all on one axis. Gives the rows, and a function that places values."""
-    _, low, high, noun = response_behind(result).schema
+    _, low, high, noun, _ = result.response.schema
     places, shared = np.arange(len(low), dtype=float), np.ptp(low) == np.ptp(high) == 0
     ax.set_yticks(places, list(input_labels(result).values()))
     ax.grid(axis="y", color="#EEEEEE")
     ax.set(ylim=(len(low) - 0.4, -0.6), axisbelow=True)
     if shared:
-        ax.set(xlim=(low[0], high[0]), xlabel=response_behind(result).words.entry.capitalize())
+        ax.set(xlim=(low[0], high[0]), xlabel=result.response.words.entry.capitalize())
         return places, np.array
     ax.set(xlim=(0, 1), xlabel=f"Place of the {noun} in its input's range")
     ax.xaxis.set_major_formatter(ticker.PercentFormatter(1))
@@ -96,37 +93,37 @@ def bounds(result: Bounds, figure: Figure | None = None) -> Figure:
     return figure
 
 
-def _level_plan(result: LevelPlan, ax: Axes | None) -> Axes:
-    conditions = result.model.conditions
-    ax, places = style.axes(ax, 7.6, 1.4 + 0.3 * len(conditions)), range(len(conditions))
-    rises = [result.rises.get(condition.id, 0) for condition in conditions]
+def _level_plan(result: Improvement, ax: Axes | None) -> Axes:
+    response = result.response
+    ax = style.axes(ax, 7.6, 1.4 + 0.3 * len(response.names))
+    places = range(len(response.names))
+    rises = [result.moves.get(name, 0) for name in response.names]
     ax.barh(places, rises, 0.6, color=BLUE)
-    for place, condition, before in zip(places, conditions, result.base_levels, strict=True):
-        steps = [before, *([result.changes[condition.id]] if rises[place] else [])]
-        text = " → ".join(label(str(entry_cell(entry)), 28) for entry in steps)
-        colour = INK if rises[place] else GREY
+    for place, name, before in zip(places, response.names, result.base_inputs, strict=True):
+        entries = [before, result.changes[name]] if rises[place] else [before]
+        text = " → ".join(label(str(response.input_text(entry)), 28) for entry in entries)
         ax.annotate(
             text,
             (rises[place], place),
             (5, 0),
             textcoords="offset points",
             va="center",
-            color=colour,
+            color=INK if rises[place] else GREY,
         )
-    ax.set_yticks(places, [label(condition.label, 36) for condition in conditions])
+    ax.set_yticks(places, list(input_labels(result).values()))
     ax.set(xticks=range(max(rises) + 1), xlim=(0, 3.2 * max(rises)), xlabel="Levels risen")
-    title = f"HEP {result.base_hep:.3g} → {result.hep:.3g}, at a cost of {result.cost:g}"
-    ax.set(ylim=(len(conditions) - 0.4, -0.6), title=title)
+    title = f"HEP {result.base_value:.3g} → {result.value:.3g}, at a cost of {result.cost:g}"
+    ax.set(ylim=(len(places) - 0.4, -0.6), title=title)
     return ax
 
 
 @styled
-def plan(result: SystemPlan | LevelPlan, ax: Axes | None = None) -> Axes:
+def plan(result: Improvement, ax: Axes | None = None) -> Axes:
     """Draw a plan's changes, with its margin or with how often it holds.
 
     Parameters
     ----------
-    result : Improvement, LevelPlan or SystemPlan
+    result : Improvement
     ax : Axes, optional
         Where to draw. By default, a new figure.
 
@@ -139,12 +136,12 @@ def plan(result: SystemPlan | LevelPlan, ax: Axes | None = None) -> Axes:
     >>> model = fc.load_model("ma2016")
     >>> ax = fc.plots.plan(fc.improve(model, [68] * 10, 0.001))
     """
-    expect(result, SystemPlan | LevelPlan, "improve")
+    expect(result, Improvement, "improve")
     if not result.cost:
-        return statement(ax, summary_of(result))
-    if isinstance(result, LevelPlan):
+        return statement(ax, result.summary())
+    if not result.response.continuous:
         return _level_plan(result, ax)
-    ax, response = style.axes(ax, 7.6, 2.0 + 0.27 * len(result.steps)), response_behind(result)
+    ax, response = style.axes(ax, 7.6, 2.0 + 0.27 * len(result.steps)), result.response
     (places, placed), planned = _input_rows(ax, result), np.array(result.inputs)
     before, after, output = placed(result.base_inputs), placed(planned), output_label(result)
     ends = after, after

@@ -6,8 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fuzzycream._core.names import quoted
-from fuzzycream.analysis.response import Finding, response_behind
-from fuzzycream.analysis.scales import LogScale
+from fuzzycream.analysis.result import AnalysisResult
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.plots import style
 
@@ -18,22 +17,19 @@ def expect(result: object, kinds: Any, source: str) -> None:
         raise FuzzyCreamError(f"this plot takes the result of {source}, and got a {given}.")
 
 
-def input_labels(result: Finding) -> dict[str, str]:
-    return {name: style.label(text, 36) for name, text in response_behind(result).labels.items()}
+def input_labels(result: AnalysisResult) -> dict[str, str]:
+    return {name: style.label(text, 36) for name, text in result.response.labels.items()}
 
 
-def output_label(result: Finding) -> str:
-    return style.label(response_behind(result).words.output, 30)
+def output_label(result: AnalysisResult) -> str:
+    return style.label(result.response.words.output, 30)
 
 
-def is_logarithmic(result: Finding) -> bool:
-    return isinstance(response_behind(result).scale, LogScale)
-
-
-def output_axis(ax: Axes, side: str, result: Finding, values: Any) -> None:
+def output_axis(ax: Axes, side: str, result: AnalysisResult, values: Any) -> None:
     """Scale and name one axis, so that it holds `values`."""
-    low, high = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
-    if is_logarithmic(result) and low > 0:
+    low = np.fmin.reduce(values, axis=None)
+    high = np.fmax.reduce(values, axis=None)
+    if result.response.scale.is_logarithmic and low > 0:
         style.hep_axis(ax, side, low, high)
     elif not np.isnan(low):
         margin = 0.06 * ((high - low) or abs(low) or 1.0)
@@ -43,7 +39,8 @@ def output_axis(ax: Axes, side: str, result: Finding, values: Any) -> None:
 
 def statement(ax: Axes | None, lines: list[str]) -> Axes:
     """Sentences in place of a figure, where there is nothing to draw."""
-    ax, text = style.axes(ax, 6.4, 1.2), "\n".join(style.wrapped(line, 70) for line in lines)
+    ax = style.axes(ax, 6.4, 1.2)
+    text = "\n".join(style.wrapped(line, 70) for line in lines)
     ax.text(0.5, 0.5, text, ha="center", va="center", transform=ax.transAxes)
     ax.set_axis_off()
     return ax

@@ -4,17 +4,14 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from fuzzycream._core.results import summary_of
-from fuzzycream.analysis.grid import SystemGrid, grid_quantiles
-from fuzzycream.analysis.response import response_behind
-from fuzzycream.analysis.sensitivity import Sensitivity, ranked
-from fuzzycream.analysis.system_response import REGIONS
-from fuzzycream.analysis.uncertainty import SystemUncertainty, sampled
+from fuzzycream.analysis.grid import GridSweep
+from fuzzycream.analysis.response import NO_RULE_FIRES
+from fuzzycream.analysis.sensitivity import Sensitivity
+from fuzzycream.analysis.uncertainty import Uncertainty
 from fuzzycream.plots import style
 from fuzzycream.plots.analyses.parts import (
     expect,
     input_labels,
-    is_logarithmic,
     output_axis,
     output_label,
     statement,
@@ -23,12 +20,12 @@ from fuzzycream.plots.style import BLUE, ORANGE, RED, label, styled
 
 
 @styled
-def distribution(result: SystemUncertainty | SystemGrid, ax: Axes | None = None) -> Axes:
+def distribution(result: Uncertainty | GridSweep, ax: Axes | None = None) -> Axes:
     """Draw the cumulative distribution of the output. A plateau shows as a vertical step.
 
     Parameters
     ----------
-    result : Uncertainty, SystemUncertainty, GridSweep or SystemGrid
+    result : Uncertainty or GridSweep
     ax : Axes, optional
         Where to draw. By default, a new figure.
 
@@ -41,19 +38,19 @@ def distribution(result: SystemUncertainty | SystemGrid, ax: Axes | None = None)
     >>> model = fc.load_model("ma2016")
     >>> ax = fc.plots.distribution(fc.uncertainty(model, [25] * 10, within=5, samples=1000))
     """
-    expect(result, SystemUncertainty | SystemGrid, "uncertainty or sweep_grid")
+    expect(result, Uncertainty | GridSweep, "uncertainty or sweep_grid")
     shares = np.linspace(0, 1, 1001)
-    if isinstance(result, SystemGrid):
+    if isinstance(result, GridSweep):
         if np.isnan(result.mean):
-            return statement(ax, summary_of(result))
-        lines = {f"{result.count:,} grid points": grid_quantiles(result, shares)}
-        silent = result.region_shares.get(REGIONS[1], 0.0)
+            return statement(ax, result.summary())
+        lines = {f"{result.count:,} grid points": result.quantiles(shares)}
+        silent = result.region_shares.get(NO_RULE_FIRES, 0.0)
     else:
         lines = {
             f"{label(name, 30)}: mean {s.mean.value:.3g}, median {s.median.value:.3g}, "
             f"5–95% {s.p05.value:.3g} to {s.p95.value:.3g}": np.nanquantile(drawn, shares)
-            for name, (s, drawn) in sampled(result).items()
-            if not is_logarithmic(result) or drawn.min() > 0
+            for name, (s, drawn) in result.quantities.items()
+            if not result.response.scale.is_logarithmic or drawn.min() > 0
         }
         silent = float(np.isnan(result.samples).mean())
     ax = style.axes(ax)
@@ -90,8 +87,8 @@ def indices(result: Sensitivity, ax: Axes | None = None) -> Axes:
     """
     expect(result, Sensitivity, "sensitivity")
     if result.constant is not None:
-        return statement(ax, summary_of(result))
-    names = ranked(result)
+        return statement(ax, result.summary())
+    names = result.ranking
     ax, places = style.axes(ax, 7.2, 1.5 + 0.32 * len(names)), np.arange(len(names))
     for kind, found, colour, shift in (
         ("alone (first order)", result.first_order, BLUE, -0.19),
@@ -100,7 +97,7 @@ def indices(result: Sensitivity, ax: Axes | None = None) -> Axes:
         values, _, highs = np.array([found[name] for name in names]).T
         ax.barh(places + shift, values, 0.36, xerr=highs - values, color=colour, label=kind)
     ax.set_yticks(places, [input_labels(result)[name] for name in names])
-    output = response_behind(result).scale.label(output_label(result))
+    output = result.response.scale.label(output_label(result))
     ax.set(xlabel=f"Share of the variance of {output}", title="Sobol indices, with 95% intervals")
     ax.set_ylim(len(names) - 0.4, -0.6)
     style.legend_below(ax)

@@ -11,16 +11,13 @@ from matplotlib.figure import Figure
 from scipy import ndimage
 
 from fuzzycream._core.basics import Array, Floats
-from fuzzycream._core.results import summary_of
-from fuzzycream.analysis.grid import MOST_KEPT, SystemGrid
-from fuzzycream.analysis.response import response_behind
-from fuzzycream.analysis.sweep import SystemSweep
+from fuzzycream.analysis.grid import MOST_KEPT, GridSweep
+from fuzzycream.analysis.sweep import Sweep
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.plots import style
 from fuzzycream.plots.analyses.parts import (
     expect,
     input_labels,
-    is_logarithmic,
     output_axis,
     output_label,
     statement,
@@ -32,12 +29,12 @@ _PLATE = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1.2}
 
 
 @styled
-def curves(result: SystemSweep, figure: Figure | None = None) -> Figure:
+def curves(result: Sweep, figure: Figure | None = None) -> Figure:
     """Draw a panel for each swept input, with its base value marked.
 
     Parameters
     ----------
-    result : Sweep or SystemSweep
+    result : Sweep
     figure : Figure, optional
         Where to draw. By default, a new figure.
 
@@ -50,11 +47,11 @@ def curves(result: SystemSweep, figure: Figure | None = None) -> Figure:
     >>> model = fc.load_model("ma2016")
     >>> figure = fc.plots.curves(fc.sweep(model, [50] * 10, "C1"))
     """
-    expect(result, SystemSweep, "sweep")
+    expect(result, Sweep, "sweep")
     figure, grid = style.panels(figure, len(result.curves), 1.55)
-    entry, labels = response_behind(result).words.entry, input_labels(result)
+    entry, labels = result.response.words.entry, input_labels(result)
     every = np.concatenate([[result.value], *(values for _, values in result.curves.values())])
-    joins = "steps-mid" if is_logarithmic(result) else "default"
+    joins = "steps-mid" if result.response.scale.is_logarithmic else "default"
     for ax, (name, (tried, values)) in zip(grid, result.curves.items(), strict=True):
         ax.plot(tried, values, color=BLUE, drawstyle=joins)
         ax.plot(result.inputs[name], result.value, "o", color=RED, clip_on=False)
@@ -65,18 +62,18 @@ def curves(result: SystemSweep, figure: Figure | None = None) -> Figure:
         output_axis(ax, "y", result, every)
         ax.set(title=labels[name], xlabel=entry.capitalize())
     gaps = "; no rule fires where it is grey" if result.notes else ""
-    base = "context" if is_logarithmic(result) else "point"
+    base = result.response.words.point
     figure.suptitle(f"One {entry} at a time; the dot is the base {base}{gaps}")
     return figure
 
 
 @styled
-def tornado(result: SystemSweep, ax: Axes | None = None) -> Axes:
+def tornado(result: Sweep, ax: Axes | None = None) -> Axes:
     """Draw how far each input alone can move the output.
 
     Parameters
     ----------
-    result : Sweep or SystemSweep
+    result : Sweep
     ax : Axes, optional
         Where to draw. By default, a new figure.
 
@@ -89,16 +86,16 @@ def tornado(result: SystemSweep, ax: Axes | None = None) -> Axes:
     >>> model = fc.load_model("ma2016")
     >>> ax = fc.plots.tornado(fc.sweep(model, [50] * 10))
     """
-    expect(result, SystemSweep, "sweep")
-    swings, base, entry = result.swings, result.value, response_behind(result).words.entry
+    expect(result, Sweep, "sweep")
+    swings, base, entry = result.swings, result.value, result.response.words.entry
     if np.isnan(base):
-        return statement(ax, summary_of(result))
+        return statement(ax, result.summary())
     ax, places = style.axes(ax, 7.2, 1.6 + 0.27 * len(swings)), range(len(swings))
     lows, highs = np.array([(low, high) for _, _, low, _, high, _ in swings]).T
     ax.barh(places, base - lows, 0.62, left=lows, color=BLUE, label="can fall to")
     ax.barh(places, highs - base, 0.62, left=base, color=RED, label="can rise to")
     ax.axvline(base, color=INK, linewidth=1, label=f"base, {base:.3g}")
-    room = [base / 1.3, base * 1.3] if is_logarithmic(result) else []
+    room = [base / 1.3, base * 1.3] if result.response.scale.is_logarithmic else []
     output_axis(ax, "x", result, [*lows, *highs, *room])
     ax.set_yticks(places, [input_labels(result)[swing[0]] for swing in swings])
     title = f"One {entry} at a time" + (", where a rule fires" if result.notes else "")
@@ -138,12 +135,12 @@ def _name_regions(ax: Axes, regions: Array, names: list[str], xs: Floats, ys: Fl
 
 
 @styled
-def heat_map(result: SystemGrid, ax: Axes | None = None) -> Axes:
+def heat_map(result: GridSweep, ax: Axes | None = None) -> Axes:
     """Draw the output over two inputs, outlining the control modes, or where no rule fires.
 
     Parameters
     ----------
-    result : GridSweep or SystemGrid
+    result : GridSweep
     ax : Axes, optional
         Where to draw. By default, a new figure.
 
@@ -161,17 +158,17 @@ def heat_map(result: SystemGrid, ax: Axes | None = None) -> Axes:
     >>> model = fc.load_model("ma2016")
     >>> ax = fc.plots.heat_map(fc.sweep_grid(model, [25] * 10, ["C1", "C2"], step=10))
     """
-    expect(result, SystemGrid, "sweep_grid")
+    expect(result, GridSweep, "sweep_grid")
     if result.values is None or result.region_index is None or len(result.axes) != 2:
         raise FuzzyCreamError(
             f"a heat map needs a grid over two scores or inputs, of at most {MOST_KEPT:,} points."
         )
     if np.isnan(result.mean):
-        return statement(ax, summary_of(result))
+        return statement(ax, result.summary())
     ax, output = style.axes(ax, 6.2, 5.0), output_label(result)
     (across, xs), (up, ys) = result.axes.items()
     x, y, low, high = _cell_edges(xs), _cell_edges(ys), result.lowest[0], result.highest[0]
-    of_modes = is_logarithmic(result)
+    of_modes = result.response.scale.is_logarithmic
     norm = LogNorm(low / 1.02, high * 1.02) if of_modes else Normalize(low, high)
     mesh = ax.pcolormesh(x, y, result.values.T, cmap="viridis", norm=norm, rasterized=True)
     bar = ax.figure.colorbar(mesh, ax=ax, label=output)
@@ -183,7 +180,7 @@ def heat_map(result: SystemGrid, ax: Axes | None = None) -> Axes:
     _name_regions(ax, result.region_index, names if of_modes else ["", names[1]], xs, ys)
     base = result.inputs
     if base and x[0] <= base[across] <= x[-1] and y[0] <= base[up] <= y[-1]:
-        name = "base context" if of_modes else "base point"
+        name = f"base {result.response.words.point}"
         ax.plot(base[across], base[up], "o", color="white", mec=INK, label=name, clip_on=False)
         style.legend_below(ax)
     title = f"{output}, with the control modes outlined" if of_modes else output

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from fuzzycream._core.basics import lazy
 from fuzzycream._core.names import normalise
-from fuzzycream.cream.model import Model, names_of
-from fuzzycream.cream.study import Study
+from fuzzycream.cream.model import Model
+from fuzzycream.cream.study.study import Study
 from fuzzycream.formats.toml.study_file import load_untrusted_study
 from fuzzycream.system import System
 from fuzzycream.workbench.document.toml_text import Data, parsed, rewritten
@@ -134,7 +134,7 @@ class StudyDraft:
         if isinstance(path[-1], int) or not isinstance(node, dict):
             return path[-1]
         if len(path) > 1 and path[-2] in BY_CONDITION:
-            names = names_of(self.model)
+            names = self.model.scheme.names
             return next((k for k in node if names.find(k) == names.index(path[-1])), path[-1])
         return spelling(node, path[-1])
 

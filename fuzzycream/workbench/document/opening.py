@@ -16,7 +16,7 @@ from typing import Any
 
 from fuzzycream._core.names import Names, listed, quoted
 from fuzzycream._core.sections import Section, as_table
-from fuzzycream.cream.model import Model, names_of
+from fuzzycream.cream.model import Model
 from fuzzycream.errors import FuzzyCreamError, located
 from fuzzycream.formats.system_files import is_system_file, load_system
 from fuzzycream.formats.tables.ratings import read_experts
@@ -35,7 +35,7 @@ from fuzzycream.workbench.document.draft import (
 )
 from fuzzycream.workbench.document.tables import table_study, without_blanks
 from fuzzycream.workbench.document.toml_text import Data, reads_as
-from fuzzycream.workbench.notes import heard
+from fuzzycream.workbench.notes import error_text, heard, worded
 
 Finder = Callable[[str], Path]  # from a file's name in a study, to where that file is
 
@@ -64,8 +64,8 @@ def open_uploads(files: Mapping[str, bytes], current: Draft) -> Draft:
                 )
             return paths[_base(name)]
 
-        def without_folder(text: object) -> str:
-            return str(text).replace(folder + os.sep, "")
+        def without_folder(text: str) -> str:
+            return text.replace(folder + os.sep, "")
 
         if len(set(paths.values())) < len(files):
             raise FuzzyCreamError("two of these files have the same name. Rename one.")
@@ -74,8 +74,9 @@ def open_uploads(files: Mapping[str, bytes], current: Draft) -> Draft:
         try:
             draft = _opened(_main_file(list(paths.values())), find, current)
         except FuzzyCreamError as error:
-            raise FuzzyCreamError(without_folder(error)) from None
-    return dataclasses.replace(draft, notes=tuple(map(without_folder, draft.notes)))
+            raise FuzzyCreamError(without_folder(error_text(error))) from None
+    notes = [without_folder(worded(note)) for note in draft.notes]
+    return dataclasses.replace(draft, notes=tuple(notes))
 
 
 def _base(name: str) -> str:
@@ -185,7 +186,7 @@ def _has_a_studys_shape(draft: StudyDraft) -> bool:
     try:
         scopes = ratings.scopes(draft)
         for scope, key in itertools.product(scopes, BY_CONDITION):
-            names_of(draft.model).indices(as_table(draft.get(*scope, key, default={})))
+            draft.model.scheme.names.indices(as_table(draft.get(*scope, key, default={})))
         changes: Any = {(*s, key): None for s in scopes if s for key in ("context", "nominal")}
         context = {c.id: ratings.neutral(draft.model, c) for c in draft.model.conditions}
         draft.put(changes | {("context",): context, ("experts",): None}).study  # noqa: B018

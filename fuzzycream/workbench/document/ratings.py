@@ -8,43 +8,38 @@ import tomlkit
 
 from fuzzycream._core.basics import is_real
 from fuzzycream._core.names import listed
-from fuzzycream.cream.assessment import ScoreModel
-from fuzzycream.cream.conditions import NOT_SIGNIFICANT, Condition
-from fuzzycream.cream.model import Model, names_of
-from fuzzycream.cream.order import level_of
+from fuzzycream.cream.assessment.figures import Gives
+from fuzzycream.cream.context.conditions import NOT_SIGNIFICANT, Condition
+from fuzzycream.cream.context.order import level_of
+from fuzzycream.cream.context.scheme import Takes
+from fuzzycream.cream.model import Model
 from fuzzycream.engine.trace import outline
 from fuzzycream.report.wording import rating_text
 from fuzzycream.workbench.document.draft import BY_CONDITION, Path, StudyDraft, unused
 from fuzzycream.workbench.document.toml_text import Data
 
-SCORE, LEVEL, BELIEFS = "score", "level", "beliefs"
 MOST_POOLED_ROWS = 30
 _MIDDLE_SCORE = 50
 
 
-def forms(model: Model, condition: Condition) -> tuple[str, ...]:
-    """The ways in which a model lets a condition be rated."""
-    if isinstance(model, ScoreModel):
-        return (SCORE, LEVEL, BELIEFS) if model.kind == "belief" else (SCORE,)
-    return (LEVEL, BELIEFS, SCORE) if condition.sets else (LEVEL, BELIEFS)
-
-
-def form_of(model: Model, condition: Condition, rating: Any) -> str:
-    form = BELIEFS if isinstance(rating, Mapping) else SCORE if is_real(rating) else LEVEL
-    return (
-        form
-        if rating not in (None, "") and form in forms(model, condition)
-        else forms(model, condition)[0]
-    )
+def form_of(model: Model, condition: Condition, rating: Any) -> Takes:
+    """The form of a rating as it is written; the usual form if it has none that the model takes."""
+    forms = model.scheme.forms(condition)
+    if isinstance(rating, Mapping):
+        form = Takes.BELIEFS
+    else:
+        form = Takes.SCORES if is_real(rating) else Takes.LEVELS
+    return form if rating not in (None, "") and form in forms else forms[0]
 
 
 def neutral(model: Model, condition: Condition) -> Any:
     """A rating to start from: the middle score, or a level that has no effect."""
-    if isinstance(model, ScoreModel):
+    if model.takes[0] == Takes.SCORES:
         return _MIDDLE_SCORE
     plain = [level for level in condition.levels if level.effect == NOT_SIGNIFICANT]
-    level = (plain or condition.levels)[len(plain or condition.levels) // 2].name
-    return {level: 1} if model.kind == "belief" else level
+    candidates = plain or condition.levels
+    level = candidates[len(candidates) // 2].name
+    return {level: 1} if Gives.HEP_RULES in model.gives else level
 
 
 def beliefs_in(condition: Condition, rating: Any) -> Data:
@@ -63,8 +58,8 @@ def in_form(condition: Condition, rating: Any, form: str) -> Any:
     """The nearest rating of another form: the likeliest level, or the peak of that level's set."""
     beliefs = {level: p for level, p in beliefs_in(condition, rating).items() if is_real(p)}
     level = max(beliefs, key=beliefs.__getitem__, default=condition.levels[0].name)
-    if form != SCORE:
-        return level if form == LEVEL else {level: 1}
+    if form != Takes.SCORES:
+        return level if form == Takes.LEVELS else {level: 1}
     position, scores = condition.level_names.index(level), outline(condition.variable)
     if position == len(condition.sets):  # "not used" has no set
         return _MIDDLE_SCORE
@@ -144,7 +139,7 @@ def remove_expert(draft: StudyDraft, position: int) -> StudyDraft:
     """The last expert's ratings stay, where the study has none of its own."""
     others = [each for at, each in enumerate(draft.get("experts")) if at != position]
     changes: dict[Path, Any] = {("experts",): others or None}
-    for id in () if others else names_of(draft.model).labels:
+    for id in () if others else draft.model.scheme.names.labels:
         if draft.get("context", id) is None:
             changes["context", id] = draft.get("experts", position, "context", id)
     return draft.put(changes)
@@ -165,10 +160,10 @@ def rows_as_experts(draft: StudyDraft) -> StudyDraft:
 
 def _carried(rating: Any, old: Condition, new: Condition, model: Model) -> Any:
     """The rating as the other model takes it, or None if it cannot."""
-    if is_real(rating) and SCORE in forms(model, new):
+    if is_real(rating) and Takes.SCORES in model.scheme.forms(new):
         return rating
     beliefs = beliefs_in(old, rating)
-    if LEVEL not in forms(model, new) or not beliefs:
+    if Takes.LEVELS not in model.scheme.forms(new) or not beliefs:
         return None
     if any(new.level_names.find(level) is None for level in beliefs):
         return None
@@ -180,19 +175,19 @@ def with_method(draft: StudyDraft, method: str, model: Model) -> tuple[StudyDraf
 
     Conditions are matched by name, since C2 of one method is not C2 of another.
     """
-    names, matched = names_of(model), dict[str, Condition]()
+    names, matched = model.scheme.names, dict[str, Condition]()
     for old in draft.model.conditions:
         found = (names.find(name) for name in (old.name, *old.aliases))
         if (at := next((at for at in found if at is not None), None)) is not None:
             matched.setdefault(model.conditions[at].id, old)
     changes: dict[Path, Any] = {("method",): method}
-    if model.kind != "belief" or draft.model.kind != "belief":
+    if Gives.HEP_RULES not in model.gives & draft.model.gives:
         changes["hep_rule",] = None
     reset, dropped = [], False
     for scope in scopes(draft):
         for key in BY_CONDITION:
             before, after = draft.get(*scope, key, default={}), {}
-            spelled = {names_of(draft.model).find(name): name for name in before}
+            spelled = {draft.model.scheme.names.find(name): name for name in before}
             for at, new in enumerate(model.conditions):
                 old_one = matched.get(new.id)
                 value = draft.get(*scope, key, old_one.id) if old_one else None
@@ -215,8 +210,11 @@ def with_method(draft: StudyDraft, method: str, model: Model) -> tuple[StudyDraf
         for c in reset
         if not experts or any(moved.get(*e, "context", c.id) is None for e in experts)
     ]
-    said = [f"Rate {listed(c.id for c in reset)} afresh: they start as neutral."] * bool(reset)
-    said += [
-        "Ratings and reasons that do not fit this method are gone; Undo brings them back."
-    ] * dropped
+    said = []
+    if reset:
+        said.append(f"Rate {listed(c.id for c in reset)} afresh: they start as neutral.")
+    if dropped:
+        said.append(
+            "Ratings and reasons that do not fit this method are gone; Undo brings them back."
+        )
     return moved.put({("context", c.id): neutral(model, c) for c in reset}), " ".join(said)

@@ -1,15 +1,13 @@
 """A study made from a table of ratings."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from fuzzycream.cream.assessment import ScoreModel
-from fuzzycream.cream.model import Model, columns_for, names_of
-from fuzzycream.errors import FuzzyCreamError, Place, located
-from fuzzycream.formats.tables.ratings import read_experts, read_ratings
-from fuzzycream.formats.tables.reader import place_of, read_table
+from fuzzycream.cream.model import Model
+from fuzzycream.errors import FuzzyCreamError, located
+from fuzzycream.formats.tables.contexts import read_contexts
+from fuzzycream.formats.tables.ratings import read_experts
 from fuzzycream.formats.toml.model_file import load_model
 from fuzzycream.workbench.document import ratings
 from fuzzycream.workbench.document.draft import Row, StudyDraft
@@ -48,31 +46,14 @@ def table_study(path: Path, current: StudyDraft | None, notes: list[str]) -> Stu
 
 def _rows(path: Path, model: Model) -> tuple[list[Row], int]:
     """The first rows, read as `fuzzycream assess` reads them, and the count of all."""
-    if not isinstance(model, ScoreModel):
-        rated = read_ratings(path, model)
-        others, first = rated.others, range(min(len(rated), MOST_ROWS))
-        return [
-            Row(_label(rated.place(at), others, at), rated.context(at), rated.reasons_at(at))
-            for at in first
-        ], len(rated)
-    table, ids = read_table(path, model), names_of(model).labels
-    others, reasons = dict(table.others), {}
-    for title in list(others):
-        if (meaning := columns_for(model).meaning(title)) and meaning.is_reason:
-            reasons[ids[meaning.position]] = others.pop(title)
-    return [
-        Row(
-            _label(place_of(table, at), others, at),
-            dict(zip(ids, scores, strict=True)),
-            {id: texts[at] for id, texts in reasons.items() if texts[at]},
-        )
-        for at, scores in enumerate(table.values[:MOST_ROWS].tolist())
-    ], len(table)
-
-
-def _label(place: Place, others: Mapping[str, Sequence[str]], row: int) -> str:
-    known_as = next((texts[row] for texts in others.values() if texts[row]), "")
-    return f"{place.label}: {known_as}" if known_as else place.label
+    table = read_contexts(path, model)
+    others = table.others()
+    rows = []
+    for row in range(min(len(table), MOST_ROWS)):
+        known_as = next((texts[row] for texts in others.values() if texts[row]), "")
+        label = f"{table.row_name(row)}: {known_as}" if known_as else table.row_name(row)
+        rows.append(Row(label, table.context(row), table.reasons_at(row)))
+    return rows, len(table)
 
 
 def _study(path: Path, blank: StudyDraft, rows: list[Row], notes: list[str]) -> StudyDraft:

@@ -14,10 +14,12 @@ import jinja2
 import numpy as np
 
 from fuzzycream._core.basics import Floats
-from fuzzycream._core.results import cell_text, summary_of
+from fuzzycream._core.results import cell_text
 from fuzzycream.engine.trace import outline
 from fuzzycream.fuzzy.variable import Variable
-from fuzzycream.report.wording import guaranteed_text, heading, one_in, rating_text
+from fuzzycream.report.page import heading
+from fuzzycream.report.wording import guaranteed_text, one_in, rating_text
+from fuzzycream.workbench.notes import error_text, for_the_page
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -143,7 +145,8 @@ def _macros() -> dict[str, Any]:
         "outward": outward,
         "extent": extent,
         "rating": rating_text,
-        "summary": summary_of,
+        "for_the_page": for_the_page,
+        "error_text": error_text,
     }
     environment.globals |= {
         "line": line,

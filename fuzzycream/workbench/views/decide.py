@@ -5,11 +5,12 @@ from typing import Any
 
 from nicegui import ui
 
-from fuzzycream.cream.assessment import ScoreModel
+from fuzzycream.cream.assessment.figures import Gives
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.report.wording import rating_text
 from fuzzycream.workbench.decisions import Decision, decide, question
 from fuzzycream.workbench.document.ratings import planned
+from fuzzycream.workbench.notes import worded
 from fuzzycream.workbench.readings import Reading
 from fuzzycream.workbench.views import controls
 from fuzzycream.workbench.views.charts import render
@@ -20,7 +21,8 @@ from fuzzycream.workbench.views.results import shown_name
 
 class DecideView:
     def __init__(self, page: Page) -> None:
-        self.page, self.scored = page, isinstance(page.draft.model, ScoreModel)
+        self.page = page
+        self.scored = Gives.RULES in page.draft.model.gives
         self._refusal_lines: dict[str, Any] = {}
         self._ratings: dict[str, Any] = {}
         with tag("div", "decide"):
@@ -89,7 +91,7 @@ class DecideView:
                 controls.tick(
                     "Lock", f"lock {id}", locked, partial(lock, id), aria_label=f"Lock {name}"
                 )
-                self._refusal_lines[f"cost of {id}"] = tag(
+                self._refusal_lines[f"costs {id}"] = tag(
                     "p", "fault", role="alert", data_fault=f"cost {id}"
                 )
 
@@ -113,15 +115,24 @@ class DecideView:
         if self.page.plan_job.running:
             self._progress.props["value"] = round(self.page.plan_job.progress, 2)
 
+    def _show_refusal(self, error: FuzzyCreamError | None) -> None:
+        """Put an error under the field that it is about, or else under the buttons."""
+        for line in self._refusal_lines.values():
+            line.text = ""
+        if error:
+            field = f"costs {error.column}" if error.key == "costs" else error.key or ""
+            self._refusal_lines.get(field, self._refusal_lines[""]).text = worded(error.cause)
+
     def _show(self, reading: Reading) -> None:
-        page, running = self.page, self.page.plan_job.running
-        decision, refusal = page.settings.decision, ""
+        page = self.page
+        running = page.plan_job.running
+        decision = page.settings.decision
+        refusal = None
         if isinstance(decision, tuple):
-            refusal = decision[1].cause if decision[0] == question(page.settings) else ""
+            asked, error = decision
+            refusal = error if asked == question(page.settings) else None
             decision = None
-        about = next((name for name in self._refusal_lines if f"{name} " in refusal[:30]), "")
-        for name, line in self._refusal_lines.items():
-            line.text = refusal if name == about else ""
+        self._show_refusal(refusal)
         for id, cell in self._ratings.items():
             cell.text = rating_text(reading.context[id]) if reading.context else ""
         current = bool(decision and decision.is_for(page.draft, page.settings))

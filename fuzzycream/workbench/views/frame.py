@@ -17,6 +17,7 @@ from fuzzycream.workbench.document import opening, ratings
 from fuzzycream.workbench.document.draft import Draft, StudyDraft
 from fuzzycream.workbench.document.session import Session, Settings
 from fuzzycream.workbench.guard import MOST_UPLOAD_BYTES, TOO_LARGE
+from fuzzycream.workbench.notes import error_text
 from fuzzycream.workbench.views import controls
 from fuzzycream.workbench.views.controls import button, enable, select, tag
 from fuzzycream.workbench.views.decide import DecideView
@@ -160,7 +161,7 @@ def _add_uploader(page: Page) -> None:
         try:
             draft = await asyncio.to_thread(opening.open_uploads, files, page.session.draft)
         except FuzzyCreamError as error:
-            page.say(f"Nothing was opened. {error}", failed=True)
+            page.say(f"Nothing was opened. {error_text(error)}", failed=True)
         else:
             remark = draft.remark if isinstance(draft, StudyDraft) else ""
             _replace(page, draft, f"Opened {', '.join(files)}. {remark}".strip())
@@ -182,7 +183,7 @@ def _save(page: Page) -> None:
     try:
         draft.study.run()
     except FuzzyCreamError as error:
-        page.say(f"{said} It is unfinished, and will not run yet: {error}", failed=True)
+        page.say(f"{said} It is unfinished, and will not run yet: {error_text(error)}", failed=True)
         return
     if draft.model.name not in bundled("models") or any(map(draft.is_linked, draft.linked)):
         said += " Keep it with the files that it names."
@@ -195,7 +196,7 @@ async def _download(page: Page, noun: str, suffix: str, make: Callable[[], bytes
     try:
         content = await asyncio.to_thread(make)
     except FuzzyCreamError as error:
-        page.say(f"No {noun} was made: {error}", failed=True)
+        page.say(f"No {noun} was made: {error_text(error)}", failed=True)
     else:
         page.client.download(content, name, "application/octet-stream")
         page.say(f"Saved {name} to your downloads.")

@@ -11,6 +11,7 @@ from nicegui import background_tasks, ui
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.workbench.document.draft import Draft, Path, StudyDraft, field_key
 from fuzzycream.workbench.document.session import Session, Settings
+from fuzzycream.workbench.notes import worded
 from fuzzycream.workbench.readings import Reading, read
 from fuzzycream.workbench.views.controls import tag
 from fuzzycream.workbench.views.jobs import Job
@@ -128,7 +129,7 @@ class Page:
         at = f"{error.key}." if error else ""
         nearest = max((key for key in self._faults if at.startswith(f"{key}.")), default=None)
         for key, line in self._faults.items():
-            line.text = error.cause if error and key == nearest else ""
+            line.text = worded(error.cause) if error and key == nearest else ""
 
     def say(self, text: str, failed: bool = False) -> None:
         """Report what an action did. A failure or a long message stays until it is closed."""

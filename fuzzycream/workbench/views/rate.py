@@ -5,12 +5,12 @@ from functools import partial
 from typing import Any
 
 from fuzzycream._core.basics import is_real
-from fuzzycream.cream.assessment import ScoreModel
-from fuzzycream.cream.conditions import IMPROVES, REDUCES, SCORE_RANGE, Condition
+from fuzzycream.cream.assessment.figures import Gives
+from fuzzycream.cream.context.conditions import IMPROVES, REDUCES, SCORE_RANGE, Condition
+from fuzzycream.cream.context.scheme import Takes
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.workbench.document import ratings
 from fuzzycream.workbench.document.draft import Path, field_key
-from fuzzycream.workbench.document.ratings import BELIEFS, LEVEL, SCORE
 from fuzzycream.workbench.readings import Reading
 from fuzzycream.workbench.views import controls
 from fuzzycream.workbench.views.charts import Axis, render, render_sets
@@ -19,7 +19,7 @@ from fuzzycream.workbench.views.page import Page
 from fuzzycream.workbench.views.results import shown_name
 
 _SIGNS = {IMPROVES: "+", REDUCES: "−"}
-_FORMS = {LEVEL: "One level", BELIEFS: "Beliefs", SCORE: "A score"}
+_FORMS = {Takes.LEVELS: "One level", Takes.BELIEFS: "Beliefs", Takes.SCORES: "A score"}
 _HEP_RULES = ("mean", "log-mean", "centroid")
 
 
@@ -58,7 +58,7 @@ def _toolbar(page: Page) -> None:
             page.restructure(ratings.add_expert(page.draft), focus, scope=added)
 
         button("+ Add an expert", "add expert", add_expert)
-        if draft.model.kind == "belief":
+        if Gives.HEP_RULES in draft.model.gives:
             with captioned("HEP rule"):
                 rules = {None: "the model's own"} | {rule: rule for rule in _HEP_RULES}
                 put = partial(page.put, ("hep_rule",))
@@ -131,17 +131,21 @@ class _Card:
                 with tag("div", "line"):
                     tag("span", "badge", condition.id)
                     tag("h2", "grow", shown_name(condition, page.settings.chinese))
-                    if len(forms := ratings.forms(model, condition)) > 1:
+                    if len(forms := model.scheme.forms(condition)) > 1:
                         options = {each: _FORMS[each] for each in forms}
                         label = f"Rate {self.name} by"
                         select(label, f"form {self.key}", options, form, self._reform).classes(
                             "small"
                         )
-                    if form == SCORE:
+                    if form == Takes.SCORES:
                         controls.number(
                             f"Score of {self.name}", self.key, self._rating(), self._rate
                         )
-                {SCORE: self._slider, LEVEL: self._levels, BELIEFS: self._beliefs}[form]()
+                {
+                    Takes.SCORES: self._slider,
+                    Takes.LEVELS: self._levels,
+                    Takes.BELIEFS: self._beliefs,
+                }[form]()
             page.fault_line(self.key)
             self._reason()
 
@@ -181,7 +185,7 @@ class _Card:
     def _slider(self) -> None:
         self.sets = self.page.display("sets")
         controls.slider(self.name, self.key, self._rating(), self._rate, SCORE_RANGE, 1)
-        if isinstance(self.page.draft.model, ScoreModel):
+        if Gives.RULES in self.page.draft.model.gives:
             self.curve = self.page.display("curve result")
 
     def _levels(self) -> None:
@@ -253,9 +257,10 @@ class _Card:
             self.curve.show(self._curve(reading, axis))
 
     def _curve(self, reading: Reading, axis: Axis) -> str:
-        if not reading.assessment:
+        found = reading.rating
+        if found is None or found.scores is None:
             return ""
-        id, found = self.condition.id, reading.assessment
+        id = self.condition.id
         return render(
             "curve",
             points=reading.curves[id],

@@ -2,18 +2,15 @@
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from fuzzycream.cream.assessment import ScoreModel, system_of
-from fuzzycream.cream.conditions import Condition, Level
-from fuzzycream.cream.methods.fuzzy import FuzzyModel
-from fuzzycream.cream.model import Model, caveat_of, mode_map_of
-from fuzzycream.cream.modes import hep_span
-from fuzzycream.cream.study import gives_means, steps_of, tables_by_name
-from fuzzycream.engine.trace import Trace, outline
+from fuzzycream.cream.assessment.figures import Gives
+from fuzzycream.cream.assessment.fired_rules import varying_conditions
+from fuzzycream.cream.assessment.single import Assessment
+from fuzzycream.cream.context.conditions import Condition, Level
+from fuzzycream.cream.context.modes import hep_span
+from fuzzycream.engine.trace import outline
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.report.wording import chinese_name
-from fuzzycream.system import definition_of
+from fuzzycream.workbench.notes import worded
 from fuzzycream.workbench.readings import Ranges, Reading, ranges
 from fuzzycream.workbench.views import controls
 from fuzzycream.workbench.views.charts import Axis, area, render
@@ -48,7 +45,7 @@ class Results:
             self._headline = self.page.display("card result")
             with tag("section", "card") as self._card:
                 self._scale = self.page.display("result")
-                if isinstance(page.draft.model, ScoreModel):
+                if Gives.RULES in page.draft.model.gives:
                     with tag("label", "within"):
                         tag("span", "", "Guaranteed range, if each score is right to within ±")
                         label, within = (
@@ -64,7 +61,7 @@ class Results:
         self._reading = reading
         self._ask_for_ranges()
         result = reading.result
-        means = bool(result and result.task and gives_means(result.study))
+        means = bool(result and result.task and result.study.task.gives_means)
         self._headline.show(render("headline", reading=reading, means=means))
         self._card.set_visibility(result is not None)
         self._details.show(self._explained() if result else "")
@@ -73,12 +70,12 @@ class Results:
     def _ask_for_ranges(self) -> None:
         """Drop the ranges as soon as they no longer apply, and look for new ones."""
         reading, within, job = self._reading, self.page.settings.within, self.page.range_job
-        if not (reading.result and reading.assessment):
+        if not (reading.result and reading.rating and reading.rating.scores):
             self._asked = self._ranges = None
             job.cancel()
             return
         study, steps = reading.result.study, reading.result.steps
-        own = [step.context for step in steps_of(study)]
+        own = [step.context for step in study.steps]
         asked = within, reading.context, study.context, own, steps, reading.result.task
 
         def deliver(found: Ranges | FuzzyCreamError) -> None:
@@ -103,9 +100,6 @@ class Results:
         marks = [mark for mark in marks if mark.hep is not None]
         spans = self._spans
         axis = Axis.around([*spans.values(), *(m.hep for m in marks), 1e-4], log=True).in_decades()
-        degrees = (
-            reading.assessment.activations if reading.assessment else rating.mode_probabilities
-        )
         self._scale.show(
             render(
                 "scale",
@@ -113,51 +107,47 @@ class Results:
                 marks=marks,
                 spans=spans,
                 mode=rating.control_mode,
-                degrees=degrees or {},
-                degree_name="activation" if isinstance(model, FuzzyModel) else "probability",
-                caveat=caveat_of(model),
-                joined=_output_set(model, reading.context, axis),
+                degrees=rating.mode_probabilities or rating.activations or {},
+                degree_name="probability" if Gives.PROBABILITIES in model.gives else "activation",
+                caveat=model.caveat,
+                joined=_output_set(rating, axis),
             )
         )
-        refusal = self._ranges.cause if isinstance(self._ranges, FuzzyCreamError) else ""
-        if not reading.assessment:
+        refusal = worded(self._ranges.cause) if isinstance(self._ranges, FuzzyCreamError) else ""
+        if rating.scores is None:
             refusal = "A guaranteed range needs a score for every condition."
-        if isinstance(model, ScoreModel):
+        if Gives.RULES in model.gives:
             self._guarantee.show(render("guarantee", found=found, refusal=refusal))
 
     def _explained(self) -> str:
-        reading, chinese = self._reading, self.page.settings.chinese
+        reading = self._reading
         assert reading.result and reading.rating
-        model, rules = reading.result.study.model, []
-        if reading.assessment:
-            grades = reading.assessment.memberships
-            varying = [
-                c for c in model.conditions if np.count_nonzero(list(grades[c.id].values())) > 1
-            ]
-            varying = varying or list(model.conditions)
-            trace = Trace(definition_of(system_of(model)), np.array(list(reading.context.values())))  # type: ignore[arg-type]
-            for rule in trace.strongest(_MOST_RULES):
-                levels = dict(zip(grades, rule.terms, strict=True))
-                words = [
-                    f"{c.id} {shown_name(c.levels[levels[c.id] - 1], chinese)}" for c in varying
-                ]
-                mode = model.modes[rule.consequents[0] - 1].name
-                rules.append((rule.strength, ", ".join(words), mode))
-        counted = bool(model.modes) and reading.rating.improved is not None
+        rating = reading.rating
         return render(
             "details",
             reading=reading,
-            rules=rules,
-            grid=mode_map_of(model).tolist() if counted else None,
-            tables=tables_by_name(reading.result) if reading.result.experts else None,
+            rules=_strongest_rules(rating, self.page.settings.chinese),
+            grid=None if rating.improved is None else rating.model.mode_map.tolist(),
+            tables=reading.result.tables_by_name() if reading.result.experts else None,
         )
 
 
-def _output_set(model: Model, context: dict[str, Any], axis: Axis) -> str | None:
+def _strongest_rules(rating: Assessment, chinese: bool) -> list[tuple[float, str, str]]:
+    """Each rule's strength, the levels in which it differs from the others, and its mode."""
+    varying = [rating.model.scheme.by_id[id] for id in varying_conditions(rating.live_levels)]
+    rules = []
+    for rule in rating.strongest_rules(_MOST_RULES):
+        words = []
+        for condition in varying:
+            level = condition.levels[condition.level_names.index(rule.levels[condition.id])]
+            words.append(f"{condition.id} {shown_name(level, chinese)}")
+        rules.append((rule.strength, ", ".join(words), rule.mode))
+    return rules
+
+
+def _output_set(rating: Assessment, axis: Axis) -> str | None:
     """The joined set of a max-min model, whose centroid is log10 HEP."""
-    if not isinstance(model, FuzzyModel):
+    if rating.scores is None or rating.mode_probabilities:
         return None
-    system = system_of(model)
-    powers = outline(system.outputs[0])
-    trace = Trace(definition_of(system), np.array(list(context.values())))
-    return area(axis.at(10**powers), trace.joined(0, powers))
+    powers = outline(rating.trace.definition.outputs[0])
+    return area(axis.at(10**powers), rating.trace.joined(0, powers))

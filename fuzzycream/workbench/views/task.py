@@ -5,8 +5,8 @@ from typing import Any
 
 from fuzzycream._core.names import Names
 from fuzzycream.cream.cognition import DEMANDS, FAILURE_NAMES, FAILURE_TYPES
-from fuzzycream.cream.study_result import GroupResult
-from fuzzycream.cream.tasks import DEPENDENCE, PARALLEL, SERIAL
+from fuzzycream.cream.study.parts import GroupResult
+from fuzzycream.cream.study.steps import DEPENDENCE, PARALLEL, SERIAL
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.workbench.document import task
 from fuzzycream.workbench.document.draft import Path, field_key

@@ -14,9 +14,10 @@ import pytest
 import xarray as xr
 
 import fuzzycream as fc
-from fuzzycream._core.inputs.batch import Batch, Schema
+from fuzzycream._core.inputs.batch import Batch
 from fuzzycream._core.inputs.columns import columns_of
 from fuzzycream._core.inputs.containers import named_entries
+from fuzzycream._core.inputs.schema import Schema
 from fuzzycream._core.names import Names
 
 NAMES = Names("input", ["a", "b"])

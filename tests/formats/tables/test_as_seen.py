@@ -15,7 +15,6 @@ import xlwt
 from odf import opendocument, table, text
 
 import fuzzycream as fc
-from fuzzycream.formats.tables.reader import others_of, place_of
 from samples import CASE, IDS, tipper
 
 A, B, C = CASE, [33, 72, 26, 48, 77, 15, 55, 22, 64, 81], [80, 75, 88, 82, 60, 79, 74, 66, 85, 72]
@@ -198,7 +197,7 @@ def test_percentages_and_dates(read, save):
         read(save([[IDS, [57, Percent(0.65), *A[2:]]]]))
     found, _ = read(save([[["on", "crew", *IDS], [datetime.date(2026, 5, 7), 4, *A]]]))
     assert found.others == {"on": ["2026-05-07"], "crew": ["4"]}
-    assert others_of(found, typed=True)["crew"] == [4]
+    assert found.cells.other_columns(typed=True)["crew"] == [4]
 
 
 def by_expert(titles=None):
@@ -216,7 +215,7 @@ def test_a_heading_over_several_experts(read, save, titles):
     assert found.values.tolist() == [A, B, C] and "merged over 3" in said
     experts = [str(title) for title in (titles or [1, 2, 3])[:3]]
     assert found.others == {"site": ["dock"] * 3, "expert": experts}
-    assert place_of(found, 1).label == f"row {len(rows)}, expert {experts[1]}"
+    assert found.place(1).label == f"row {len(rows)}, expert {experts[1]}"
     down = [(left, top, right, bottom) for top, left, bottom, right in merges]
     assert read(save([turned(rows)], down))[0].values.tolist() == [A, B, C]
 

@@ -7,6 +7,7 @@ from enum import IntEnum
 from typing import Any, TypeVar
 
 from fuzzycream._core.names import Names, listed, quoted
+from fuzzycream._core.notes import NoteKind, Rank
 from fuzzycream.errors import FuzzyCreamError, located, warn
 from fuzzycream.formats.tables.column import Column, ValueColumn
 from fuzzycream.formats.tables.grid import MOST_CELL_LENGTH, Grid, Marks, check_size
@@ -16,6 +17,10 @@ _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_MERGED_CELLS = 10_000_000
 
 _Found = TypeVar("_Found")
+
+SHEET_CHOSEN = NoteKind(
+    "sheet-chosen", Rank.DOUBT, "read sheet {sheet}, not {others}.", "Name a sheet to choose."
+)
 
 
 class Merit(IntEnum):
@@ -84,8 +89,7 @@ def read_workbook(
     with _as_damage():
         others = [title for title in titles if title != chosen.sheet and book.has_cells(title)]
     if others and chosen.sheet:
-        choice = f"read sheet {quoted(chosen.sheet)}, not {listed(others)}"
-        warn(f"{name}: {choice}. Name a sheet to choose.")
+        warn(SHEET_CHOSEN(sheet=quoted(chosen.sheet), others=listed(others)).at(name))
     return chosen, found
 
 

@@ -1,0 +1,1 @@
+"""What a method makes of one context, or of many."""

@@ -1,0 +1,1 @@
+"""What an analyst rates: conditions, their levels, beliefs, and batches of contexts."""

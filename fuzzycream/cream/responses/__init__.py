@@ -1,0 +1,1 @@
+"""A model as the analyses see it: ratings in, and an HEP out, on a logarithmic scale."""

@@ -1,0 +1,91 @@
+"""A model that takes scores, as a response."""
+
+from dataclasses import dataclass
+from typing import Any, Protocol, Self, cast
+
+import numpy as np
+
+from fuzzycream._core.basics import Floats
+from fuzzycream._core.notes import Note
+from fuzzycream.analysis.response import PlanRequest, Rated, Response, Runner, Sampler
+from fuzzycream.analysis.uncertainty import run_samples
+from fuzzycream.cream.assessment.figures import Figures
+from fuzzycream.cream.context.contexts import ScoreContexts
+from fuzzycream.cream.model import Model
+from fuzzycream.cream.notes import BOX_ON_PLATEAU, SPREAD_ON_PLATEAU
+from fuzzycream.cream.responses.hep import HepResponse, fields_for
+from fuzzycream.cream.responses.levels import LevelResponse
+from fuzzycream.cream.responses.words import SCORE_WORDS
+from fuzzycream.engine.activation.diagram import Diagram
+from fuzzycream.engine.settings import Settings
+
+ROUNDING = 1e-12  # relative
+_SAMPLES_OF_THE_TWIN = 10_000
+
+
+class Concluding(Protocol):
+    """What a method of scores supplies, to turn the engine's results into its own."""
+
+    @property
+    def output_is_hep(self) -> bool: ...
+
+    def conclude(self, outputs: Floats, activations: Floats) -> Figures: ...
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ScoreResponse(HepResponse):
+    """A context's HEP as a function of its scores. A subclass states the bounds."""
+
+    @classmethod
+    def of(cls, model: Model, output: str | None, **own: Any) -> Self:
+        shared = fields_for(model, output)
+        return cls(**shared, schema=model.scheme.schema, words=SCORE_WORDS, **own)
+
+    @property
+    def diagram(self) -> Diagram:
+        return cast(Diagram, self.model.system.evaluator.diagram)
+
+    def runner(self, count: int) -> Runner:
+        model = self.model
+        method = cast(Concluding, model)
+        plan = model.system.evaluator.plan(count, Settings(power_of_ten=True))
+
+        def rate(rows: Floats) -> Rated:
+            found = plan.infer(rows)
+            outputs = found.outputs[:, 0]
+
+            def figures() -> Figures:
+                return method.conclude(outputs, np.asarray(found.activations))
+
+            return Rated(
+                values=outputs if method.output_is_hep else np.asarray(figures().hep),
+                regions=lambda: np.asarray(figures().modes),
+                in_full=lambda own: model._all_results(
+                    ScoreContexts.of(model.scheme, own), figures()
+                ),
+            )
+
+        return Runner(rate, plan.nanoseconds)
+
+    def for_plan(self, request: PlanRequest) -> tuple[Response, Floats, PlanRequest]:
+        checked = self.checked_request(request)
+        if not self.model.reads_as_scores(checked.inputs):
+            return LevelResponse.of(self.model, defaults=self.defaults).for_plan(request)
+        return self, self.one_row(request.inputs), checked
+
+    def notes_on_box(self, centre: Floats, is_flat: bool) -> tuple[Note, ...]:
+        context = self.by_name(centre.tolist())
+        if is_flat and self.model.twin:
+            return (BOX_ON_PLATEAU(**self.model.cross_check(context)),)
+        return self.model.artefacts(context)
+
+    def notes_on_spread(self, inputs: Sampler, is_narrow: bool) -> tuple[Note, ...]:
+        """An error factor of 1 reads as certainty, so say what the twin makes of the scores."""
+        context = self.by_name(inputs.centre.tolist())
+        twin = self.model.twin
+        if twin is None or not inputs.varies or not is_narrow:
+            return self.model.artefacts(context)
+        spread = run_samples(twin.response(), inputs, _SAMPLES_OF_THE_TWIN, seed=0).value
+        cross_check = self.model.cross_check(context)
+        factor = spread.error_factor.value
+        return (SPREAD_ON_PLATEAU(twin_error_factor=factor, is_plateau=True, **cross_check),)

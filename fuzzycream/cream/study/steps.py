@@ -1,0 +1,95 @@
+"""A task as its analyst describes it: steps, and the groups that they form."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from fuzzycream._core.names import Names, listed, quoted
+from fuzzycream.cream.context.conditions import Context
+from fuzzycream.errors import FuzzyCreamError
+
+SERIAL = "serial"
+PARALLEL = "parallel"
+MOST_NESTING = 20
+
+# A recovery fails with probability (1 + k·N) / (1 + k), N being its own (NUREG/CR-1278).
+DEPENDENCE = {"zero": math.inf, "low": 19.0, "moderate": 6.0, "high": 1.0, "complete": 0.0}
+
+
+@dataclass(frozen=True)
+class Step:
+    """One thing that a person does, and the ways in which it can fail."""
+
+    id: str
+    failures: tuple[str, ...]  # their nominal values add; the first picks the weights
+    description: str = ""
+    activity: str | None = None
+    nominal: float | None = None
+    error_factor: float | None = None
+    context: Context = field(default_factory=dict)  # the entries that differ from the study's
+    reasons: dict[str, str] = field(default_factory=dict)  # by each condition's id
+
+
+@dataclass(frozen=True)
+class Recovery:
+    """A step that can catch the failure of a group."""
+
+    step: str
+    dependence: str
+    cap: bool = True
+
+
+@dataclass(frozen=True)
+class Group:
+    """Steps, by their ids, and other groups, whose probabilities combine in one way."""
+
+    parts: tuple["Group | str", ...]
+    logic: str = SERIAL
+    dependent: bool = True
+    name: str = ""
+    recovery: Recovery | None = None
+    exact: bool = False  # for an independent serial group: 1 − Π(1 − p), in place of the sum
+
+    @property
+    def operation(self) -> str:
+        """How the parts' probabilities combine (Guo et al. 2019, Table 5)."""
+        if self.logic == PARALLEL:
+            return "min" if self.dependent else "product"
+        if self.dependent:
+            return "max"
+        return "union" if self.exact else "sum"
+
+    def groups(self) -> Iterator["Group"]:
+        """This group and every group within it."""
+        yield self
+        for part in self.parts:
+            if isinstance(part, Group):
+                yield from part.groups()
+
+    def step_ids(self) -> Iterator[str]:
+        for part in self.parts:
+            yield from [part] if isinstance(part, str) else part.step_ids()
+        if self.recovery:
+            yield self.recovery.step
+
+
+def check_task(task: Group, steps: tuple[Step, ...]) -> None:
+    """Each step must appear exactly once."""
+    ids = [step.id for step in steps]
+    uses = Counter(task.step_ids())
+    unknown = sorted(uses.keys() - set(ids))
+    if unknown:
+        guess = Names("step", ids).closest(unknown[0])
+        hint = f" Did you mean {quoted(guess)}?" if guess else ""
+        raise FuzzyCreamError(
+            f"step {quoted(unknown[0])} does not exist.{hint} The steps: {listed(ids)}."
+        )
+    repeated = [quoted(id) for id, count in uses.items() if count > 1]
+    if repeated:
+        raise FuzzyCreamError(f"step {listed(repeated)} is used twice. Use each step once.")
+    unused = [quoted(id) for id in ids if id not in uses]
+    if unused:
+        raise FuzzyCreamError(
+            f"step {listed(unused)} is never used. Add it to a group, or remove it."
+        )

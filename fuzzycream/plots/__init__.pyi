@@ -1,0 +1,17 @@
+from .analyses.decisions import bounds as bounds
+from .analyses.decisions import plan as plan
+from .analyses.samples import distribution as distribution
+from .analyses.samples import indices as indices
+from .analyses.sweeps import curves as curves
+from .analyses.sweeps import heat_map as heat_map
+from .analyses.sweeps import tornado as tornado
+from .inference import memberships as memberships
+from .inference import output as output
+from .inference import response_surface as response_surface
+from .inference import rules as rules
+from .inference import sets as sets
+from .methods import hep_surface as hep_surface
+from .methods import mode_map as mode_map
+from .methods import mode_probabilities as mode_probabilities
+from .studies import pareto as pareto
+from .studies import task as task
