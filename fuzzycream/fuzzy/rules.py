@@ -154,13 +154,6 @@ class RuleTable:
         )
 
 
-def strength_bounds(
-    rules: RuleList, operators: Operators, least: Sequence[Floats], most: Sequence[Floats]
-) -> tuple[Floats, Floats]:
-    """The least and the most that each rule's strength can be, given those of each membership."""
-    return rules.strengths(least, operators, most), rules.strengths(most, operators, least)
-
-
 def rules_from_array(
     rows: Any,
     inputs: Sequence[Variable],

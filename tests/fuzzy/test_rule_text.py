@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import fuzzycream as fc
 import reference
-from fuzzycream.fuzzy.rules import strength_bounds
+from fuzzycream.analysis.bounds.rule_ranges import strength_bounds
 from fuzzycream.shapes import trimf
 from two_inputs import VALUES, A, B, Y, small
 

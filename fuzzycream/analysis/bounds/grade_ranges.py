@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from fuzzycream._core.basics import Floats, Integers
+from fuzzycream.analysis.bounds.shape_ranges import shape_range
 from fuzzycream.analysis.enclosure import Enclosed, Enclosure
-from fuzzycream.fuzzy.shapes.ranges import shape_range
 from fuzzycream.fuzzy.variable import Variable, knots
 
 _MOST_VALUES = 2_000_000  # rules × boxes held at once

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
-from fuzzycream.fuzzy.shapes.ranges import shape_range
+from fuzzycream.analysis.bounds.shape_ranges import shape_range
 from fuzzycream.fuzzy.variable import Variable, knots
 
 Bounder = Callable[[Floats, Floats], tuple[Floats, Floats]]

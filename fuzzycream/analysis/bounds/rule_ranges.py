@@ -1,6 +1,6 @@
 """The ranges of the rules' strengths, from those of the memberships."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,8 @@ from fuzzycream._core.basics import Floats, Integers
 from fuzzycream.analysis.bounds.grade_ranges import Grades
 from fuzzycream.engine.activation.diagram import Diagram
 from fuzzycream.fuzzy.definition import Definition
-from fuzzycream.fuzzy.rules import RuleTable, strength_bounds
+from fuzzycream.fuzzy.operators import Operators
+from fuzzycream.fuzzy.rules import RuleList, RuleTable
 
 
 class Tabled(NamedTuple):
@@ -17,6 +18,15 @@ class Tabled(NamedTuple):
 
     table: RuleTable
     diagram: Diagram
+
+
+def strength_bounds(
+    rules: RuleList, operators: Operators, least: Sequence[Floats], most: Sequence[Floats]
+) -> tuple[Floats, Floats]:
+    """Return the least and the greatest strength of each rule, given those of each membership."""
+    weakest = rules.strengths(least, operators, opposite=most)
+    strongest = rules.strengths(most, operators, opposite=least)
+    return weakest, strongest
 
 
 def _strongest_through(diagram: Diagram, grades: Grades, join: np.ufunc) -> Floats:

@@ -1,6 +1,5 @@
-"""Where a shape is monotone, and so which values it takes over an interval."""
+"""The points that divide a shape into ranges on which it is monotone."""
 
-import functools
 import itertools
 import math
 
@@ -11,7 +10,6 @@ from fuzzycream.fuzzy.shapes.shape import FAMILIES, Shape
 
 # Distances from a bend, in its widths, at which to sample, so that no feature is missed.
 _STEPS = np.array([0.5, 1, 1.5, 2, 3, 4, 6, 9, 14, 22, 35, 100, 1000])
-_ROUNDING = 1e-12  # relative; the kernels and NumPy differ by less
 
 
 def landmarks(shape: Shape) -> list[float]:
@@ -39,26 +37,3 @@ def turning_points(shape: Shape, edges: Floats) -> list[float]:
                 low, high = finer[max(best - 1, 0)], finer[min(best + 1, 32)]
             points.append((low + high) / 2)
     return points
-
-
-@functools.lru_cache(1024)
-def _extremes(shape: Shape) -> tuple[Floats, Floats]:
-    """Each x at which the shape may stop rising or falling, or jump, and the membership there."""
-    knots, turns = shape.knots(), turning_points(shape, np.unique(landmarks(shape)))
-    x = np.unique([*knots, *np.nextafter(knots, -np.inf), *np.nextafter(knots, np.inf)])
-    # The search lands beside a turning point, so allow for the values that it missed.
-    values = [shape(x), shape(turns) - 1e-13, shape(turns) + 1e-13]
-    return np.concatenate([x, turns, turns]), np.concatenate(values)
-
-
-def shape_range(shape: Shape, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    """The least and the greatest membership over each closed interval from `low` to `high`.
-
-    They are widened for rounding, but stay exactly 0 or 1 where the shape is so throughout.
-    """
-    (x, values), ends = _extremes(shape), np.array([low, high], float)[..., None]
-    inside, ends = (ends[0] <= x) & (x <= ends[1]), shape(ends)
-    candidates = np.concatenate([ends[0], ends[1], np.where(inside, values, ends[0])], axis=-1)
-    least, most = candidates.min(axis=-1), candidates.max(axis=-1)
-    least = np.where(least == 1, 1.0, np.maximum(least * (1 - _ROUNDING), 0.0))
-    return least, np.minimum(most * (1 + _ROUNDING), 1.0)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import fuzzycream as fc
+from fuzzycream.analysis.bounds.shape_ranges import shape_range
 from fuzzycream.engine.output.stages import DEFUZZIFIERS
-from fuzzycream.fuzzy.shapes.ranges import shape_range
 from fuzzycream.fuzzy.shapes.shape import FAMILIES, Shape, family
 from samples import METHODS, triangles
 

@@ -9,7 +9,7 @@ from hypothesis import given
 import fuzzycream as fc
 import reference
 from fuzzycream import shapes
-from fuzzycream.fuzzy.shapes.ranges import shape_range
+from fuzzycream.analysis.bounds.shape_ranges import shape_range
 from fuzzycream.fuzzy.shapes.shape import FAMILIES, Shape
 from strategies import ANY_SHAPE, terms
 
