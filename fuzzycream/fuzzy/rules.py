@@ -27,6 +27,22 @@ class RuleError(FuzzyCreamError):
         self.position = position
 
 
+def with_complements(grades: Floats, opposite: Floats | None = None) -> Floats:
+    """Return the grades of a variable's *sets*: its terms, and then the NOT of each in turn.
+
+    `grades` has shape (terms, ...). If it holds one end of each grade's interval, give the other
+    end as `opposite`, because NOT swaps the ends.
+    """
+    if opposite is None:
+        opposite = grades
+    return np.concatenate([grades, 1 - opposite])
+
+
+def set_positions(numbers: Integers, term_count: int | Integers) -> Integers:
+    """Turn signed term numbers into rows of `with_complements`. The number 0 becomes −1."""
+    return np.where(numbers < 0, term_count - numbers, numbers) - 1
+
+
 @dataclass(frozen=True, eq=False)
 class RuleList:
     """Rules in MATLAB's numbering: terms count from 1, a negative is NOT, and 0 is "any".
@@ -77,21 +93,23 @@ class RuleList:
 
         With `opposite`, they are one end of their intervals, as for `conditions.grade`.
         """
-        ends = zip(grades, grades if opposite is None else opposite, strict=True)
-        # A signed term number indexes these, and 0 is masked below.
-        signed = [np.concatenate([own[:1], own, 1 - other[::-1]]) for own, other in ends]
-        compounds = [grade(each, grades, operators, opposite) for each in self.compounds]
-        signed.append(np.array([grades[0][0], *compounds]))
+        if opposite is None:
+            opposite = grades
+        sets = [with_complements(own, other) for own, other in zip(grades, opposite, strict=True)]
+        if self.compounds:  # these hold their own NOTs, so their numbers are never negative
+            compounds = [grade(each, grades, operators, opposite) for each in self.compounds]
+            sets.append(np.array(compounds))
         by_rule = (-1,) + (1,) * (grades[0].ndim - 1)
-        loose = self.disjunctive.reshape(by_rule)
-        read = [
-            np.where(terms.reshape(by_rule), signed[column][terms], ~loose)
-            for column, terms in zip(self.columns, self.antecedents.T, strict=True)
-        ]
-        strengths = functools.reduce(PAIRWISE[operators.and_method], read)
-        if loose.any():
-            either = functools.reduce(PAIRWISE[operators.or_method], read)
-            strengths = np.where(loose, either, strengths)
+        is_or = self.disjunctive.reshape(by_rule)
+        neutral = ~is_or  # "any" counts as 1 under AND, and as 0 under OR
+        antecedents = []
+        for column, numbers in zip(self.columns, self.antecedents.T, strict=True):
+            named = sets[column][set_positions(numbers, len(sets[column]) // 2)]
+            antecedents.append(np.where(numbers.reshape(by_rule), named, neutral))
+        strengths = functools.reduce(PAIRWISE[operators.and_method], antecedents)
+        if is_or.any():
+            either = functools.reduce(PAIRWISE[operators.or_method], antecedents)
+            strengths = np.where(is_or, either, strengths)
         return np.asarray(strengths * self.weights.reshape(by_rule))
 
     def as_array(self) -> Floats:

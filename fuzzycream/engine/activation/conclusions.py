@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fuzzycream._core.basics import Integers
+from fuzzycream.fuzzy.rules import set_positions
 from fuzzycream.fuzzy.variable import Variable
 
 
@@ -26,7 +27,7 @@ class Conclusions:
     def __init__(self, outputs: Sequence[Variable], consequents: Integers, need: str) -> None:
         terms = np.array([len(variable.terms) for variable in outputs])
         self.need, self.parts = need, list[slice]()
-        self.sets = np.where(consequents < 0, terms - consequents, consequents) - 1
+        self.sets = set_positions(consequents, terms)
         self.targets, found, first = np.full(consequents.shape, -1), [], 0
         for at, sets in enumerate(self.sets.T):
             rules = np.flatnonzero(sets >= 0)
