@@ -15,10 +15,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Floats, lazy
+from fuzzycream.engine.activation.walk import Operation, next_layer
 from fuzzycream.engine.output.cells import fine_edges
 from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.operators import PAIRWISE, is_sugeno
-from fuzzycream.fuzzy.rules import RuleList, RuleTable
+from fuzzycream.fuzzy.rules import RuleList, RuleTable, set_positions, with_complements
 from fuzzycream.fuzzy.sugeno import coefficients
 from fuzzycream.fuzzy.variable import Variable, term_labels
 
@@ -128,17 +129,19 @@ class Trace:
 
     def joined(self, output: int, y: Any) -> Floats:
         """The set that the fired rules make of an output, at the points `y`."""
-        values, operators = (
-            self.definition.outputs[output].memberships(y),
-            self.definition.operators,
-        )
-        total, conclusions = np.zeros(values.shape[1:]), self._conclusions(output)
+        variable = self.definition.outputs[output]
+        operators = self.definition.operators
+        sets = with_complements(variable.memberships(y))
+        total = np.zeros(sets.shape[1:])
+        conclusions = self._conclusions(output)
         if operators.aggregation != "max":  # then each rule counts, and not only the strongest
             conclusions = [(f.consequents[output], f.strength) for f in self.strongest(None)]
-        for number, strength in filter(operator.itemgetter(0), conclusions):
-            term = values[number - 1] if number > 0 else 1 - values[-number - 1]
-            implied = PAIRWISE[operators.implication](strength, term)
-            total = PAIRWISE[operators.aggregation](total, implied)
+        numbers = np.array([number for number, _ in conclusions], np.int64)
+        positions = set_positions(numbers, len(variable.terms)).tolist()
+        for position, (number, strength) in zip(positions, conclusions, strict=True):
+            if number:
+                implied = PAIRWISE[operators.implication](strength, sets[position])
+                total = PAIRWISE[operators.aggregation](total, implied)
         return np.asarray(total)
 
 
@@ -151,19 +154,14 @@ def outline(variable: Variable) -> Floats:
 
 
 def _by_outcome(
-    table: RuleTable, grades: Sequence[Any], both: Callable[..., Any], join: Callable[..., Any]
+    table: RuleTable, grades: Sequence[Any], conjoin: Operation, join: Operation
 ) -> list[Any]:
-    """Join the strengths of each outcome's rules, taking one input at a time.
-
-    Rules that have reached the same sum of offsets share their future, so they are joined early.
-    """
+    """Join the strengths of each outcome's rules. The nodes of the walk are sums of offsets."""
     reached: dict[int, Any] = {0: 1}
     for offsets, row in zip(table.offsets, grades, strict=True):
-        live, following = np.flatnonzero(row).tolist(), dict[int, Any]()
-        for (index, strength), term in itertools.product(reached.items(), live):
-            at = index + offsets[term]
-            following[at] = join(following.get(at, 0), both(strength, row[term].item()))
-        reached = following
+        # Python's own numbers keep a count of rules exact, however large it is.
+        edges = [(offsets[term], row[term].item()) for term in np.flatnonzero(row)]
+        reached = next_layer(reached, edges, operator.add, conjoin, join)
     found: list[Any] = [0] * len(table.weights)
     for index, strength in reached.items():
         found[table.outcomes[index]] = join(found[table.outcomes[index]], strength)

@@ -10,20 +10,14 @@ from fuzzycream.analysis.bounds.grade_ranges import Grades, Limits, least_top_gr
 from fuzzycream.analysis.bounds.plateaus import Bounder, held_to, plateaus
 from fuzzycream.analysis.bounds.rule_ranges import Rules, Tabled
 from fuzzycream.analysis.enclosure import Enclosed
-from fuzzycream.engine.activation.diagram import Diagram
+from fuzzycream.engine.activation.diagram import alike_terms
 from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.operators import Operators
+from fuzzycream.fuzzy.rules import set_positions, with_complements
 from fuzzycream.fuzzy.variable import Variable, probes
 
 
-@functools.lru_cache(256)
-def _alike_terms(children: bytes, count: int) -> list[tuple[int, int]]:
-    """Each term that leads to the same nodes as an earlier one, after that earlier one."""
-    columns = np.frombuffer(children, np.int64).reshape(-1, count).T.tolist()
-    return [(columns.index(c), at) for at, c in enumerate(columns) if columns.index(c) < at]
-
-
-def _given_top(diagram: Diagram, grades: Grades, low: Floats, high: Floats) -> Grades:
+def _given_top(alike: list[list[list[int]]], grades: Grades, low: Floats, high: Floats) -> Grades:
     """Narrow the grades of a table of min rules, whose strongest has a strength from low to high.
 
     That strength is the least of the inputs' top grades. It caps every activation, so many rise and
@@ -32,10 +26,11 @@ def _given_top(diagram: Diagram, grades: Grades, low: Floats, high: Floats) -> G
     tops = np.min([ends.max(axis=1) for ends in grades], axis=0)
     possible = (tops[0] <= high) & (tops[1] >= low) & (low <= high)
     narrowed = []
-    for children, (least, most) in zip(diagram.children, grades, strict=True):
-        for first, second in _alike_terms(children.astype(np.int64).tobytes(), children.shape[1]):
-            for ends in (least, most):  # only the greater of their grades counts
-                ends[first], ends[second] = np.maximum(ends[first], ends[second]), 0.0
+    for groups, (least, most) in zip(alike, grades, strict=True):
+        for first, *others in groups:
+            for other in others:
+                for ends in (least, most):  # only the greater of their grades counts
+                    ends[first], ends[other] = np.maximum(ends[first], ends[other]), 0.0
         reaches = most >= low
         must_reach = reaches & (reaches.sum(axis=0) == 1)
         ends = np.array([np.maximum(least, must_reach * low), most])
@@ -60,17 +55,18 @@ def _with_one_at(top: Floats, heights: Floats, crisp: Bounder) -> tuple[Floats, 
 def mamdani_limits(system: Definition, output: int, rules: Rules, tabled: Tabled | None) -> Limits:
     variable, merges = system.outputs[output], system.operators.aggregation == "max"
     numbers = rules.consequents
-    sets = np.where(numbers < 0, len(variable.terms) - numbers, numbers) - 1  # NOTs come last
+    sets = set_positions(numbers, len(variable.terms))
     rows = np.unique(sets) if merges else sets
     crisp = _crisp_bounds(variable, system.operators, tuple(rows.tolist()))
     grades = variable.memberships(probes(variable))
-    shows = np.vstack([grades, 1 - grades])[rows].any(axis=1)  # a set may lie outside the range
+    shows = with_complements(grades)[rows].any(axis=1)  # a set may lie outside the range
 
     # In a full table with no weights, some activation is as high as the least top grade.
     is_full = False
     if tabled:
         table, (_, outcomes) = tabled
         is_full = len(numbers) == len(outcomes) and bool((table.weights[outcomes] == 1).all())
+    alike = [alike_terms(layer) for layer in tabled.diagram.children] if tabled else []
     flats = []
     how = system.operators.and_method, *system.operators[2:]
     if is_full and how == ("min", "min", "max", "centroid") and (numbers > 0).all():
@@ -80,13 +76,13 @@ def mamdani_limits(system: Definition, output: int, rules: Rules, tabled: Tabled
         top = np.zeros(len(low))
         if tabled and low.shape[1] > len(grades):
             top = np.maximum(low[:, -1], min(map(least_top_grade, system.inputs)))
-            grades = _given_top(tabled.diagram, grades, top, high[:, -1])
+            grades = _given_top(alike, grades, top, high[:, -1])
         heights = rules.strengths(grades)
         if merges:
             heights = np.stack([heights[:, sets == each].max(axis=1) for each in rows], 1)
         closer, plain = _with_one_at(top * is_full, heights, crisp)
         least, most = held_to(flats, heights[1] > 0, closer)
-        return Enclosed(least, most, heights[0, shows].any(axis=0), plain)
+        return Enclosed(least, most, np.asarray(heights[0, shows].any(axis=0)), plain)
 
     return limits
 

@@ -8,6 +8,7 @@ import numpy as np
 from fuzzycream._core.basics import Floats, Integers
 from fuzzycream.analysis.bounds.grade_ranges import Grades
 from fuzzycream.engine.activation.diagram import Diagram
+from fuzzycream.engine.activation.walk import next_layer
 from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.operators import Operators
 from fuzzycream.fuzzy.rules import RuleList, RuleTable
@@ -33,11 +34,8 @@ def _strongest_through(diagram: Diagram, grades: Grades, join: np.ufunc) -> Floa
     """Limits on the strength of each last node's strongest rule, of shape (2, nodes, boxes)."""
     reached = {0: np.ones((2, grades[0].shape[-1]))}
     for children, ends in zip(diagram.children, grades, strict=True):
-        before, reached = reached, {}
-        for term in np.flatnonzero(ends[1].any(axis=1)):
-            for node, strength in before.items():
-                child, given = children[node, term], join(strength, ends[:, term])
-                reached[child] = np.maximum(reached[child], given) if child in reached else given
+        edges = [(term, ends[:, term]) for term in np.flatnonzero(ends[1].any(axis=1)).tolist()]
+        reached = next_layer(reached, edges, children.item, join, np.maximum)
     strengths = np.zeros((2, len(diagram.outcomes), grades[0].shape[-1]))
     for node, strength in reached.items():
         strengths[:, node] = strength

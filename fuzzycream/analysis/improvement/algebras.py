@@ -13,6 +13,7 @@ import numpy as np
 from fuzzycream._core.basics import Array, Floats, Integers
 from fuzzycream.analysis.enclosure import MeanOfRules, StrongestRule
 from fuzzycream.analysis.improvement.problem import SLACK
+from fuzzycream.engine.activation.walk import next_layer
 
 
 class Priced(NamedTuple):
@@ -54,15 +55,14 @@ class MaxMin:
         """The next layer's strengths (nodes, plans), and each plan's least excess."""
         (most, least), children = outlook, self._table.children[layer]
         strengths = np.zeros((most.shape[1], len(units)))
-        for node in np.flatnonzero(before.any(axis=1)):
-            for term in np.flatnonzero(grades):
-                child = strengths[children[node, term]]
-                np.maximum(child, np.minimum(before[node], grades[term]), out=child)
+        reached = {node: before[node] for node in np.flatnonzero(before.any(axis=1)).tolist()}
+        edges = [(term, grades[term]) for term in np.flatnonzero(grades).tolist()]
+        reached = next_layer(reached, edges, children.item, np.minimum, np.maximum)
         highest, lowest = np.zeros((2, len(most), len(units)))
-        for node in np.flatnonzero(strengths.any(axis=1)):
-            given = np.minimum(most[:, node, units], strengths[node])
+        for node, strength in reached.items():
+            given = np.minimum(most[:, node, units], strength)
             np.maximum(highest, given, out=highest)
-            np.maximum(lowest, np.minimum(least[:, node, units], strengths[node]), out=lowest)
+            np.maximum(lowest, np.minimum(least[:, node, units], strength), out=lowest)
             strengths[node] = given.max(axis=0)  # any more could never show, and would stop merges
         return strengths, self._excess(lowest, highest)
 

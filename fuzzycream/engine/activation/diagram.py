@@ -25,6 +25,17 @@ class Diagram(NamedTuple):
         return sum(layer.size for layer in self.children)
 
 
+def alike_terms(children: Integers) -> list[list[int]]:
+    """Group the terms of one layer that lead every node to the same child.
+
+    Such terms act as one term, whose grade is the join of theirs.
+    """
+    groups: dict[bytes, list[int]] = {}
+    for term, column in enumerate(children.T):
+        groups.setdefault(column.tobytes(), []).append(term)
+    return list(groups.values())
+
+
 def reduce_table(table: RuleTable) -> Diagram:
     """Merge equal sub-tables, last input first. The work grows with the table, not the rules."""
     sums = [np.zeros(1, dtype=np.int64)]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Integers
-from fuzzycream.engine.activation.diagram import Diagram
+from fuzzycream.engine.activation.diagram import Diagram, alike_terms
 from fuzzycream.engine.activation.literals import Literals
 from fuzzycream.engine.activation.prefixes import prefix_tree
 from fuzzycream.engine.kernels.diagram import ROUND, STEP, Program
@@ -76,16 +76,14 @@ def schedule_table(literals: Literals, diagram: Diagram) -> Schedule:
     merged: list[tuple[int, int, int]] = []
     layers, free = [], literals.first_free
     for start, children in zip(literals.starts, diagram.children, strict=True):
-        alike: dict[bytes, list[int]] = {}
-        for term, column in enumerate(children.T):
-            alike.setdefault(column.tobytes(), []).append(term)
+        alike = alike_terms(children)
         grades = []
-        for terms in alike.values():
+        for terms in alike:
             grades.append(start + terms[0] if len(terms) == 1 else free)
             if len(terms) > 1:
                 merged += [(start + term, literals.true, free) for term in terms]
                 free += 1
-        layers.append((np.array(grades), children[:, [terms[0] for terms in alike.values()]]))
+        layers.append((np.array(grades), children[:, [terms[0] for terms in alike]]))
     stages = [Edges(*np.array(merged, dtype=np.int64).reshape(-1, 3).T)]
 
     # Layers take turns in two banks of slots, which keeps the work in the nearest cache.
