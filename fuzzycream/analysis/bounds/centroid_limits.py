@@ -15,23 +15,42 @@ from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.variable import Variable, probes
 
 _SLACK = 1e-9  # keeps a bound sound despite rounding
+_STAIRS = 64  # that stand in for a curve with no closed form
+
+# The strips of an output's sets, and where each span's strips start, as `plan_spans` gives them.
+_SpanPlan = tuple[Strips, Integers]
 
 
-def span_sums(plan: tuple[Strips, Integers], activations: Floats) -> Floats:
-    """The max-min area and moment over each span of a plan: shape (spans, 2, padded rows)."""
-    padded = np.zeros((len(activations), whole_blocks(activations.shape[1])))
-    padded[:, : activations.shape[1]] = activations
-    add_spans(padded, *plan, sums := np.empty((len(plan[1]) - 1, 2, padded.shape[1])))
+def span_sums(plan: _SpanPlan, activations: Floats) -> Floats:
+    """Return the max-min area and moment over each span, with shape (spans, 2, padded rows)."""
+    strips, starts = plan
+    term_count, row_count = activations.shape
+    padded = np.zeros((term_count, whole_blocks(row_count)))
+    padded[:, :row_count] = activations
+    sums = np.empty((len(starts) - 1, 2, padded.shape[1]))
+    add_spans(padded, strips, starts, sums)
     return sums
 
 
 def _staircase(shape: Shape, span: tuple[float, float], above: bool) -> Shape:
-    """The shape if it has a closed form; otherwise steps that stay above it, or below it."""
+    """Return the shape if it has a closed form; otherwise steps that stay above it, or below it."""
     if shape.formula is None or shape.gaussian:
         return shape
-    x = np.linspace(*span, 65)
-    steps = shape_range(shape, x[:-1], x[1:])[above]
-    return piecewise_linear(zip(np.repeat(x, 2)[1:-1], np.repeat(steps, 2), strict=True))
+    edges = np.linspace(*span, _STAIRS + 1)
+    least, most = shape_range(shape, edges[:-1], edges[1:])
+    heights = most if above else least
+    return piecewise_linear(zip(np.repeat(edges, 2)[1:-1], np.repeat(heights, 2), strict=True))
+
+
+def _plan_side(variable: Variable, span: tuple[float, float], above: bool) -> _SpanPlan | None:
+    """Plan the sums over one span, for sets that are never below the true ones, or never above."""
+    terms = [("", _staircase(shape, span, above)) for shape in variable.shapes]
+    return plan_spans(Variable("side", variable.range, terms), span)
+
+
+def _no_excess(least: Floats, most: Floats) -> Floats:
+    """The test that rules out no box."""
+    return np.zeros(most.shape[1])
 
 
 def excess_over(variable: Variable, threshold: float) -> Callable[[Floats, Floats], Floats]:
@@ -40,33 +59,41 @@ def excess_over(variable: Variable, threshold: float) -> Callable[[Floats, Float
     The test takes the least and the greatest activations, each of shape (terms, boxes). It gives
     a lower bound on the joined set's moment about the threshold, so a box with a result above
     rounding (1e-12) has no such centroid. The moment is least when the activations are highest to
-    the left of the threshold, and lowest to its right.
+    the left of the threshold, and lowest to its right. The threshold is thus the switch point of
+    Karnik and Mendel, and there is none to search for.
     """
     low, high = variable.range
+    width = high - low
     # A side of almost no width is ill-conditioned, and a laxer threshold is still a sound bound.
-    about = max(threshold + _SLACK, low + (high - low) / 100)
-    sides = []
-    for span, above in (((low, about), True), ((about, high), False)) if about < high else ():
-        terms = [("", _staircase(shape, span, above)) for shape in variable.shapes]
-        sides.append(plan_spans(Variable("side", variable.range, terms), span))
+    pivot = max(threshold + _SLACK, low + width / 100)
+    if not pivot < high:
+        return _no_excess
+    left = _plan_side(variable, (low, pivot), above=True)
+    right = _plan_side(variable, (pivot, high), above=False)
+    if left is None or right is None:
+        return _no_excess
+
+    def moment_about_pivot(side: _SpanPlan, activations: Floats) -> Floats:
+        # The sums are taken on a range scaled to 0–1.
+        area, moment = span_sums(side, activations)[0, :, : activations.shape[1]]
+        return np.asarray((moment * width + area * (low - pivot)) * width)
 
     def excess(least: Floats, most: Floats) -> Floats:
-        total = np.zeros(most.shape[1])
-        for plan, activations in zip(sides, (most, least), strict=False):
-            if plan is None:
-                return np.zeros(len(total))
-            area, moment = span_sums(plan, activations)[0, :, : len(total)]
-            total += (moment * (high - low) + area * (low - about)) * (high - low)
-        return total
+        return moment_about_pivot(left, most) + moment_about_pivot(right, least)
 
     return excess
 
 
 def least_centroid(variable: Variable) -> float:
-    """A value that no centroid falls below, or minus infinity if none is known.
+    """Return a value that no centroid falls below, or minus infinity if none is known.
 
     It is the first set's axis of symmetry, if no other set reaches that far.
     """
     axis = symmetry_axis(variable.shapes[0], *variable.range)
-    below = np.append(probes(variable)[probes(variable) < axis], axis)
-    return -math.inf if math.isnan(axis) or variable.memberships(below)[1:].any() else axis - _SLACK
+    if math.isnan(axis):
+        return -math.inf
+    points = probes(variable)
+    up_to_axis = np.append(points[points < axis], axis)
+    if variable.memberships(up_to_axis)[1:].any():
+        return -math.inf
+    return axis - _SLACK

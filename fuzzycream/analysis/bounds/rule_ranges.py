@@ -8,9 +8,9 @@ import numpy as np
 from fuzzycream._core.basics import Floats, Integers
 from fuzzycream.analysis.bounds.grade_ranges import Grades
 from fuzzycream.engine.activation.diagram import Diagram
-from fuzzycream.engine.activation.walk import next_layer
+from fuzzycream.engine.activation.walk import Operation, next_layer
 from fuzzycream.fuzzy.definition import Definition
-from fuzzycream.fuzzy.operators import Operators
+from fuzzycream.fuzzy.operators import PAIRWISE, Operators
 from fuzzycream.fuzzy.rules import RuleList, RuleTable
 
 
@@ -21,6 +21,59 @@ class Tabled(NamedTuple):
     diagram: Diagram
 
 
+class Rules(NamedTuple):
+    """The rules, or groups of them, that conclude something of one output."""
+
+    consequents: Integers  # the signed number of the term that each concludes
+    strengths: Callable[[Grades], Floats]  # gives the least and the greatest: (2, rules, boxes)
+    size: int  # how many numbers it takes to work them out for one box
+
+
+def rules_of(system: Definition, output: int, tabled: Tabled | None) -> Rules:
+    """Return the rules for one output, grouped by outcome where only the strongest counts."""
+    if tabled and system.operators.aggregation == "max":
+        return _outcomes_of_table(tabled, system.operators, output)
+    return _rules_of_list(system.rule_list, system.operators, output)
+
+
+def _outcomes_of_table(tabled: Tabled, operators: Operators, output: int) -> Rules:
+    table, diagram = tabled
+    consequents = table.consequents[diagram.outcomes, output]
+    concluding = np.flatnonzero(consequents)
+    weights = table.weights[diagram.outcomes][concluding, None]
+    conjoin = PAIRWISE[operators.and_method]
+
+    def strengths(grades: Grades) -> Floats:
+        return np.asarray(_strongest_through(diagram, grades, conjoin)[:, concluding] * weights)
+
+    return Rules(consequents[concluding], strengths, size=diagram.edge_count // 2)
+
+
+def _strongest_through(diagram: Diagram, grades: Grades, conjoin: Operation) -> Floats:
+    """Return limits on each outcome's strongest rule, with shape (2, outcomes, boxes)."""
+    box_count = grades[0].shape[-1]
+    reached = {0: np.ones((2, box_count))}
+    for children, ranges in zip(diagram.children, grades, strict=True):
+        live_terms = np.flatnonzero(ranges[1].any(axis=1)).tolist()
+        edges = [(term, ranges[:, term]) for term in live_terms]
+        reached = next_layer(reached, edges, children.item, conjoin, np.maximum)
+    strengths = np.zeros((2, len(diagram.outcomes), box_count))
+    for node, strength in reached.items():
+        strengths[:, node] = strength
+    return strengths
+
+
+def _rules_of_list(rules: RuleList, operators: Operators, output: int) -> Rules:
+    concluding = np.flatnonzero(rules.consequents[:, output])
+
+    def strengths(grades: Grades) -> Floats:
+        least = [ranges[0] for ranges in grades]
+        most = [ranges[1] for ranges in grades]
+        return np.array(strength_bounds(rules, operators, least, most))[:, concluding]
+
+    return Rules(rules.consequents[concluding, output], strengths, size=2 * rules.antecedents.size)
+
+
 def strength_bounds(
     rules: RuleList, operators: Operators, least: Sequence[Floats], most: Sequence[Floats]
 ) -> tuple[Floats, Floats]:
@@ -28,44 +81,3 @@ def strength_bounds(
     weakest = rules.strengths(least, operators, opposite=most)
     strongest = rules.strengths(most, operators, opposite=least)
     return weakest, strongest
-
-
-def _strongest_through(diagram: Diagram, grades: Grades, join: np.ufunc) -> Floats:
-    """Limits on the strength of each last node's strongest rule, of shape (2, nodes, boxes)."""
-    reached = {0: np.ones((2, grades[0].shape[-1]))}
-    for children, ends in zip(diagram.children, grades, strict=True):
-        edges = [(term, ends[:, term]) for term in np.flatnonzero(ends[1].any(axis=1)).tolist()]
-        reached = next_layer(reached, edges, children.item, join, np.maximum)
-    strengths = np.zeros((2, len(diagram.outcomes), grades[0].shape[-1]))
-    for node, strength in reached.items():
-        strengths[:, node] = strength
-    return strengths
-
-
-class Rules(NamedTuple):
-    """The rules, or groups of them, that conclude something of the output."""
-
-    consequents: Integers
-    strengths: Callable[[Grades], Floats]  # gives (2, rules, boxes)
-    size: int  # how many numbers it takes to work them out for one box
-
-
-def rules_of(system: Definition, output: int, tabled: Tabled | None) -> Rules:
-    if tabled and system.operators.aggregation == "max":
-        table, diagram = tabled
-        join = np.minimum if system.operators.and_method == "min" else np.multiply
-        consequents, weights = (x[diagram.outcomes] for x in (table.consequents, table.weights))
-        kept = np.flatnonzero(consequents[:, output])
-        return Rules(
-            consequents[kept, output],
-            lambda grades: _strongest_through(diagram, grades, join)[:, kept] * weights[kept, None],
-            diagram.edge_count // 2,
-        )
-    rules = system.rule_list
-    kept = np.flatnonzero(rules.consequents[:, output])
-
-    def strengths(grades: Grades) -> Floats:
-        least, most = ([ends[side] for ends in grades] for side in (0, 1))
-        return np.array(strength_bounds(rules, system.operators, least, most))[:, kept]
-
-    return Rules(rules.consequents[kept, output], strengths, 2 * rules.antecedents.size)

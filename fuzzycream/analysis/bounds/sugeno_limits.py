@@ -1,4 +1,4 @@
-"""Limits on a Sugeno output, which is a weighted mean or sum."""
+"""Limits on a Sugeno output, which is a weighted mean or sum of the rules' values."""
 
 import numpy as np
 
@@ -14,79 +14,91 @@ _ROUNDING = 1e-11  # relative to the largest term of a sum
 
 
 def highest_mean(values: Floats, least: Floats, most: Floats) -> Floats:
-    """The highest weighted mean along the first axis, for weights between `least` and `most`.
+    """Return the highest weighted mean along the first axis, for weights from `least` to `most`.
 
-    It gives the most weight to the values above some switch point, and the least to those below
-    (Karnik and Mendel). Every switch point is tried. It is NaN where no weight can be above 0.
+    That mean gives the most weight to the values above some switch point, and the least to those
+    below (Karnik and Mendel). Every switch point is tried. The result is NaN where no weight can be
+    above 0.
     """
     values, least, most = np.broadcast_arrays(values, least, most)
-    order = np.argsort(-values, axis=0)
-    values, least, most = (np.take_along_axis(each, order, 0) for each in (values, least, most))
+    highest_first = np.argsort(-values, axis=0)
+    values = np.take_along_axis(values, highest_first, 0)
+    least = np.take_along_axis(least, highest_first, 0)
+    most = np.take_along_axis(most, highest_first, 0)
+    # Switch point k gives the values up to k their most weight, and those after k their least.
     sums = np.cumsum([most * values, most], axis=1)
-    sums[:, :-1] += np.cumsum(np.array([least * values, least])[:, :0:-1], axis=1)[:, ::-1]
+    light_from_the_end = np.array([least * values, least])[:, :0:-1]
+    sums[:, :-1] += np.cumsum(light_from_the_end, axis=1)[:, ::-1]
+    weighted_sums, total_weights = sums
     with np.errstate(invalid="ignore"):
-        return np.asarray(np.fmax.reduce(sums[0] / sums[1], axis=0))
+        return np.asarray(np.fmax.reduce(weighted_sums / total_weights, axis=0))
 
 
 def mean_through(diagram: Diagram, grades: Grades, least: Floats, most: Floats) -> Floats:
-    """Limits on the mean of the last nodes' values, each rule weighted by its product of grades.
+    """Return limits on the mean of the outcomes' values, with each rule weighted by its strength.
 
-    That mean can be taken an input at a time, last first, which keeps the limits narrow.
+    A strength is a product of grades, so the mean can be taken an input at a time, last first,
+    which keeps the limits narrow. The values lie from `least` to `most`, each (outcomes, boxes).
     """
-    ends = np.stack([-least, most], axis=1)  # (nodes, 2, boxes)
+    # The lowest mean is minus the highest mean of minus the values, so one pass finds both.
+    highest = np.stack([-least, most], axis=1)  # (nodes, 2, boxes)
     for children, (low, high) in zip(diagram.children[::-1], grades[::-1], strict=True):
+        # If no term is live, any one of them gives the NaN that says so.
         live = np.flatnonzero(high.any(axis=1)) if high.any() else [0]
-        weights = low[live, None, None], high[live, None, None]
-        ends = highest_mean(ends[children[:, live].T], *weights)
-    return np.stack([-ends[0, 0], ends[0, 1]])
+        of_children = highest[children[:, live].T]  # (terms, nodes, 2, boxes)
+        highest = highest_mean(of_children, low[live, None, None], high[live, None, None])
+    return np.stack([-highest[0, 0], highest[0, 1]])
 
 
 def _term_limits(terms: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    """Limits on the value of each linear term, widened for rounding: (terms, boxes)."""
-    slopes, constants = terms[:, :-1], terms[:, -1:]
+    """Return limits on each linear term's value, widened for rounding. Each is (terms, boxes)."""
+    slopes = terms[:, :-1]
+    constants = terms[:, -1:]
     middle = slopes @ (low + high).T / 2 + constants
-    size = np.abs(slopes) @ np.maximum(np.abs(low), np.abs(high)).T + np.abs(constants)
-    reach = np.abs(slopes) @ (high - low).T / 2 + _ROUNDING * size
-    return middle - reach, middle + reach
+    magnitude = np.abs(slopes) @ np.maximum(np.abs(low), np.abs(high)).T + np.abs(constants)
+    radius = np.abs(slopes) @ (high - low).T / 2 + _ROUNDING * magnitude
+    return middle - radius, middle + radius
 
 
 def sugeno_limits(system: Definition, output: int, rules: Rules) -> Limits:
+    """Make the limits of any Sugeno output, from the range of each rule's strength and value."""
     terms = coefficients(system.outputs[output], len(system.inputs))[rules.consequents - 1]
 
     def limits(grades: Grades, low: Floats, high: Floats) -> Enclosed:
-        (weakest, strongest), (least, most) = (
-            rules.strengths(grades),
-            _term_limits(terms, low, high),
-        )
+        weakest, strongest = rules.strengths(grades)
+        least, most = _term_limits(terms, low, high)
         if system.operators.defuzzifier == "wtaver":
-            ends = -highest_mean(-least, weakest, strongest), highest_mean(most, weakest, strongest)
+            lowest = -highest_mean(-least, weakest, strongest)
+            highest = highest_mean(most, weakest, strongest)
         else:
-            silent = np.where(strongest.any(axis=0), 0.0, np.nan)
-            ends = (
-                np.minimum(least * weakest, least * strongest).sum(axis=0) + silent,
-                np.maximum(most * weakest, most * strongest).sum(axis=0) + silent,
-            )
-        return Enclosed(*ends, weakest.any(axis=0))
+            nan_if_silent = np.where(strongest.any(axis=0), 0.0, np.nan)
+            lowest = np.minimum(least * weakest, least * strongest).sum(axis=0) + nan_if_silent
+            highest = np.maximum(most * weakest, most * strongest).sum(axis=0) + nan_if_silent
+        return Enclosed(lowest, highest, covered=weakest.any(axis=0))
 
     return limits
 
 
 def is_full_average(system: Definition, output: int, tabled: Tabled) -> bool:
-    """Whether the output is a Sugeno mean over a full table of equally weighted product rules."""
-    (table, diagram), operators = tabled, system.operators
+    """Say whether the output is a Sugeno mean of a full table of equally weighted product rules."""
+    if system.operators.and_method != "prod" or system.operators.defuzzifier != "wtaver":
+        return False
+    table, diagram = tabled
     weights = table.weights[diagram.outcomes]
-    full = (table.consequents[diagram.outcomes, output] > 0).all() and weights.min() > 0
-    averages = (operators.and_method, operators.defuzzifier) == ("prod", "wtaver")
-    return bool(averages and full and weights.min() == weights.max())
+    every_rule_concludes = (table.consequents[diagram.outcomes, output] > 0).all()
+    return bool(every_rule_concludes and 0 < weights.min() == weights.max())
 
 
 def table_limits(system: Definition, output: int, tabled: Tabled) -> Limits:
+    """Make the narrower limits that hold for an output that `is_full_average`."""
     table, diagram = tabled
     numbers = table.consequents[diagram.outcomes, output]
     terms = coefficients(system.outputs[output], len(system.inputs))[numbers - 1]
 
     def limits(grades: Grades, low: Floats, high: Floats) -> Enclosed:
         least, most = mean_through(diagram, grades, *_term_limits(terms, low, high))
-        return Enclosed(least, most, np.prod([ends[0].max(axis=0) for ends in grades], axis=0) > 0)
+        # The table is full, so some rule is as strong as the product of the inputs' top grades.
+        top_grades = [ranges[0].max(axis=0) for ranges in grades]
+        return Enclosed(least, most, covered=np.prod(top_grades, axis=0) > 0)
 
     return limits

@@ -19,6 +19,7 @@ from fuzzycream.engine.kernels.output.joined import (
 from fuzzycream.engine.kernels.output.quadrature import integrals, scale_of
 
 AREA_SLACK = 2e-7  # the bisector's accuracy, as a share of the area
+_BISECTIONS = 24  # of one cell
 
 
 @kernel
@@ -30,19 +31,46 @@ def cell_sums(
     With `at_edges`, the joined set's height on the cell's left edge stands for its area.
     """
     most = most_fired(starts, sums.shape[2])
-    kept, room = np.empty(most + 1, FIRED), np.empty(most_kinks(most, how))
+    kept = np.empty(most + 1, FIRED)
+    room = np.empty(most_kinks(most, how))
     for row in range(sums.shape[2]):
         fired = all_fired[starts[row] : starts[row + 1]]
         scale = scale_of(pieces, fired)
         for at in range(len(pieces)):
             cell = pieces[at]
             if at_edges:
-                area = at_start(cell, fired, how)
-                sums[at, 0, row], sums[at, 1, row] = area, area * cell[0]["start"]
+                height = at_start(cell, fired, how)
+                sums[at, 0, row] = height
+                sums[at, 1, row] = height * cell[0]["start"]
             else:
-                shown = kept[: visible(cell, fired, how, kept) * (at < len(pieces) - 1)]
+                shown_count = visible(cell, fired, how, kept)
+                if at == len(pieces) - 1:  # the last cell is only the range's right edge
+                    shown_count = 0
+                shown = kept[:shown_count]
                 area, moment = integrals(cell, shown, how, scale, cell[0]["stop"], room)
-                sums[at, 0, row], sums[at, 1, row] = area / scale.gain, moment / scale.gain
+                sums[at, 0, row] = area / scale.gain
+                sums[at, 1, row] = moment / scale.gain
+
+
+@helper
+def _cell_at(step: int, cells: int, from_right: bool) -> int:
+    """Return the cell that a scan takes at this step."""
+    return cells - 1 - step if from_right else step
+
+
+@helper
+def _sum_cells_ahead(lower: Floats, from_right: bool, ahead: Floats) -> None:
+    """Fill `ahead[step]` with L's area and moment over the cells from that step of a scan on."""
+    cells = len(ahead) - 1
+    boxes = ahead.shape[2]
+    for box in range(boxes):
+        ahead[cells, 0, box] = 0.0
+        ahead[cells, 1, box] = 0.0
+    for step in range(cells - 1, -1, -1):
+        at = _cell_at(step, cells, from_right)
+        for part in range(2):
+            for box in range(boxes):
+                ahead[step, part, box] = ahead[step + 1, part, box] + lower[at, part, box]
 
 
 @kernel
@@ -53,43 +81,61 @@ def centroid_bounds(edges: Floats, lower: Floats, upper: Floats, bounds: Floats)
     the least centroid is g's root. g is concave, so the root of a chord between two edges lies
     lower still. The greatest centroid is the mirror image. A box with no such root gives NaN.
     """
-    cells, boxes = len(edges) - 1, bounds.shape[1]
-    rest, last = np.empty((cells + 1, 2, boxes)), np.empty(boxes)
-    passed = np.empty((2, boxes))
+    cells = len(edges) - 1
+    boxes = bounds.shape[1]
+    ahead = np.empty((cells + 1, 2, boxes))
+    passed = np.empty((2, boxes))  # U's area and moment over the cells that the scan has passed
+    last_excess = np.empty(boxes)  # g at the edge before
     for side in range(2):
-        sign = 1.0 - 2.0 * side
+        from_right = side == 1
+        sign = -1.0 if from_right else 1.0
+        _sum_cells_ahead(lower, from_right, ahead)
+        t = edges[cells] if from_right else edges[0]
         for box in range(boxes):
-            rest[cells, 0, box] = rest[cells, 1, box] = passed[0, box] = passed[1, box] = 0.0
+            passed[0, box] = 0.0
+            passed[1, box] = 0.0
             bounds[side, box] = np.nan
-        for step in range(cells - 1, -1, -1):
-            at = cells - 1 - step if side else step
-            for part in range(2):
-                for box in range(boxes):
-                    rest[step, part, box] = rest[step + 1, part, box] + lower[at, part, box]
-        t = edges[cells * side]
-        for box in range(boxes):
-            last[box] = max(sign * (rest[0, 1, box] - t * rest[0, 0, box]), 0.0)
+            last_excess[box] = max(sign * (ahead[0, 1, box] - t * ahead[0, 0, box]), 0.0)
         for step in range(cells):
-            at = cells - 1 - step if side else step
-            before, t = t, edges[at + 1 - side]
+            at = _cell_at(step, cells, from_right)
+            last_t = t
+            t = edges[at] if from_right else edges[at + 1]
             for box in range(boxes):
                 passed[0, box] += upper[at, 0, box]
                 passed[1, box] += upper[at, 1, box]
-                area = passed[0, box] + rest[step + 1, 0, box]
-                excess = sign * (passed[1, box] + rest[step + 1, 1, box] - t * area)
+                area = passed[0, box] + ahead[step + 1, 0, box]
+                moment = passed[1, box] + ahead[step + 1, 1, box]
+                excess = sign * (moment - t * area)
                 if excess <= 0.0 and area > 0.0 and np.isnan(bounds[side, box]):
-                    share = last[box] / (last[box] - excess) if last[box] > 0.0 else 0.0
-                    bounds[side, box] = before + share * (t - before)
-                last[box] = excess
+                    # This is the first edge past the root, so the chord crosses 0 in this cell.
+                    before = last_excess[box]
+                    share = before / (before - excess) if before > 0.0 else 0.0
+                    bounds[side, box] = last_t + share * (t - last_t)
+                last_excess[box] = excess
 
 
 @helper
 def _area_up_to(
-    pieces: Array, at: int, fired: Array, how: Joining, u: float, kept: Array, room: Floats
+    pieces: Array, at: int, fired: Array, how: Joining, stop: float, kept: Array, room: Floats
 ) -> float:
-    scale, cell = scale_of(pieces, fired), pieces[at]
+    """Return the joined set's area from the start of cell `at` to `stop`."""
+    scale = scale_of(pieces, fired)
+    cell = pieces[at]
     shown = kept[: visible(cell, fired, how, kept)]
-    return integrals(cell, shown, how, scale, u, room)[0] / scale.gain
+    area, _ = integrals(cell, shown, how, scale, stop, room)
+    return area / scale.gain
+
+
+@helper
+def _cell_holding(
+    wanted: float, lower_areas: Floats, upper_areas: Floats, first: int, last: int
+) -> tuple[int, float]:
+    """Return the cell in which the area of L + U reaches `wanted`, and how much of it is left."""
+    at = first
+    while at < last and lower_areas[at] + upper_areas[at] < wanted:
+        wanted -= lower_areas[at] + upper_areas[at]
+        at += 1
+    return at, wanted
 
 
 @kernel
@@ -100,26 +146,44 @@ def bisector_bounds(
 
     S(t) is the area of L + U to the left of t. The firings list L for every box and then U for
     every box, and `areas`, of shape (cells + 1, 2 × boxes), holds the cells' areas likewise.
+    The bounds of a box in which U has no area are left as they are.
     """
     boxes = bounds.shape[1]
     most = most_fired(starts, 2 * boxes)
-    kept, room = np.empty(most + 1, FIRED), np.empty(most_kinks(most, how))
+    kept = np.empty(most + 1, FIRED)
+    room = np.empty(most_kinks(most, how))
     for box in range(boxes):
-        lower, upper, first, last = 0.0, 0.0, len(pieces), -1
+        lower_areas = areas[:, box]
+        upper_areas = areas[:, boxes + box]
+        lower_total = 0.0
+        upper_total = 0.0
+        first = len(pieces)  # the first and the last cells in which U has area
+        last = -1
         for at in range(len(pieces) - 1):
-            lower, upper = lower + areas[at, box], upper + areas[at, boxes + box]
-            if areas[at, boxes + box] > 0.0:
-                first, last = min(first, at), at
-        for side in range(2 * (last >= 0)):
-            wanted, at = upper * (1 + AREA_SLACK) if side else lower - AREA_SLACK * upper, first
-            while at < last and areas[at, box] + areas[at, boxes + box] < wanted:
-                wanted -= areas[at, box] + areas[at, boxes + box]
-                at += 1
-            low, high = pieces[at, 0]["start"], pieces[at, 0]["stop"]
-            for _ in range(24):
-                middle, area = (low + high) / 2, 0.0
+            lower_total += lower_areas[at]
+            upper_total += upper_areas[at]
+            if upper_areas[at] > 0.0:
+                first = min(first, at)
+                last = at
+        if last < 0:
+            continue
+        for side in range(2):
+            if side == 0:
+                wanted = lower_total - AREA_SLACK * upper_total
+            else:
+                wanted = upper_total * (1 + AREA_SLACK)
+            at, wanted = _cell_holding(wanted, lower_areas, upper_areas, first, last)
+            low = pieces[at, 0]["start"]
+            high = pieces[at, 0]["stop"]
+            for _ in range(_BISECTIONS):
+                middle = (low + high) / 2
+                area = 0.0
                 for row in (box, boxes + box):
                     fired = all_fired[starts[row] : starts[row + 1]]
                     area += _area_up_to(pieces, at, fired, how, middle, kept, room)
-                low, high = (middle, high) if area < wanted else (low, middle)
-            bounds[side, box] = high if side else low
+                if area < wanted:
+                    low = middle
+                else:
+                    high = middle
+            # The outer end of the last bracket keeps the bound sound.
+            bounds[side, box] = low if side == 0 else high
