@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fuzzycream.engine.trace import Trace
+from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.variable import Variable
 from fuzzycream.plots import style
 from fuzzycream.plots.style import GREY, INK, label
@@ -13,39 +14,50 @@ _MOST_NAMED = 7  # in a legend
 
 
 def draw_formulas(ax: Axes | None, variable: Variable) -> Axes:
-    """A Sugeno output has no sets. Show each term's constant, beside any slopes that it has."""
-    shown = list(zip(variable.terms, variable.shapes, strict=True))[:_MOST_TERMS]
-    ax = style.axes(ax, 5.6, 1 + 0.25 * len(shown))
-    names = [
-        label(term, 22)
-        + "".join(f" {p:+.3g} x{n}" for n, p in enumerate(shape.parameters[:-1], 1) if p)
-        for term, shape in shown
-    ]
-    ax.plot([shape.parameters[-1] for _, shape in shown], range(len(shown)), "o", color=style.BLUE)
-    ax.set_yticks(range(len(shown)), [label(name, 60) for name in names], fontsize=8)
+    """Draw each term of a Sugeno output as its constant, beside any slopes that it has."""
+    terms = variable.terms[:_MOST_TERMS]
+    shapes = variable.shapes[:_MOST_TERMS]
+    rows = range(len(terms))
+    constants = [shape.parameters[-1] for shape in shapes]
+    names = [_with_slopes(term, shape) for term, shape in zip(terms, shapes, strict=True)]
+    title = label(variable.name)
+    if len(terms) < len(variable.terms):
+        title += f" (the first {len(terms)} terms)"
+
+    ax = style.axes(ax, 5.6, 1 + 0.25 * len(terms))
+    ax.plot(constants, rows, "o", color=style.BLUE)
+    ax.set_yticks(rows, names, fontsize=8)
     ax.grid(axis="y", color="#E4E4E4")
-    some = f" (the first {len(shown)} terms)" if len(shown) < len(variable.terms) else ""
-    ax.set(
-        title=label(variable.name) + some,
-        xlabel="The term's constant",
-        ylim=(len(shown) - 0.5, -0.5),
-    )
+    ax.set(title=title, xlabel="The term's constant", ylim=(len(terms) - 0.5, -0.5))
     return ax
 
 
+def _with_slopes(term: str, shape: Shape) -> str:
+    """Return a term's name and its slopes, as in "high +2 x1 -0.5 x2"."""
+    text = label(term, 22)
+    for number, slope in enumerate(shape.parameters[:-1], start=1):
+        if slope:
+            text += f" {slope:+.3g} x{number}"
+    return label(text, 60)
+
+
 def draw_values(ax: Axes, trace: Trace, at: int, value: float) -> None:
-    """A Sugeno output: a stem at each concluded term's value, as high as its rules' strengths."""
+    """Draw a stem at each concluded term's value, as high as its rules' strengths.
+
+    `at` is the position of the output, and `value` is its result.
+    """
     variable = trace.definition.outputs[at]
-    names, heights = zip(*trace.activations[variable.name].items(), strict=True)
-    live = [n for n in np.argsort(np.negative(heights), kind="stable").tolist() if heights[n]]
+    activations = trace.activations[variable.name]
+    names = list(activations)
+    heights = list(activations.values())
     places = trace.term_values(at)
-    colours = style.colours(len(names)) if len(names) <= _MOST_NAMED else None
-    for rank, n in enumerate(live):
-        named = rank < _MOST_NAMED
-        colour = colours[n] if colours else style.colours(_MOST_NAMED)[rank] if named else GREY
-        legend = f" {label(names[n], 22)} {heights[n]:.3g}" if named else None
-        ax.vlines(places[n], 0, heights[n], colors=colour)
-        ax.plot(places[n], heights[n], "o", color=colour, label=legend, clip_on=False)
+    strongest_first = np.argsort(np.negative(heights), kind="stable").tolist()
+    concluded = [term for term in strongest_first if heights[term]]
+    for rank, term in enumerate(concluded):
+        colour = _stem_colour(term, rank, len(names))
+        legend = f" {label(names[term], 22)} {heights[term]:.3g}" if rank < _MOST_NAMED else None
+        ax.vlines(places[term], 0, heights[term], colors=colour)
+        ax.plot(places[term], heights[term], "o", color=colour, label=legend, clip_on=False)
     if np.isfinite(value):
         joined = "average" if trace.definition.operators.defuzzifier == "wtaver" else "sum"
         ax.axvline(value, color=INK, linewidth=1, linestyle="--", label=f" weighted {joined}")
@@ -53,3 +65,12 @@ def draw_values(ax: Axes, trace: Trace, at: int, value: float) -> None:
     else:
         ax.set_xlim(variable.range)
     ax.set(xlabel=label(variable.name), ylabel="Strength", ylim=(0, 1.05 * max(1, *heights)))
+
+
+def _stem_colour(term: int, rank: int, term_count: int) -> str:
+    """Give each of a few terms its own colour. Of many terms, colour only the strongest."""
+    if term_count <= _MOST_NAMED:
+        return style.colours(term_count)[term]
+    if rank < _MOST_NAMED:
+        return style.colours(_MOST_NAMED)[rank]
+    return GREY

@@ -6,7 +6,8 @@ from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.shapes.shape import SUGENO_TERMS, Shape, family
 
 
-def _no_membership(x: Any, p: Any) -> Any:
+def _no_membership(x: Any, parameters: Any) -> Any:
+    """Stand in for the formula that every shape must have, and refuse to be called."""
     raise FuzzyCreamError(
         "constant and linear terms give the value of a Sugeno rule, so they have no membership. "
         'Use them in the outputs of a system whose defuzzifier is "wtaver" or "wtsum".'
@@ -35,12 +36,14 @@ def constant(value: float) -> Shape:
     return Shape("constant", (value,))
 
 
-@family(
-    SUGENO_TERMS,
-    formula=_no_membership,
-    parameters=None,
-    fault=lambda *p: None if p else "give a coefficient for each input, and then a constant",
-)
+def _linear_fault(*coefficients: float) -> str | None:
+    """Say what is wrong with a linear term's coefficients, if anything is."""
+    if not coefficients:
+        return "give a coefficient for each input, and then a constant"
+    return None
+
+
+@family(SUGENO_TERMS, formula=_no_membership, parameters=None, fault=_linear_fault)
 def linear(*coefficients: float) -> Shape:
     """The output term of a first-order Sugeno rule: z = p₁ x₁ + … + pₙ xₙ + r.
 
