@@ -76,12 +76,31 @@ def test_a_large_grid_streams(ma):
         result.to_frame()
 
 
-def test_sobol_indices_match_the_known_values(ma):
+def plain_sobol_indices(function, width, count):
+    """First-order and total indices over 0–100, by Jansen's formulas and plain Monte Carlo.
+
+    Two points that share only input i differ by all the variance but that input's own. Two that
+    differ only in it differ by all the variance in which it has a part.
+    """
+    first, second = np.random.default_rng(0).uniform(0, 100, (2, count, width))
+    at_first = function(first)
+    at_second = function(second)
+    variance = np.var([at_first, at_second])
+    first_order = []
+    total = []
+    for column in range(width):
+        at_mixed = function(np.where(np.arange(width) == column, second, first))
+        first_order.append(1 - np.mean((at_second - at_mixed) ** 2) / 2 / variance)
+        total.append(np.mean((at_first - at_mixed) ** 2) / 2 / variance)
+    return first_order, total
+
+
+def test_sobol_indices_match_a_plain_monte_carlo_estimate(ma):
     result = fc.sensitivity(ma)
-    known = dict.fromkeys(IDS, (0.085, 0.213)) | dict.fromkeys(["C4", "C6", "C10"], (0.057, 0.167))
-    for id, values in (known | {"C1": (0.107, 0.26)}).items():
-        for index, value in zip((result.first_order[id], result.total[id]), values, strict=True):
-            assert index.value == pytest.approx(value, abs=0.005)
+    estimates = plain_sobol_indices(lambda scores: np.log10(ma.hep(scores)), len(IDS), 500_000)
+    for indices, expected in zip((result.first_order, result.total), estimates, strict=True):
+        assert [indices[id].value for id in IDS] == pytest.approx(expected, abs=0.007)
+        for index in indices.values():
             assert index.low < index.value < index.high < index.low + 0.02
 
 

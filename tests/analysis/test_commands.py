@@ -7,6 +7,7 @@ import signal
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import fuzzycream as fc
@@ -87,20 +88,48 @@ def test_where_no_rule_fires(run, cli):
     assert "--output-name" in cli("bounds", "--model", "gapped.toml", status=2).stderr
 
 
-@pytest.mark.parametrize("words", ["bounds --within 20", "improve --target 0.0005 --margin 2"])
-def test_ctrl_c_gives_the_best_result_so_far(run, monkeypatch, words):
-    advance, before = Progress.advance, signal.getsignal(signal.SIGINT)
+@pytest.fixture
+def interrupted(run, monkeypatch):
+    """Run a command with Ctrl-C in the first round of its search, and give its JSON."""
+    advance = Progress.advance
+    handler = signal.getsignal(signal.SIGINT)
 
-    def interrupted(progress, steps):
+    def press_ctrl_c(progress, steps):
         monkeypatch.setattr(Progress, "advance", advance)
         signal.raise_signal(signal.SIGINT)
         advance(progress, steps)
 
-    monkeypatch.setattr(Progress, "advance", interrupted)
-    found, notes = run(*words.split(), *CASE, status=130)
-    assert found["stopped"] and "stopped early" in notes
-    assert found.get("high") or found["guaranteed_hep"] <= 0.0005
-    assert signal.getsignal(signal.SIGINT) is before
+    def interrupted(*words):
+        monkeypatch.setattr(Progress, "advance", press_ctrl_c)
+        found, notes = run(*words, status=130)
+        assert found["stopped"] and "stopped early" in notes
+        assert signal.getsignal(signal.SIGINT) is handler
+        return found
+
+    return interrupted
+
+
+def points_near(scores, distance):
+    """Every corner of a box of scores, and random points inside it."""
+    corners = np.indices([2] * len(scores)).reshape(len(scores), -1).T * 2 - 1
+    inside = np.random.default_rng(0).uniform(-1, 1, (20_000, len(scores)))
+    return np.clip(np.add(scores, distance * np.vstack([corners, inside])), 0, 100)
+
+
+def test_ctrl_c_gives_bounds_that_still_hold(interrupted, ma):
+    found = interrupted("bounds", *CASE, "--within", 20)
+    # Sampling seldom comes near an extreme, so add the points that a whole search finds.
+    whole = fc.bounds(ma, CASE, within=20)
+    heps = ma.hep(np.vstack([points_near(CASE, 20), whole.at_low, whole.at_high]))
+    assert 0 < found["low"] <= heps.min()
+    assert heps.max() <= found["high"] <= 1
+
+
+def test_ctrl_c_gives_a_plan_that_holds_within_its_margin(interrupted, ma):
+    found = interrupted("improve", *CASE, "--target", 0.0005, "--margin", 2)
+    heps = ma.hep(points_near(found["scores"], 2))
+    assert heps.max() <= found["guaranteed_hep"] <= 0.0005
+    assert not found["optimal"]
 
 
 @pytest.mark.skipif(os.name == "nt", reason="it needs a pseudo-terminal")
