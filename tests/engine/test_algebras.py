@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 import fuzzycream as fc
@@ -132,6 +132,8 @@ def test_sorting_agrees_with_all_the_rules(drawn, random):
         assert found[:, 0] == pytest.approx(expected, rel=1e-12)
 
 
+# The planner chooses counting for only about one in seven of these tables.
+@settings(suppress_health_check=[HealthCheck.filter_too_much, HealthCheck.too_slow])
 @given(st.lists(neighbours(False), min_size=4, max_size=4), seeds)
 def test_counting_agrees_with_all_the_rules(drawn, random):
     inputs = [[term for term, _ in each] for each in drawn]

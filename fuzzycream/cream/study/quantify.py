@@ -82,9 +82,18 @@ class Task(PicklesFields):
             groups.setdefault(repr(step.context), (step.context, []))[1].append(step)
         return list(groups.values())
 
-    def numbers(self, contexts: Contexts) -> TaskNumbers:
-        """The task in each context. A step's own entries stay as the study gives them."""
-        return quantify(self, lambda own: self.model.compute(contexts.with_entries(own)))
+    def numbers(self, contexts: Contexts, known: Figures | None = None) -> TaskNumbers:
+        """The task in each context. `known` holds the contexts' own figures, if they are at hand.
+
+        A step's own entries stay as the study gives them.
+        """
+
+        def figures_with(own: Context) -> Figures:
+            if known and not own:
+                return known
+            return self.model.compute(contexts.with_entries(own))
+
+        return quantify(self, figures_with)
 
     def heps(self, contexts: Contexts) -> Floats:
         return self.numbers(contexts).hep

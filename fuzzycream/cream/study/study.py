@@ -138,12 +138,14 @@ class Study(PicklesFields):
 
     def _result_in(self, context: Context) -> StudyResult:
         """The result in one context, with only the notes that its numbers give rise to."""
-        numbers = self.task.numbers(CodedContexts.of(self.model.scheme, [context]))
+        contexts = CodedContexts.of(self.model.scheme, [context])
+        figures = self.model.compute(contexts)
+        numbers = self.task.numbers(contexts, figures)
         parts = PartsBuilder(self.task, numbers)
         steps = tuple(parts.steps.values())
-        rating = self.model.rate(context)
+        rating = self.model._one_result(contexts, figures)
         notes = []
-        caps = [figures.capped for figures in numbers.figures.values()]
+        caps = [each.capped for each in numbers.figures.values()]
         if rating.capped or any(capped is not None and capped.any() for capped in caps):
             notes.append(kinds.CONTEXT_CAPPED())
         if parts.root:

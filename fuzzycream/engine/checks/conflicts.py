@@ -17,7 +17,7 @@ from fuzzycream.fuzzy.conditions import (
     alternatives,
 )
 from fuzzycream.fuzzy.definition import Definition
-from fuzzycream.fuzzy.rules import RuleList
+from fuzzycream.fuzzy.rules import RuleList, with_complements
 from fuzzycream.fuzzy.statements import literal_of, statements_of
 from fuzzycream.fuzzy.variable import Variable
 
@@ -34,14 +34,15 @@ def _meanings(variable: Variable, points: Floats, first: int) -> tuple[Integers,
     Also find which terms lie within the NOT of another, as "high" lies within "not low".
     """
     grades = variable.memberships(np.union1d(points, np.linspace(*variable.range, 64)))
-    curves = np.vstack([grades, 1 - grades[::-1]]).round(_DIGITS)
+    curves = with_complements(grades).round(_DIGITS)
     seen: dict[bytes, int] = {}
     numbers = [seen.setdefault(curve.tobytes(), first + len(seen)) for curve in curves]
     implied: Implied = defaultdict(set)
     for wide, curve in zip(numbers[len(grades) :], curves[len(grades) :], strict=True):
         for at in np.flatnonzero((grades <= curve + _TAIL).all(axis=1) & grades.any(axis=1)):
             implied[numbers[at]] |= {wide} - {numbers[at]}
-    return np.array([0, *numbers]), implied
+    # A signed term number indexes this array, so the NOTs stand at its end, in reverse.
+    return np.array([0, *numbers[: len(grades)], *numbers[len(grades) :][::-1]]), implied
 
 
 class Conditions:

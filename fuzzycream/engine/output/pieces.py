@@ -9,6 +9,7 @@ from fuzzycream.engine.kernels.output.formulas import address_of
 from fuzzycream.engine.kernels.output.pieces import LINE, PIECE
 from fuzzycream.engine.kernels.output.quadrature import integrate_curves
 from fuzzycream.engine.output.cells import around_edges, fine_edges
+from fuzzycream.fuzzy.rules import with_complements
 from fuzzycream.fuzzy.variable import Variable
 
 _WIDEST_GAUSSIAN = 10.0  # in ranges; beyond it the closed forms lose digits
@@ -17,7 +18,7 @@ _WIDEST_GAUSSIAN = 10.0  # in ranges; beyond it the closed forms lose digits
 def set_values(variable: Variable, negates: bool, x: Floats) -> Floats:
     """The terms' memberships, followed by their complements if `negates`: shape (sets, points)."""
     values = variable.memberships(x)
-    return np.vstack([values, 1 - values]) if negates else values
+    return with_complements(values) if negates else values
 
 
 @functools.lru_cache(64)
