@@ -4,6 +4,7 @@ use_directory_urls: false  # so that the built site also opens from a folder
 hooks: [docs/hooks.py]
 exclude_docs: |
   *.py
+  seams.toml
   __pycache__/
 theme:
   name: material

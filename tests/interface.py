@@ -7,6 +7,7 @@ import csv
 import inspect
 import json
 import tempfile
+import tomllib
 import warnings
 from collections.abc import Mapping
 from contextlib import chdir
@@ -17,7 +18,7 @@ from click.testing import CliRunner
 
 import fuzzycream as fc
 from fuzzycream.cli import main
-from samples import CASE, DATA, IDS, tipper
+from samples import CASE, DATA, IDS, ROOT, tipper
 
 RECORD = DATA / "interface.txt"
 # No page offers these, though their names have no underscore.
@@ -28,30 +29,12 @@ INTERNAL = {
     "Condition.level_names",
     "Condition.variable",
 }
-# The members by which the layers meet, which docs/architecture.md lists. Any class may have them.
-SEAMS = {
-    *("summary", "tables", "main_table", "response", "schema", "definition", "evaluator", "trace"),
-    *("cells", "place", "summary_rows", "quantiles", "quantities", "ranking"),
-    # A model's
-    *("always_gives", "file_keys", "from_file", "compute", "scores_are_beliefs", "scheme", "read"),
-    *("read_one", "reads_as_scores", "rate", "system", "twin", "cross_check", "artefacts", "jumps"),
-    *("heps_by_rule", "with_hep_rule", "factor_for", "scales_steps", "rates_contexts", "mode_map"),
-    *("mode_names", "nominal_bounds", "gives_means", "caveat", "caveats", "provenance"),
-    *("build_system", "conclude", "output_is_hep", "explain_context"),
-    # An assessment's
-    *("is_complete", "strongest_rules", "live_levels", "rule_tables", "context_table"),
-    *("belief_tables", "notes_on_rows", "records", "result_columns", "detail_columns"),
-    # A study's
-    *("shared", "evidence", "root", "file_notes", "panel", "is_scored", "under"),
-    *("rating_tables", "tables_by_name", "notes_on_skipped"),
-}
-INTERNAL |= {f"Study.{name}" for name in ("steps", "experts", "task", "mean", "error_factor")}
-NOT_SEAMS = {"Explanation.system"}
+SEAMS = tomllib.loads((ROOT / "docs/seams.toml").read_text("utf-8"))
 
 
-def is_internal(class_name, attribute):
-    member = f"{class_name}.{attribute}"
-    return member in INTERNAL or (attribute in SEAMS and member not in NOT_SEAMS)
+def is_internal(cls, attribute):
+    own = [name for base in cls.__mro__ for name in SEAMS["by_class"].get(base.__name__, ())]
+    return attribute in (*SEAMS["of_any_class"], *own) or f"{cls.__name__}.{attribute}" in INTERNAL
 
 
 def current_name(fact):
@@ -126,7 +109,7 @@ def members(value, seen):
     for attribute in dir(value):
         if attribute.startswith("_") or (isinstance(value, tuple) and hasattr(tuple, attribute)):
             continue
-        if is_internal(name, attribute):
+        if is_internal(type(value), attribute):
             continue
         member = getattr(value, attribute)
         if inspect.ismethod(member):

@@ -71,7 +71,7 @@ def public_callables():
                 if (
                     inspect.isclass(member)
                     and not method.startswith("_")
-                    and not is_internal(name, method)
+                    and not is_internal(member, method)
                 ):
                     found.setdefault(function, f"{name}.{method}")
     return [pytest.param(member, id=name) for member, name in found.items()]

@@ -36,8 +36,6 @@ class Explanation(Result, Generic[_System]):
         The system that was run.
     inputs, outputs : dict
         The value of each input and of each output, by name.
-    trace : Trace
-        The steps of the inference as arrays, which the figures read.
 
     Examples
     --------
@@ -52,7 +50,7 @@ class Explanation(Result, Generic[_System]):
     system: _System
     inputs: dict[str, float]
     outputs: dict[str, float]
-    trace: Trace = field(compare=False)
+    trace: Trace = field(compare=False)  # the same steps as arrays, which the figures read
 
     @lazy
     def memberships(self) -> dict[str, dict[str, float]]:

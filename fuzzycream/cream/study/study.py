@@ -31,12 +31,7 @@ class Study(PicklesFields):
     ----------
     title : str
     model : Model
-    steps : tuple
-        Each step as it is written, with its `id`, its `failures` and its own `context`.
-    experts : tuple
-        Each expert's `name` and `weight`, and the `context` that they rate alone.
-    files : tuple of str
-        The files that the study was read from.
+    context, reasons : dict
 
     Examples
     --------
@@ -49,13 +44,13 @@ class Study(PicklesFields):
     shared: Context  # what all experts share; without experts, the whole context
     evidence: dict[str, str] = field(default_factory=dict)  # the reason for each of those entries
     experts: tuple[Expert, ...] = ()
-    steps: tuple[Step, ...] = ()
-    root: Group = field(default_factory=lambda: Group(()))
+    steps: tuple[Step, ...] = ()  # as they are written
+    root: Group = field(default_factory=lambda: Group(()))  # the group that is the whole task
     # These three are None where the study leaves them to the method.
     error_factor: float | None = None
     mean: bool | None = None
     hep_rule: str | None = None
-    files: tuple[str, ...] = ()
+    files: tuple[str, ...] = ()  # what it was read from, which no output may replace
     file_notes: tuple[Note, ...] = ()  # doubts about those files
 
     def __repr__(self) -> str:
