@@ -88,3 +88,17 @@ def test_method_names_a_model_on_the_command_line(cli):
     assert "hollnagel-basic" in cli("assess", *CASE, "--method", "hollnagel", status=2).stderr
     both = cli("assess", *levels, "--method", "sun2012", "--model", "he2008-basic", status=2)
     assert "two models" in both.stderr
+
+
+def test_what_a_model_or_a_study_holds_cannot_be_changed():
+    study = fc.load_study("calhoun2012-htv")
+    held = [study.model.nominal_bounds, study.shared, study.evidence, study.steps[0].context]
+    for table in held:
+        with pytest.raises(TypeError, match="cannot be changed"):
+            table.clear()
+
+
+def test_an_incomplete_context_keeps_the_caveat():
+    twin = fc.load_model("ma2016-smooth")
+    results = twin.assess_all([["deficient", *CASE[1:9], None]], missing="nan")
+    assert [note.code for note in results[0].notes] == ["missing-rating", "caveat"]

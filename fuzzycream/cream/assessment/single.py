@@ -127,7 +127,8 @@ class Assessment(Result):
         entries = self.context.values()
         notes = rounding_notes(zip(scheme.conditions, entries, strict=True))
         if not self.is_complete:
-            return (MISSING_RATING(noun="level" if self.scores is None else "score"), *notes)
+            missing = MISSING_RATING(noun="level" if self.scores is None else "score")
+            return (missing, *notes, *self.model.caveats)
         doubt = scheme.schema.scale_doubt([entry for entry in entries if isinstance(entry, float)])
         if doubt:
             notes.append(doubt)

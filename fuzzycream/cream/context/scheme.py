@@ -110,12 +110,6 @@ class RatingScheme(PicklesFields):
                 entries[condition.id] = self.checked_entry(condition, value)
         return self.in_order(entries)
 
-    def checked_context(self, given: Mapping[Any, Any]) -> Context:
-        """An entry for every condition."""
-        context = self.checked_entries(given)
-        self.require_every_condition(context)
-        return context
-
     def require_every_condition(self, entries: Mapping[str, Entry]) -> None:
         first_lacking = next((id for id in self.by_id if id not in entries), None)
         with located(key=first_lacking):

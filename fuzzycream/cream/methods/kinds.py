@@ -6,6 +6,7 @@ A method's class makes its kind known by stating it, so the built-in ones are im
 from collections.abc import Callable
 from typing import Any
 
+from fuzzycream._core.freezing import freeze
 from fuzzycream._core.names import choose
 from fuzzycream._core.sections import Section, as_number, as_span, as_table
 from fuzzycream.cream.cognition import FAILURE_NAMES, FAILURE_TYPES, LEAST_HEP
@@ -54,12 +55,13 @@ def build_model(
     grid = mode_map(conditions, modes, exceptions)
     nominal = {code: failure.nominal for code, failure in FAILURE_TYPES.items()}
     nominal |= _by_failure(file, "nominal", lambda value: as_number(value, LEAST_HEP, 1))
+    bounds = _by_failure(file, "bounds", lambda value: as_span(value, 0, 1))
     shared = {
         "conditions": conditions,
         "modes": modes,
         "mode_map": grid,
         "_nominal": nominal,
-        "nominal_bounds": _by_failure(file, "bounds", lambda value: as_span(value, 0, 1)),
+        "nominal_bounds": freeze(bounds),
         "gives_means": file.flag("mean", False),
     }
     return method.from_file(file, labels | shared)

@@ -18,7 +18,7 @@ from fuzzycream.cream.context.scheme import RatingScheme
 
 
 @dataclass(frozen=True)
-class Expert:
+class Expert(Frozen):
     """One of several people who rate a study's context."""
 
     name: str

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from fuzzycream._core.freezing import Frozen
 from fuzzycream._core.names import Names, listed, quoted
 from fuzzycream.cream.context.conditions import Context
 from fuzzycream.errors import FuzzyCreamError
@@ -18,7 +19,7 @@ DEPENDENCE = {"zero": math.inf, "low": 19.0, "moderate": 6.0, "high": 1.0, "comp
 
 
 @dataclass(frozen=True)
-class Step:
+class Step(Frozen):
     """One thing that a person does, and the ways in which it can fail."""
 
     id: str

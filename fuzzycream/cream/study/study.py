@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from fuzzycream._core.basics import PicklesFields, lazy
+from fuzzycream._core.freezing import Frozen, thaw
 from fuzzycream._core.notes import Note
 from fuzzycream.cream import notes as kinds
 from fuzzycream.cream.assessment.figures import Gives
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class Study(PicklesFields):
+class Study(Frozen, PicklesFields):
     """A method, a context, and a task made of steps, from `load_study`.
 
     Attributes
@@ -59,7 +60,7 @@ class Study(PicklesFields):
     @property
     def context(self) -> Context:
         """Each condition's level, score or beliefs, by id. Several experts' are pooled."""
-        return dict(self._context)
+        return thaw(self._context)
 
     @property
     def reasons(self) -> dict[str, str]:
@@ -207,4 +208,4 @@ class Study(PicklesFields):
 
 def _severity(step: StepResult) -> tuple[float, ...]:
     """What ranks the steps under a method that rates only their contexts."""
-    return step.interval[::-1] if step.interval else (step.hep or 0.0,)
+    return step.interval or (step.hep or 0.0,)
