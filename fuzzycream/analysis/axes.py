@@ -97,7 +97,9 @@ def input_axes(
         labelled: Any = vary
         named = any(known.find(key) is not None for key in labelled.keys())  # noqa: SIM118
         vary = dict(labelled.items()) if named else vary
-    names = known.labels if vary is None else [vary] if isinstance(vary, str) else list(vary)
+    if isinstance(vary, str):
+        vary = [vary]
+    names = list(known.labels if vary is None else vary)
     if not names:
         raise FuzzyCreamError(f"name at least one {known.noun} to vary.")
     low, high = box(response, base, within)

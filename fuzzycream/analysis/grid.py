@@ -219,7 +219,8 @@ def run_grid(
 
     walk = GridWalk(response, base, axes, keeps_all=count <= MOST_KEPT, hands_on=bool(on_chunk))
     total = 0.0
-    lowest = highest = (math.inf, 0)
+    lowest = (math.inf, 0)  # as in a `Tally`
+    highest = (math.inf, 0)
     region_counts = np.zeros(len(response.regions), int)
     histogram = np.zeros(response.scale.bin_count, int)
     for tally in walk.tallies(threads, on_progress):

@@ -129,7 +129,8 @@ class GridWalk:
             self.values[first : first + len(rows)] = values
             self.regions[first : first + len(rows)] = regions
         total = float(values.sum())
-        lows = highs = values
+        lows = values
+        highs = values
         if math.isnan(total):  # leave out the points where no rule fires
             lows = np.where(np.isnan(values), np.inf, values)
             highs = np.where(np.isnan(values), -np.inf, values)
