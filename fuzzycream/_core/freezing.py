@@ -58,7 +58,7 @@ def freeze(value: _Value) -> _Value:
 
 
 def thaw(value: _Value) -> _Value:
-    """The same value, with ordinary dicts and lists of its own."""
+    """A copy of the value, with ordinary dicts and lists in place of frozen ones."""
     return cast(_Value, _rebuilt(value, False))
 
 

@@ -37,7 +37,8 @@ def counted(count: int, noun: str) -> str:
 
 
 def unused_name(name: str, taken: Container[str]) -> str:
-    number, candidate = 1, name
+    number = 1
+    candidate = name
     while candidate in taken:
         number += 1
         candidate = f"{name} ({number})"

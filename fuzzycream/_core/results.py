@@ -45,13 +45,16 @@ def printable(text: str) -> str:
     return "".join(" " if unicodedata.category(each) == "Cc" else each for each in text)
 
 
+def _character_width(character: str) -> int:
+    if unicodedata.combining(character):
+        return 0
+    return 2 if unicodedata.east_asian_width(character) in "WF" else 1
+
+
 def display_width(text: str) -> int:
     if text.isascii():
         return len(text)
-    return sum(
-        0 if unicodedata.combining(each) else 1 + (unicodedata.east_asian_width(each) in "WF")
-        for each in text
-    )
+    return sum(map(_character_width, text))
 
 
 def as_list(column: Any) -> list[Any]:
@@ -133,7 +136,7 @@ class Table(NamedTuple):
 
 
 def json_ready(value: Any) -> Any:
-    """JSON has no NaN or infinity; they become null."""
+    """Replace NaN and infinity, which JSON lacks, by None at any depth."""
     if isinstance(value, dict):
         return {key: json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

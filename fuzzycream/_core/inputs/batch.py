@@ -24,7 +24,10 @@ class InvalidInput(Exception):
 
 
 def plain_row(values: Any, width: int) -> Floats | None:
-    """One case as a kernel's row, if it is a plain list or array. A Batch takes all the rest."""
+    """Convert one case, in a plain list or array, to a kernel's row.
+
+    Any other input gives None, and needs a `Batch`.
+    """
     if type(values) is np.ndarray:
         if values.size == width and values.shape[-1:] == (width,) and values.dtype.kind in "fiu":
             return np.array(values, _FLOAT64, order="C", ndmin=2) if values.ndim <= 2 else None
@@ -46,7 +49,8 @@ class Batch:
     def __init__(
         self, values: Any, schema: Schema, missing: str | None = None, nodata: object = None
     ) -> None:
-        self.schema, self._offers_missing = schema, missing is not None
+        self.schema = schema
+        self._offers_missing = missing is not None
         self._holes: Holes = checked_holes(missing, nodata)
         self.allows_missing, self.nodata = self._holes
         self._was_checked = isinstance(values, CheckedTable)
@@ -92,10 +96,14 @@ class Batch:
         return rows
 
     def _undo_rounding(self, rows: Floats, inputs: slice, dtype: np.dtype[Any]) -> None:
-        """float32 cannot hold 0.1. Take its nearest value for the range's end, or for `nodata`."""
+        """Restore the range's ends and `nodata` where a narrow float has rounded them.
+
+        float32 cannot hold 0.1, so its nearest value is taken to mean 0.1.
+        """
         if dtype.kind != "f" or dtype.itemsize >= 8:
             return
-        low, high = self.schema.low[inputs], self.schema.high[inputs]
+        low = self.schema.low[inputs]
+        high = self.schema.high[inputs]
         if math.isnan(self.nodata) and _are_small_and_whole(*low.tolist(), *high.tolist()):
             return
         meant = np.array([low, high, np.full(len(low), self.nodata)])
@@ -141,14 +149,18 @@ class Batch:
     ) -> FuzzyCreamError:
         """The error for the first refused value of `rows`. `hint` is for one out of range."""
         row, column = np.argwhere(self._refused(rows, any_finite))[0].tolist()
-        value, noun = rows[row, column], self.schema.noun
+        value = rows[row, column]
+        noun = self.schema.noun
         text = exact_text(value)
         if math.isnan(value):
-            cause, hint = f"the {noun} is NaN or missing", self._missing_hint()
+            cause = f"the {noun} is NaN or missing"
+            hint = self._missing_hint()
         elif value == self.nodata:
-            cause, hint = f"the {noun} is missing (nodata={text})", self._missing_hint()
+            cause = f"the {noun} is missing (nodata={text})"
+            hint = self._missing_hint()
         elif math.isinf(value):
-            cause, hint = f"the {noun} is infinite", ""
+            cause = f"the {noun} is infinite"
+            hint = ""
         else:
             cause = f"{text} is out of range"
             if looks_like_nodata(value):
@@ -157,7 +169,7 @@ class Batch:
         return self._fault(start + row, column, cause, hint)
 
     def _refused(self, rows: Floats, any_finite: bool = False) -> Array:
-        """Which cells are errors. A hole that is allowed excuses no other cell of its row."""
+        """Mark the invalid cells. Allowing a missing cell does not excuse the rest of its row."""
         in_range = (rows >= self.schema.low) & (rows <= self.schema.high)
         refused = ~(np.isfinite(rows) if any_finite else in_range)
         if self.allows_missing:
@@ -182,7 +194,10 @@ class Batch:
         return self.all_rows()[0]  # type: ignore[no-any-return]
 
     def warn_of_scale(self) -> None:
-        """Warn if every value fits the schema's smaller scale. The first usually settles it."""
+        """Warn if every value fits the schema's smaller scale.
+
+        The first value is usually enough to rule that out.
+        """
         if self._was_checked or not self.count:
             return
         smaller_scale = self.schema.smaller_scale
@@ -198,7 +213,10 @@ class Batch:
             warn(doubt)
 
     def _samples(self) -> Iterator[Floats]:
-        """Every row, after a few from all over: a raster may begin with a great many holes."""
+        """Yield a few rows from across the batch, and then every row.
+
+        The spread comes first because a raster may begin with many missing cells.
+        """
         for start in range(0, self.count, max(self.count // 16, 8)):
             yield self.rows(start, min(start + 8, self.count))
         for start in range(0, self.count, 4096):
@@ -206,7 +224,7 @@ class Batch:
 
 
 def _are_small_and_whole(*numbers: float) -> bool:
-    """Even float16 holds these exactly."""
+    """Whether all are whole numbers that even float16 holds exactly."""
     return all(number % 1 == 0 and abs(number) <= 2048 for number in set(numbers))
 
 

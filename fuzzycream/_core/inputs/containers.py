@@ -62,7 +62,8 @@ def named_entries(values: Any, names: Names, partial: bool = False) -> dict[int,
     be absent; every key must then be one of them, as it could be a mistyped one.
     """
     values = computed(values)
-    if (keyed := _keyed(values, names)) is not None:
+    keyed = _keyed(values, names)
+    if keyed is not None:
         chosen = _matched(keyed, names, partial)
         warn_of_rivals(keyed.keys, keyed.get, chosen, names)
         return {at: keyed.entry(key) for at, key in chosen.items()}
@@ -75,9 +76,12 @@ def named_entries(values: Any, names: Names, partial: bool = False) -> dict[int,
 
 def keys_of(values: Any, names: Names) -> list[Any]:
     """The labels among which `named_entries` would look for `names`; none for plain data."""
-    if (keyed := _keyed(values, names)) is not None:
+    keyed = _keyed(values, names)
+    if keyed is not None:
         return list(keyed.keys)
-    records = (_keyed(item, names) for item in values) if type(values) in PLAIN_LISTS else ()
+    if type(values) not in PLAIN_LISTS:
+        return []
+    records = (_keyed(item, names) for item in values)
     return list(dict.fromkeys(key for record in records if record for key in record.keys))
 
 
@@ -87,7 +91,8 @@ def other_texts(values: Any, names: Names) -> list[list[Any]]:
         records = [_keyed(record, names) for record in values]
         fields = [[r.get(at) for at in range(len(r.keys))] if r else [] for r in records]
         return [list(column) for column in zip_longest(*fields)]
-    if (keyed := _keyed(values, names)) is None:
+    keyed = _keyed(values, names)
+    if keyed is None:
         return []
     arrays = [
         as_array(keyed.get(at)) for at, key in enumerate(keyed.keys) if names.find(key) is None
@@ -178,7 +183,7 @@ def _frame(frame: Any, names: Names) -> _Keyed:
 
 
 def _named_columns(items: Sequence[Any], names: Names) -> _Keyed | None:
-    """A list of Series or DataArrays, each named after an input, is a list of columns."""
+    """Key a list of Series or DataArrays by their names, if those name inputs."""
     if not items or not all(hasattr(item, "name") and hasattr(item, "shape") for item in items):
         return None
     keys = [item.name for item in items]
@@ -188,14 +193,17 @@ def _named_columns(items: Sequence[Any], names: Names) -> _Keyed | None:
 
 
 def _data_array(array: Any, names: Names) -> _Keyed | None:
-    """One dimension runs over the inputs: that whose coordinate names them, or else the last."""
+    """Key a DataArray along the dimension whose coordinate names the inputs, or else its last."""
 
     def along(dimension: Any, keys: Sequence[Any]) -> _Keyed:
         return _Keyed(keys, lambda at: array.isel({dimension: at}, drop=True))
 
     for coordinate in array.coords.values():
         is_text = coordinate.ndim == 1 and coordinate.dtype.kind in "OSUT"
-        if is_text and _names_any(keys := coordinate.values.astype(str).tolist(), names):
+        if not is_text:
+            continue
+        keys = coordinate.values.astype(str).tolist()
+        if _names_any(keys, names):
             return along(coordinate.dims[0], keys)
     fitting = [name for name, size in array.sizes.items() if size == len(names)]
     if len(names) == 1 and (names.find(array.name) == 0 or not fitting):
@@ -257,7 +265,7 @@ def _holds_records(items: Sequence[Any], names: Names) -> bool:
             if any(each and _names_any(each.keys, names) for each in keyed):
                 return True
             items = [item for item in items if type(item) in PLAIN_LISTS]
-        elif any(_named_columns(item, names) for item in items[:1]):
+        elif _named_columns(items[0], names):
             return True
         items = list(chain.from_iterable(items))
     return False
@@ -270,10 +278,12 @@ def _from_records(records: Sequence[Any], names: Names, partial: bool) -> dict[i
     rows = []
     for number, record in enumerate(records):
         try:
-            if (keyed := _keyed(record, names)) is None:
+            keyed = _keyed(record, names)
+            if keyed is None:
                 row = named_entries(record, names, partial) or _in_order(record, names)
             else:
-                if (keys := tuple(keyed.keys)) not in matches:
+                keys = tuple(keyed.keys)
+                if keys not in matches:
                     matches[keys] = _matched(keyed._replace(strict=False), names, partial)
                 row = {at: keyed.entry(key) for at, key in matches[keys].items()}
                 if len(keys) > len(row):

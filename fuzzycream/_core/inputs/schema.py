@@ -1,4 +1,4 @@
-"""What a batch of inputs must hold, and the sign that it was given on another scale."""
+"""The names and ranges of a batch's inputs, and a check for values on a smaller scale."""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Headings that say a little more than a name, in a file or in a frame."""
+"""Matching a file's or a frame's headings, such as "x value", that add words to a name."""
 
 import re
 import tomllib
@@ -42,19 +42,23 @@ def candidates(cells: Iterable[str], names: Names) -> Candidates:
     for at, cell in enumerate(cells):
         if not 0 < len(cell) <= _NAME_LENGTH:
             continue
-        looseness, position = 0, names.find(cell)
+        looseness = 0
+        position = names.find(cell)
         if position is None and _LETTER.search(cell):
-            looseness, position = 1, find_loosely(cell, names)
-            if position is None and (parts := _BRACKETED.fullmatch(cell)):
+            looseness = 1
+            position = find_loosely(cell, names)
+            parts = _BRACKETED.fullmatch(cell) if position is None else None
+            if parts:
                 named = {find_loosely(part, names) for part in parts.groups()} - {None}
-                looseness, position = 2, named.pop() if len(named) == 1 else None
+                looseness = 2
+                position = named.pop() if len(named) == 1 else None
         if position is not None:
             found.setdefault(position, []).append((looseness, at))
     return {position: sorted(spellings) for position, spellings in found.items()}
 
 
 def respelled(keys: Sequence[Any], names: Names) -> list[Any]:
-    """The keys, with "C1" for such as "CPC1", unless another key spells that name plainly."""
+    """Replace loose keys by their names ("CPC1" by "C1"), unless another key has that name."""
     plain = {names.find(key) for key in keys} - {None}
     if len(plain) == len(names):
         return list(keys)
@@ -66,7 +70,7 @@ def respelled(keys: Sequence[Any], names: Names) -> list[Any]:
 
 
 def spell_most(keys: Sequence[Any], names: Names) -> bool:
-    """Whether most names are among the keys, loosely. A few may just label rows."""
+    """Whether the keys loosely spell most names. A few matches may only be row labels."""
     if not len(names) < 2 * len(keys) <= 2 * _MOST_KEYS:
         return False
     found = {find_loosely(key, names) for key in keys if isinstance(key, str)} - {None}
@@ -84,7 +88,9 @@ def warn_of_rivals(
         for at, key in zip(range(_MOST_KEYS), keys, strict=False)
     )
     for position, spellings in candidates(unread, names).items():
-        for _, at in spellings if position in chosen else ():
+        if position not in chosen:
+            continue
+        for _, at in spellings:
             if any(isinstance(cell, Number) and cell == cell for cell in as_array(get(at)).flat):
                 warn(
                     f"{names.labels[position]} is read from {quoted(keys[chosen[position]])}, not "
