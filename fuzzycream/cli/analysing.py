@@ -26,7 +26,7 @@ _INTERRUPTED = 130  # the status that shells give to a command ended by Ctrl-C
 
 
 class AnalysisCommand(options.ScoresCommand):
-    """Takes -5..5 for a range, where click would take it for an option."""
+    """A command that reads -5..5 as a range, where click would read an option."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         return super().parse_args(ctx, [f" {a}" if re.match(r"-\.?\d", a) else a for a in args])
@@ -88,7 +88,8 @@ class Asked(NamedTuple):
         if not self.table:
             return options.typed_scores(self.words) or None
         if self.is_system:
-            rows = values = self.read_table()
+            rows = self.read_table()
+            values = rows
         else:
             from fuzzycream.formats.tables.contexts import read_contexts
 

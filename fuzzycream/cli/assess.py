@@ -151,7 +151,7 @@ def _assessed(
 
 
 def _names_a_table(words: tuple[str, ...]) -> bool:
-    """One word may also hold a whole list of levels, with commas between them."""
+    """Whether the words name a table. One word may instead be a comma-separated list of levels."""
     from fuzzycream.formats.text import is_file
 
     is_list = words[0].count(",") > 1 and not re.search(r"\.[a-z]+$", words[0], re.IGNORECASE)

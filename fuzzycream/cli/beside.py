@@ -11,7 +11,7 @@ _CHUNK_ROWS = 10_000
 
 
 def free_names(others: Collection[str], taken: Iterable[str]) -> list[str]:
-    """`input_names`, with a note on each that changes."""
+    """Rename the columns that clash with `taken`, as `input_names` does, and note each change."""
     names = input_names(others, set(taken))
     for name, free in zip(others, names, strict=True):
         if free != name:

@@ -54,7 +54,8 @@ def figures(folder: str, format: str, model: str | None, scores: str | None) -> 
     except OSError as error:
         raise FuzzyCreamError(f"cannot make the folder {folder}: {error.strerror}.") from None
     for name, draw in drawings.items():
-        save_figure(draw, path := Path(folder, f"{name}.{format}"))
+        path = Path(folder, f"{name}.{format}")
+        save_figure(draw, path)
         click.echo(path)
 
 
@@ -86,7 +87,7 @@ def _model_figures(result: "Assessment") -> Drawings:
 
 
 def _both_flight_phases() -> "StudyResult":
-    """Guo et al. rank the failure types of the approach and the landing together."""
+    """Run the approach and the landing as one study, as Guo et al. rank their failure types."""
     import fuzzycream as fc
     from fuzzycream.formats.toml.model_file import bundled
 
@@ -117,7 +118,8 @@ def _paper_figures() -> Drawings:
 def _analysis_figures() -> Drawings:
     import fuzzycream as fc
 
-    study, model = fc.load_study("ma2016-lifting"), fc.load_model("ma2016")
+    study = fc.load_study("ma2016-lifting")
+    model = fc.load_model("ma2016")
     case = study.context
     return {
         "tornado": lambda plots: plots.tornado(fc.sweep(model, case)),

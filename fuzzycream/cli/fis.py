@@ -90,12 +90,15 @@ def fis(
 
     if clip and settings["out_of_range"] not in (None, "clip"):
         raise FuzzyCreamError("--clip and --out-of-range disagree. Give one of them.")
-    default = "clip" if clip else "allow" if settings["like"] else "error"
-    settings["out_of_range"] = settings["out_of_range"] or default
+    if clip:
+        settings["out_of_range"] = "clip"
+    elif not settings["out_of_range"]:
+        settings["out_of_range"] = "allow" if settings["like"] else "error"
     destination = Destination(format, output, [system, table or system], plot=plot, report=report)
     loaded = load_system(system)
     fallbacks = _fallbacks(loaded, no_rule, "middle" if settings["like"] else "warn")
-    whole = row = None
+    whole = None
+    row = None
     used = [] if table is None else _choices_made(loaded, fallbacks, settings)
     if table is not None:
         from fuzzycream.formats.tables.reader import read_table
@@ -143,7 +146,8 @@ def _fallbacks(system: "System", no_rule: str, default: str) -> list[str | float
         given = default
     if "=" in no_rule:
         given = options.pairs(options.split_list([no_rule]), "risk=middle")
-    for choice in given.values() if isinstance(given, dict) else [given]:
+    choices = given.values() if isinstance(given, dict) else [given]
+    for choice in choices:
         if isinstance(choice, str) and choice not in _WORDS:
             raise FuzzyCreamError(
                 f"--no-rule is warn, error, middle or a number, not {quoted(choice)}."
@@ -162,7 +166,9 @@ def _choices_made(
         for variable, choice in zip(system.outputs, fallbacks, strict=True)
         if not isinstance(choice, str)
     ]
-    samples = settings["resolution"] or (settings["like"] and MATLAB_SAMPLES)
+    samples = settings["resolution"]
+    if not samples and settings["like"]:
+        samples = MATLAB_SAMPLES
     if samples and system.kind == "mamdani":
         said.insert(0, f"Each output is sampled at {samples:,} points, and not computed exactly.")
     return said
@@ -177,7 +183,7 @@ def _outside(system: "System", table: "InputTable") -> int:
 def _evaluate(
     system: "System", table: "InputTable", fallbacks: list[str | float], settings: dict[str, Any]
 ) -> "Floats":
-    """Apply the policies here, where a row can be named as the file numbers it."""
+    """Evaluate the table. The policies are applied here, to name rows as the file numbers them."""
     import numpy as np
 
     from fuzzycream._core.inputs.batch import Batch

@@ -17,7 +17,7 @@ ENGINE_METHODS = ("auto", "diagram", "sparse", "naive")
 
 
 class ScoresCommand(click.Command):
-    """Takes -5 for a score that is out of range, where click would take it for an option."""
+    """A command that reads -5 as a score out of range, where click would read an option."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         return super().parse_args(
@@ -120,7 +120,7 @@ def names_a_table(words: Sequence[str]) -> bool:
 
 
 def split_list(words: Iterable[str]) -> list[str]:
-    """Commas separate items, except within brackets."""
+    """Split the words at their commas, except within brackets."""
     return [
         item.strip() for word in words for item in re.split(r",(?![^(]*\))", word) if item.strip()
     ]

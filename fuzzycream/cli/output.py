@@ -23,7 +23,10 @@ _EXTENSIONS = {".txt": "table", ".csv": "csv", ".json": "json", ".xlsx": "xlsx",
 
 
 class Destination:
-    """Made before the work starts, so that a bad path or format costs nothing."""
+    """Where a command's result goes, and in which format.
+
+    It is made before the work starts, so that a bad path or format is refused early.
+    """
 
     def __init__(
         self,
@@ -62,7 +65,7 @@ class Destination:
             yield sys.stdout.buffer
 
     def _stop_if_unread(self) -> None:
-        """After `| head`, the rest of a long job is of use only if a file still waits for it."""
+        """Stop if the pipe's reader has left, as after `| head`, and no file remains to write."""
         if not (self.path or self._plot or self._report) and reader_has_left():
             raise BrokenPipeError
 
@@ -76,7 +79,7 @@ class Destination:
             stream.write(_json(value, 2) + b"\n")
 
     def json_list(self, items: Iterable[Any]) -> None:
-        """One item a line, written as it comes."""
+        """Write a JSON list with one item on each line, as the items arrive."""
         with self.stream() as stream:
             lead = b"[\n"
             for item in items:
@@ -126,7 +129,7 @@ class Destination:
     def send_table(
         self, table: Table, about: Iterable[str] = (), fractions: Iterable[str] = ()
     ) -> None:
-        """`about` and `fractions` serve a workbook, as in `write_tables`."""
+        """Write a table. `about` and `fractions` apply to a workbook, as in `write_tables`."""
         if self.format == "json":
             self.json_list(records(table))
         elif self.format == "csv":
@@ -138,7 +141,7 @@ class Destination:
             self.text(table.as_text())
 
     def plot(self, draw: Callable[[Any], Any]) -> None:
-        """`draw` takes the plots module, which is imported only if there is a plot to make."""
+        """Save the plot, if one is asked for. Only then is `plots` imported, for `draw`."""
         if self._plot:
             save_figure(draw, self._plot)
 
