@@ -80,8 +80,10 @@ class Explanation(Result, Generic[_System]):
 
         A Mamdani system's rules give sets and not values, so there this is empty.
         """
-        found = {}
-        for at, name in enumerate(self.outputs if self._is_sugeno else ()):
+        found: dict[str, tuple[float | None, ...]] = {}
+        if not self._is_sugeno:
+            return freeze(found)
+        for at, name in enumerate(self.outputs):
             values = [None, *self.trace.term_values(at).tolist()]
             found[name] = tuple(values[rule.consequents[at]] for rule in self.rules)
         return freeze(found)

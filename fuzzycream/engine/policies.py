@@ -107,7 +107,10 @@ def fill_unfired(
         if not isinstance(policy, str):
             results[empty[:, at], at] = policy
     for word in ("error", "warn"):
-        if word in policies and (left := empty & [each == word for each in policies]).any():
+        if word not in policies:
+            continue
+        left = empty & [each == word for each in policies]
+        if left.any():
             row, output = divmod(int(left.argmax()), len(policies))
             tally = f"{int(left.any(axis=1).sum()):,} of {counted(len(results), 'row')}"
             return Unfired(word, row, output, tally)
@@ -115,10 +118,11 @@ def fill_unfired(
 
 
 def report(unfired: Unfired, output: str, labels: Labels, sampled: bool) -> None:
-    """Stop, or warn, as the policy says."""
+    """Raise an error or warn that no rule fired, as the policy says."""
     label = labels.row_name(unfired.row) + output
+    qualifier = " with a set that the samples hit" if sampled else ""
     cause = (
-        f"no rule fires{' with a set that the samples hit' * sampled} ({unfired.tally}). check() "
+        f"no rule fires{qualifier} ({unfired.tally}). check() "
         "shows what the rules leave uncovered; no_rule= sets a value to give."
     )
     if unfired.policy == "error":
@@ -137,7 +141,8 @@ def first_mark(batch: Batch) -> tuple[int, str, str] | None:
         # Asking about each value is slow, and a mark is vast or has at most two decimals.
         hundredths = values.clip(-1e20, 1e20) * 100
         likely = np.abs(hundredths - hundredths.round()) < 0.01
-        for value in filter(looks_like_nodata, np.unique(values[likely]).tolist()):
+        value = next(filter(looks_like_nodata, np.unique(values[likely]).tolist()), None)
+        if value is not None:
             row, column = np.argwhere(strays & (rows == value))[0].tolist()
             return start + row, names.labels[column], exact_text(value)
     return None

@@ -37,7 +37,7 @@ class Firing(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """What a system makes of the row `x`. Each part is worked out when it is first read."""
+    """The steps of a system's inference for the row `x`. Each is computed when first read."""
 
     definition: Definition
     x: Floats
@@ -61,15 +61,14 @@ class Trace:
 
         An outcome is as strong as its strongest rule, or in a Sugeno system as their sum.
         """
-        rules, operators = self.definition.rules, self.definition.operators
+        rules = self.definition.rules
+        operators = self.definition.operators
         if np.isnan(self.x).any():  # a missing value fires nothing
             return np.zeros(len(rules.weights))
         if isinstance(rules, RuleList):
             return rules.strengths(self.grades, operators)
-        both, join = (
-            PAIRWISE[operators.and_method],
-            PAIRWISE["sum" if is_sugeno(operators) else "max"],
-        )
+        both = PAIRWISE[operators.and_method]
+        join = PAIRWISE["sum" if is_sugeno(operators) else "max"]
         return np.asarray(rules.weights * _by_outcome(rules, self.grades, both, join))
 
     @lazy
@@ -95,10 +94,14 @@ class Trace:
     def _table_firings(self, table: RuleTable) -> Iterator[Firing]:
         both: Any = min if self.definition.operators.and_method == "min" else math.prod
         for terms, strength in _strongest_combinations(self.grades, both):
-            number = index = 0
+            number = 0
+            index = 0
             for offsets, term in zip(table.offsets, terms, strict=True):
-                number, index = number * len(offsets) + term, index + offsets[term]
-            if weight := float(table.weights[outcome := table.outcomes[index]]):
+                number = number * len(offsets) + term
+                index = index + offsets[term]
+            outcome = table.outcomes[index]
+            weight = float(table.weights[outcome])
+            if weight:
                 ends = tuple(table.consequents[outcome].tolist())
                 yield Firing(number + 1, tuple(t + 1 for t in terms), strength * weight, ends)
 
@@ -114,12 +117,17 @@ class Trace:
 
         In a Sugeno system every rule counts, so it is the sum of their strengths.
         """
-        found, join = {}, operator.add if is_sugeno(self.definition.operators) else max
+        found = {}
+        join = operator.add if is_sugeno(self.definition.operators) else max
         for at, variable in enumerate(self.definition.outputs):
-            found[variable.name] = heights = dict.fromkeys(labels := term_labels(variable), 0.0)
+            labels = term_labels(variable)
+            heights = dict.fromkeys(labels, 0.0)
             for number, strength in self._conclusions(at):
-                term = "not " * (number < 0) + labels[abs(number) - 1]
+                term = labels[abs(number) - 1]
+                if number < 0:
+                    term = f"not {term}"
                 heights[term] = join(heights.get(term, 0.0), strength)
+            found[variable.name] = heights
         return found
 
     def term_values(self, output: int) -> Floats:

@@ -26,9 +26,12 @@ class Conclusions:
 
     def __init__(self, outputs: Sequence[Variable], consequents: Integers, need: str) -> None:
         terms = np.array([len(variable.terms) for variable in outputs])
-        self.need, self.parts = need, list[slice]()
+        self.need = need
+        self.parts: list[slice] = []
         self.sets = set_positions(consequents, terms)
-        self.targets, found, first = np.full(consequents.shape, -1), [], 0
+        self.targets = np.full(consequents.shape, -1)
+        found = []
+        first = 0
         for at, sets in enumerate(self.sets.T):
             rules = np.flatnonzero(sets >= 0)
             if need == "each":
@@ -37,6 +40,10 @@ class Conclusions:
                 found.append(sets[rules])
             else:
                 self.targets[rules, at] = first + sets[rules]
-                found.append(np.arange(terms[at] * (1 + (sets >= terms[at]).any())))
-            self.parts.append(slice(first, first := first + len(found[-1])))
+                has_negation = (sets >= terms[at]).any()
+                set_count = 2 * terms[at] if has_negation else terms[at]
+                found.append(np.arange(set_count))
+            stop = first + len(found[-1])
+            self.parts.append(slice(first, stop))
+            first = stop
         self.set_of_target = np.concatenate(found)

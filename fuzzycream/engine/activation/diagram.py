@@ -14,7 +14,10 @@ from fuzzycream.fuzzy.rules import RuleTable, row_classes
 
 
 class Diagram(NamedTuple):
-    """`children[i][node, term]` is a node of the next layer; the last layer's are `outcomes`."""
+    """A decision diagram.
+
+    `children[i][node, term]` is a node of the next layer. The last layer's nodes are `outcomes`.
+    """
 
     children: list[Integers]
     outcomes: Integers

@@ -45,13 +45,16 @@ def _rounds(edges: Edges, false: int) -> Iterator[tuple[list[int], Integers]]:
     grades, numbers = np.unique(edges.grades, return_inverse=True)
     # Edges with the same grade and child cannot share a step, so each is ranked among its like.
     order = np.lexsort((edges.targets, numbers))
-    numbers, parents, targets = numbers[order], edges.parents[order], edges.targets[order]
+    numbers = numbers[order]
+    parents = edges.parents[order]
+    targets = edges.targets[order]
     first, pairs = row_classes(np.column_stack([numbers, targets]))
     ranks = np.arange(len(order)) - first[pairs]
     first, step_of = row_classes(np.column_stack([numbers // 3, targets, ranks]))
     steps = np.full((len(first), 5), false)
     steps[step_of, numbers % 3] = parents
-    steps[:, 3], steps[:, 4] = targets[first], 1
+    steps[:, 3] = targets[first]
+    steps[:, 4] = 1
     steps[np.unique(steps[:, 3], return_index=True)[1], 4] = 0
     for start in range(0, len(grades), 3):
         three = [*grades[start : start + 3].tolist(), false, false][:3]
@@ -74,7 +77,8 @@ def schedule_table(literals: Literals, diagram: Diagram) -> Schedule:
     """Schedule the diagram of a rule table."""
     # Terms that lead every node to the same child act as one term, whose grade is their join.
     merged: list[tuple[int, int, int]] = []
-    layers, free = [], literals.first_free
+    layers = []
+    free = literals.first_free
     for start, children in zip(literals.starts, diagram.children, strict=True):
         alike = alike_terms(children)
         grades = []
@@ -89,7 +93,9 @@ def schedule_table(literals: Literals, diagram: Diagram) -> Schedule:
     # Layers take turns in two banks of slots, which keeps the work in the nearest cache.
     outcomes = np.arange(len(diagram.outcomes))
     ends_early = len(layers) > 1 and layers[-1][1].size <= 1.5 * len(outcomes)
-    widest = max(len(outcomes) * (not ends_early), *(len(layer) for layer in diagram.children))
+    widest = max(len(layer) for layer in diagram.children)
+    if not ends_early:
+        widest = max(widest, len(outcomes))
     bank = literals.true
     for layer, (slots, children) in enumerate(layers):
         parents, columns = np.divmod(np.arange(children.size), children.shape[1])

@@ -54,7 +54,9 @@ class Conditions:
     def __init__(
         self, system: Definition, rules: RuleList, points: Sequence[Floats], hedged: bool = True
     ) -> None:
-        self._rules, self._hedged, self.complete = rules, hedged, True
+        self._rules = rules
+        self._hedged = hedged
+        self.complete = True
         firsts = itertools.accumulate((2 * len(v.terms) for v in system.inputs), initial=1)
         self._meanings, implied = zip(*map(_meanings, system.inputs, points, firsts), strict=True)
         self._implied = {term: wider for each in implied for term, wider in each.items()}
@@ -92,8 +94,10 @@ class Conditions:
                 return self._part(Power(operand, inner * outer))
             case Power(operand, number) | Scaled(operand, number):
                 inside = self._alternatives(operand)
-                if number == 1 and len(inside) == len(only := next(iter(inside), ())) == 1:
-                    return next(iter(only))
+                if number == 1 and len(inside) == 1:
+                    [only] = inside
+                    if len(only) == 1:
+                        return next(iter(only))
                 return type(part).__name__, number, inside
         return part
 
@@ -118,12 +122,14 @@ class Conditions:
         ]
 
     def exceptions(self) -> Iterator[tuple[int, int]]:
-        """A rule, and one with narrower conditions that concludes otherwise."""
+        """Yield each pair of a general rule and a narrower one that concludes differently."""
         longest = max(map(len, self._rows), default=0)
         wider = set[Hashable]().union(*self._implied.values())
         general = [each for each in self._rows if len(each) < longest or not wider.isdisjoint(each)]
+        if not general:
+            return
         holding: dict[Hashable, set[Alternative]] = defaultdict(set)
-        for alternative in self._rows if general else ():
+        for alternative in self._rows:
             for part in alternative.union(*(self._implied.get(p, ()) for p in alternative)):
                 holding[part].add(alternative)
         seen = set()

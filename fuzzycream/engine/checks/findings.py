@@ -118,13 +118,19 @@ def _overlaps(system: Definition, conditions: Conditions, unhedged: Conditions) 
 
 def check(system: Definition) -> Findings:
     rules = system.rule_list
-    plain, covered = supports(system, rules), [coverage(variable) for variable in system.inputs]
-    search, gaps = GapSearch(system, plain, covered), list[Gap]()
+    plain = supports(system, rules)
+    covered = [coverage(variable) for variable in system.inputs]
+    search = GapSearch(system, plain, covered)
+    gaps: list[Gap] = []
     doubts = [*terms.weightless_terms(system), *terms.empty_terms(system)]
     for at, variable in enumerate(system.outputs):
         useful = terms.useful_rules(system, rules, at)
-        gaps += (found := search.gaps(variable.name, useful))
-        if not found and useful.any() and (row := underflow(system, rules, plain, useful)):
+        found = search.gaps(variable.name, useful)
+        gaps += found
+        if found or not useful.any():
+            continue
+        row = underflow(system, rules, plain, useful)
+        if row:
             where = _where({v.name: [(x, x)] for v, x in zip(system.inputs, row, strict=True)})
             doubts.append(
                 f"every rule for {variable.name} is too weak for a float to hold {where}, so none "

@@ -24,33 +24,44 @@ def set_values(variable: Variable, negates: bool, x: Floats) -> Floats:
 @functools.lru_cache(64)
 def pieces_of(variable: Variable, negates: bool, least_cells: int = 1) -> Array:
     """The array of PIECE that `kernels/output/pieces.py` describes."""
-    (low, high), terms = variable.range, len(variable.terms)
+    low, high = variable.range
+    terms = len(variable.terms)
     edges = fine_edges(variable)
     if least_cells > 1:
         edges = np.union1d(edges, np.linspace(low, high, least_cells + 1))
     values = around_edges(variable, edges)
-    before, after, on_edges = np.concatenate([values, 1 - values], axis=2) if negates else values
+    if negates:
+        values = np.concatenate([values, 1 - values], axis=2)
+    before, after, on_edges = values
     # Edges that scaling merges must not leave a cell of zero width.
     scaled = (edges - low) / (high - low)
     firsts = np.searchsorted(scaled, sorted(set(scaled.tolist())))
     on_edges = np.maximum.reduceat(on_edges, firsts)
     left = np.concatenate([after[firsts[1:] - 1], on_edges[-1:]])
     right = np.concatenate([before[firsts[1:]], on_edges[-1:]])
-    start, stop = scaled[firsts, None], scaled[[*firsts[1:], -1], None]
+    start = scaled[firsts, None]
+    stop = scaled[[*firsts[1:], -1], None]
     pieces = np.zeros(left.shape, PIECE)
-    pieces["start"], pieces["stop"], pieces["at_start"] = start, stop, on_edges
-    pieces["left"], pieces["right"] = left, right
-    pieces["least"], pieces["most"] = np.minimum(left, right), np.maximum(left, right)
+    pieces["start"] = start
+    pieces["stop"] = stop
+    pieces["at_start"] = on_edges
+    pieces["left"] = left
+    pieces["right"] = right
+    pieces["least"] = np.minimum(left, right)
+    pieces["most"] = np.maximum(left, right)
     pieces["slope"] = (right - left) / np.maximum(stop - start, 1e-300)
     pieces["area"] = (stop - start) * (left + right) / 2
     pieces["moment"] = (stop - start) * (left * (2 * start + stop) + right * (start + 2 * stop)) / 6
     pieces["peak"] = np.maximum(pieces["most"], on_edges).max(axis=0)
-    pieces["summit"], pieces["low"], pieces["span"] = np.nan, low, high - low
+    pieces["summit"] = np.nan
+    pieces["low"] = low
+    pieces["span"] = high - low
     pieces["negated"][:, terms:] = True
     for term, shape in enumerate(variable.shapes):
         if shape.formula is None:
             continue
-        both, curved = pieces[:-1, term::terms], left[:-1, term] != right[:-1, term]
+        both = pieces[:-1, term::terms]
+        curved = left[:-1, term] != right[:-1, term]
         both["formula"] = np.where(curved, address_of(shape.formula), LINE)[:, None]
         both["parameters"][..., : len(shape.parameters)] = shape.parameters
         if low <= shape.summit <= high:
