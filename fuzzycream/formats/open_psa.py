@@ -86,7 +86,8 @@ def open_psa(result: StudyResult) -> bytes:
         for argument in (result.hep, error_factor, 0.95):
             _number(deviate, argument)
         _number(capped, 1.0)
-        if (sampled := capped_mean(result.hep, error_factor)) < result.hep * (1 - _NOTABLE_LOSS):
+        sampled = capped_mean(result.hep, error_factor)
+        if sampled < result.hep * (1 - _NOTABLE_LOSS):
             doubt = (
                 f"the event's lognormal is capped at 1, which lowers the mean of its samples from "
                 f"{result.hep:.3g} to {sampled:.3g}. Its point value stays {result.hep:.3g}. Use a "

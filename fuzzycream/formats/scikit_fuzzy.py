@@ -34,7 +34,7 @@ _ADVICE = {
 
 
 def _recognise(function: Any, known: tuple[str, ...], role: str) -> str:
-    """Users pass functions, not names, so go by what the function does."""
+    """Name an operator by the values that it gives, since users pass functions and not names."""
     for name in known:
         if all(abs(function(*pair) - PAIRWISE[name](*pair)) < 1e-12 for pair in _PROBES):
             return name
@@ -51,15 +51,20 @@ def _one(values: set[str], role: str, default: str) -> str:
 
 
 def _shape(universe: Any, samples: Any) -> Shape:
-    """scikit-fuzzy joins its samples by lines. Keep the corners, as a trapezoid if possible."""
-    x, y = np.asarray(universe, dtype=float), np.asarray(samples, dtype=float)
+    """Convert samples, which scikit-fuzzy joins by lines, to a shape with the same corners.
+
+    The shape is a triangle or a trapezoid if possible.
+    """
+    x = np.asarray(universe, dtype=float)
+    y = np.asarray(samples, dtype=float)
     y = np.where(np.abs(y - np.clip(y, 0, 1)) < 1e-9, np.clip(y, 0, 1), y)
     if len(x) < 2 or not (np.diff(x) > 0).all():
         raise FuzzyCreamError("its universe must rise from point to point.")
     between = y[:-2] + (y[2:] - y[:-2]) * (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
     bends = np.abs(y[1:-1] - between) > 1e-11 * np.maximum(y[:-2], y[2:])
     corners = np.concatenate([[True], bends, [True]])
-    x, y = x[corners], y[corners]
+    x = x[corners]
+    y = y[corners]
     top = np.flatnonzero(y == 1)
     if np.isin(y, (0, 1)).all() and len(top) and top[-1] - top[0] == len(top) - 1:
         a, b, c, d = x[np.clip([top[0] - 1, top[0], top[-1], top[-1] + 1], 0, len(x) - 1)]
@@ -118,9 +123,10 @@ class _Translation:
         return joined(AllOf, sides)
 
     def _activation(self, term: Any) -> Condition:
-        """A rule that reads an output's term gets the strongest of the rules that conclude it."""
+        """The condition for an output's term: the strongest of the rules that conclude it."""
         found = [(self.condition(rule), weight) for rule, weight in self.concluding[_key(term)]]
-        self.ors.update(["max"] * (len(found) > 1))
+        if len(found) > 1:
+            self.ors.add("max")
         return joined(AnyOf, [each if w == 1 else Scaled(each, w) for each, w in found])
 
 
@@ -176,23 +182,28 @@ def _statements(
                 raise FuzzyCreamError(f"rule {rules.index(rule) + 1}: the weight must lie in 0–1.")
             concluding.setdefault(_key(each.term), []).append((rule, float(each.weight)))
     _check_chains(source, rules, inputs, concluding)
-    translations, conditions = [_Translation(inputs, concluding) for _ in rules], []
+    translations = [_Translation(inputs, concluding) for _ in rules]
+    conditions = []
     for number, (rule, translation) in enumerate(zip(rules, translations, strict=True), start=1):
         with located(f"rule {number}"):
             conditions.append(translation.condition(rule))
     uses_probor = any("probor" in translation.ors for translation in translations)
-    ands, ors, statements = set[str](), set[str](), []
+    ands = set[str]()
+    ors = set[str]()
+    statements = []
     for rule, translation, condition in zip(rules, translations, conditions, strict=True):
         # Rules are accumulated by max, so separate rules can stand for an OR that is max.
         apart = separate_rules(condition) if uses_probor and translation.ors == {"max"} else None
         ands |= translation.ands
-        ors |= set() if apart else translation.ors
-        statements += [
-            Statement(part, [(position[0], position[1] + 1)], float(each.weight))
-            for part in apart or [condition]
-            for each in rule.consequent
-            if (position := _position(each.term, outputs))
-        ]
+        if not apart:
+            ors |= translation.ors
+        parts = apart or [condition]
+        for part in parts:
+            for each in rule.consequent:
+                position = _position(each.term, outputs)
+                if position:
+                    conclusion = (position[0], position[1] + 1)
+                    statements.append(Statement(part, [conclusion], float(each.weight)))
     return statements, _one(ands, "and_func", "min"), _one(ors, "or_func", "max")
 
 

@@ -50,10 +50,12 @@ class _Reader:
     def __init__(self, text: str) -> None:
         self.doubts: list[str] = []
         self._sections = split_sections(text)
-        if not (head := self._sections.get(("System", 0))):
+        head = self._sections.get(("System", 0))
+        if not head:
             raise FuzzyCreamError("it has no [System] section, so it is not a .fis file.")
         kind = head.text("Type", "mamdani").lower()
-        self._head, self._is_sugeno = head, bool(re.search("sugeno|tsk", kind))
+        self._head = head
+        self._is_sugeno = bool(re.search("sugeno|tsk", kind))
         type_2 = "2" in kind or any(key.startswith("typereduction") for key in head.entries)
         if type_2 or not (self._is_sugeno or kind == "mamdani"):
             raise FuzzyCreamError(
@@ -79,7 +81,8 @@ class _Reader:
         operators = self._operators()
         inputs = self._variables("Input", None)
         outputs = self._variables("Output", len(inputs) if self._is_sugeno else None)
-        if not (lines := self._sections.get(("Rules", 0), head).rules):
+        lines = self._sections.get(("Rules", 0), head).rules
+        if not lines:
             raise FuzzyCreamError("it has no rules. Add a [Rules] section with at least one.")
         rules = rule_array(lines, len(inputs), len(outputs), self.doubts)
         if wrong := head.miscount("NumRules", len(rules)):
@@ -96,8 +99,11 @@ class _Reader:
             for role, names in OPERATORS.items()
         }
         operators = {}
-        for role, choices in (_SUGENO_OPERATORS if self._is_sugeno else mamdani).items():
-            if name := self._head.text(key := OPERATOR_KEYS[role]):
+        allowed = _SUGENO_OPERATORS if self._is_sugeno else mamdani
+        for role, choices in allowed.items():
+            key = OPERATOR_KEYS[role]
+            name = self._head.text(key)
+            if name:
                 with self._head.at(key):
                     operators[role] = choose(key, _OCTAVE_NAMES.get(name, name), choices)
             else:
@@ -106,12 +112,16 @@ class _Reader:
         return operators
 
     def _variables(self, kind: str, slopes: int | None) -> list[Variable]:
-        """`slopes` is the number of inputs if the terms are Sugeno's, and None for fuzzy sets."""
+        """Read the inputs or the outputs.
+
+        `slopes` is the number of inputs if the terms are Sugeno's, and None for fuzzy sets.
+        """
         count = sum(each == kind for each, _ in self._sections)
         for index in range(1, max(count, 1) + 1):
             if (kind, index) not in self._sections:
                 raise FuzzyCreamError(f"the section [{kind}{index}] is missing. Add it.")
-        if wrong := self._head.miscount(key := f"Num{kind}s", count):
+        key = f"Num{kind}s"
+        if wrong := self._head.miscount(key, count):
             cause = f"{wrong} [{kind}] sections. Correct the count, or add the section."
             raise fault(self._head.line_of(key), cause)
         return [self._variable(self._sections[kind, n], slopes) for n in range(1, count + 1)]
@@ -152,7 +162,8 @@ class _Reader:
         return section.terms
 
     def _term(self, line: int, text: str, slopes: int | None) -> tuple[str, Shape]:
-        if not (match := _TERM.fullmatch(text)):
+        match = _TERM.fullmatch(text)
+        if not match:
             raise FuzzyCreamError(f"expected 'name':'shape',[numbers], got {quoted(text)}.")
         name, kind, listing, rest = match.groups()
         if not re.fullmatch(COMMENT, rest):

@@ -10,7 +10,7 @@ from fuzzycream.formats.files import replacing
 from fuzzycream.formats.fis.reader import OPERATOR_KEYS
 from fuzzycream.formats.fis.sections import MOST_LINE_LENGTH, MOST_VARIABLES
 from fuzzycream.formats.text import PathLike
-from fuzzycream.fuzzy.conditions import leaves, separate_rules
+from fuzzycream.fuzzy.conditions import Condition, leaves, separate_rules
 from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.rules import RuleList
 from fuzzycream.fuzzy.shapes.shape import FAMILIES, SUGENO_TERMS
@@ -39,7 +39,8 @@ def _variable(title: str, variable: Variable) -> Iterator[str]:
     yield from ["", f"[{title}]", f"Name={_name(variable.name)}"]
     yield from [f"Range=[{_numbers(variable.range)}]", f"NumMFs={len(variable.terms)}"]
     for number, (term, shape) in enumerate(zip(variable.terms, variable.shapes, strict=True), 1):
-        if not (kind := (FAMILIES | SUGENO_TERMS)[shape.kind].fis_name):
+        kind = (FAMILIES | SUGENO_TERMS)[shape.kind].fis_name
+        if not kind:
             raise FuzzyCreamError(
                 f".fis has no {shape.kind} shape, which {quoted(term)} of {quoted(variable.name)} "
                 f"uses. Give the term one of MATLAB's shapes, {_INSTEAD}."
@@ -49,16 +50,17 @@ def _variable(title: str, variable: Variable) -> Iterator[str]:
 
 def _plain_rules(system: Definition) -> RuleList:
     """The rules as .fis can hold them. Brackets become several rules, if that is exact."""
-    rules, operators = system.rule_list, system.operators
+    rules = system.rule_list
+    operators = system.operators
     if len(rules.columns) == len(system.inputs):
         return rules
     exact = operators.or_method == operators.aggregation == "max"
     compound = rules.is_compound
     statements = []
     for row, statement in enumerate(statements_of(rules)):
-        conditions = [statement.condition]
+        conditions: list[Condition] | None = [statement.condition]
         if compound[row]:
-            conditions = (exact and separate_rules(statement.condition)) or []
+            conditions = separate_rules(statement.condition) if exact else None
         if not conditions:
             raise FuzzyCreamError(
                 f"rule {row + 1} has a hedge or brackets that .fis cannot express. Simplify it, "
@@ -76,7 +78,8 @@ def _plain_rules(system: Definition) -> RuleList:
 
 
 def _lines(system: System) -> Iterator[str]:
-    rules, width = _plain_rules(system.definition), len(system.inputs)
+    rules = _plain_rules(system.definition)
+    width = len(system.inputs)
     if width + len(system.outputs) > MOST_VARIABLES:
         raise FuzzyCreamError(f"the limit is {MOST_VARIABLES} variables. Use fewer, {_INSTEAD}.")
     yield from ["[System]", f"Name={_name(system.name)}", f"Type='{system.kind}'", "Version=2.0"]

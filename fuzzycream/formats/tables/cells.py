@@ -39,8 +39,10 @@ class Cells:
     """A table's cases, counted from 0. A case is a row, or a column if the names run down."""
 
     def __init__(self, layout: Layout, names: Names) -> None:
-        self.layout, self.names = layout, names
-        self.named, self.others = sorted(layout.named), list(layout.others)
+        self.layout = layout
+        self.names = names
+        self.named = sorted(layout.named)
+        self.others = list(layout.others)
 
     def __len__(self) -> int:
         return len(self.layout.rows)
@@ -53,7 +55,9 @@ class Cells:
 
     def gather(self, key: Key, read: Callable[[Column, Integers], Any], cases: Any = None) -> Any:
         """What `read` gives for the key's cell in each case, or in each of `cases`."""
-        layout, cases = self.layout, slice(None) if cases is None else cases
+        layout = self.layout
+        if cases is None:
+            cases = slice(None)
         columns = [layout.grid.columns[at] for at in self._columns(key)]
         parts = [read(column, layout.rows[cases]) for column in columns]
         if len(parts) == 1:
@@ -73,7 +77,7 @@ class Cells:
         return {title: self._compact_texts(title) for title in self.others}
 
     def _compact_texts(self, title: str) -> Array:
-        """An array of strings takes far less memory than a list of them."""
+        """A column's texts as an array of strings, which takes far less memory than a list."""
         texts = np.empty(len(self), np.dtypes.StringDType())
         for start in range(0, len(self), _CHUNK_ROWS):
             part = slice(start, start + _CHUNK_ROWS)
@@ -91,13 +95,16 @@ class Cells:
     def texts(self, key: Key) -> list[str]:
         """The cells without their outer spaces. One that shows an error is refused."""
         faults = self.layout.grid.marks.faults
-        for case in np.flatnonzero(self.marked(key, faults)).tolist():
+        faulty = np.flatnonzero(self.marked(key, faults)).tolist()
+        if faulty:
+            case = faulty[0]
             raise FuzzyCreamError(faults[self.cell(case, key)], self.place(case, key))
         return [text.strip() for text in self.raw_texts(key)]
 
     def entries(self, key: Key, percents: bool = False) -> list[float | str]:
         """Each cell as a number if it is one, or else as text. With `percents`, 57% is 0.57."""
-        texts, marked = self.texts(key), self.marked(key, self.layout.grid.marks.percents)
+        texts = self.texts(key)
+        marked = self.marked(key, self.layout.grid.marks.percents)
         entries: list[float | str] = []
         for case, text in enumerate(texts):
             has_sign = text.endswith(("%", "％"))
@@ -127,7 +134,8 @@ class Cells:
         return [(grid.row_place(row), cells) for row, cells in enumerate(lines)]
 
     def keep(self, cases: Any) -> None:
-        rows, turns = self.layout.rows[cases], self.layout.turns[cases]
+        rows = self.layout.rows[cases]
+        turns = self.layout.turns[cases]
         self.layout = self.layout._replace(rows=rows, turns=turns)
 
     def summaries(self, values: Floats | None = None) -> dict[int, Summary]:
@@ -147,7 +155,7 @@ class Cells:
         return [left_out_note(named)] if named else []
 
     def doubts(self, summaries: dict[int, Summary] | None = None) -> list[str]:
-        """For the user to check: what was left out, what is hidden, and what may be no data."""
+        """Warnings about what was left out, what is hidden, and rows that may not be data."""
         found = self.summaries() if summaries is None else summaries
         doubts = [*self.layout.notes, *hidden_doubts(self.layout, self.names)]
         if found:
@@ -197,7 +205,8 @@ def open_table(
         return Merit.TABLE if suits(cells) else Merit.LEGEND, cells
 
     with located(file_name(path), file=str(path)):
-        data, cells = read_bytes(path, MOST_BYTES), None
+        data = read_bytes(path, MOST_BYTES)
+        cells = None
         if is_workbook(data):
             grid, cells = read_workbook(data, file_name(path), sheet, merit)
         else:

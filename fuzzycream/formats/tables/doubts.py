@@ -1,4 +1,4 @@
-"""Signs that a table which reads without fault still does not mean what it says."""
+"""Warnings for a table that can be read, but has hidden, shifted or wrongly scaled values."""
 
 from collections.abc import Iterator
 
@@ -15,24 +15,32 @@ _SAMPLED_ROWS = 20
 
 
 def hidden_doubts(layout: Layout, names: Names) -> Iterator[str]:
-    grid, marks = layout.grid, layout.grid.marks
+    grid = layout.grid
+    marks = layout.grid.marks
     fix = "Delete what should not count."
     if layout.header in marks.hidden_rows:
         yield f"{grid.row_place(layout.header).label} is hidden, but is read as the header. {fix}"
-    if len(rows := layout.rows[np.isin(layout.rows, list(marks.hidden_rows))]):
+    rows = layout.rows[np.isin(layout.rows, list(marks.hidden_rows))]
+    if len(rows):
         yield f"{grid.row_names(rows.tolist())}: hidden, but read as data. {fix}"
-    if columns := [
+    columns = [
         f"{grid.column_place(column).label} ({names.labels[at]})"
         for at, each in layout.named.items()
         for column in each
         if column in marks.hidden_columns
-    ]:
+    ]
+    if columns:
         yield f"{listed(columns, 5)}: hidden, but read as data. {fix}"
 
 
 def shift_doubts(layout: Layout) -> Iterator[str]:
-    """A stray or missing delimiter shifts a row. That goes unseen if numbers lie to its right."""
-    grid, header, rows = layout.grid, layout.header, layout.rows
+    """Warn of rows that a stray or missing delimiter may have shifted.
+
+    Such a shift causes no error if numbers lie to its right.
+    """
+    grid = layout.grid
+    header = layout.header
+    rows = layout.rows
     if header is None:
         return
     named = {column for each in layout.named.values() for column in each}
@@ -57,7 +65,7 @@ def shift_doubts(layout: Layout) -> Iterator[str]:
 
 
 def scale_doubts(grid: Grid, rows: Integers, scores: Floats, schema: Schema) -> Iterator[str]:
-    """The whole table, a row or a column that looks scored out of 10, or out of 1."""
+    """Warn if the whole table, a row or a column looks scored out of 10, or out of 1."""
     doubt = schema.scale_doubt(scores)
     if doubt:
         yield doubt

@@ -20,7 +20,7 @@ _WEIGHT_WORDS = ("weight", "权重")
 
 @dataclass(frozen=True, eq=False)
 class RatingTable:
-    """Each column is a list with an item for each row. An empty cell is ""."""
+    """A table's ratings and reasons, as lists with an item for each row. An empty cell is ""."""
 
     entries: dict[str, list[Any]]  # by each condition's id, not yet checked
     reasons: dict[str, list[str]]
@@ -159,7 +159,7 @@ def _expert_columns(cells: Cells) -> tuple[str | None, str | None]:
 
 
 def _holds_ratings(cells: Cells, model: Model) -> bool:
-    """False for a legend, whose cells describe the conditions and do not rate them."""
+    """Whether the cells rate the conditions. Those of a legend only describe them."""
     try:
         table = ratings_in(cells, model)
     except FuzzyCreamError:

@@ -166,7 +166,10 @@ def _is_numbering(cells: Sequence[str]) -> bool:
 
 
 def _holds_data(cells: Cells, schema: Schema) -> bool:
-    """False for a legend. Its only numbers, if any, count, weigh or bound the conditions."""
+    """Whether the cells hold data, and are not a legend.
+
+    A legend's only numbers, if any, count, weigh or bound the conditions.
+    """
     for row in np.column_stack([cells.numbers(at, slice(_SAMPLED_ROWS)) for at in cells.named]):
         is_end = (row == schema.low[cells.named]) | (row == schema.high[cells.named])
         is_legend = is_end.all() or (schema.guards_scale and np.fmax.reduce(row) <= len(row))

@@ -12,7 +12,10 @@ _PROBABILITIES = ("hep", "nominal", "median", "lowest_hep", "highest_hep", "sum 
 def write_tables(
     tables: Sequence[Table], stream: BinaryIO, about: Iterable[str], fractions: Iterable[str] = ()
 ) -> None:
-    """`about` fills the last sheet, and `fractions` names columns to show to four decimals."""
+    """Write a sheet for each table, and a last one of `about`.
+
+    `fractions` names the columns to show to four decimals.
+    """
     from fuzzycream.formats.tables.xlsx_writer import write_workbook
 
     formats = dict.fromkeys(_PROBABILITIES, "0.000E+00")

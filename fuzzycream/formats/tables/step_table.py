@@ -24,11 +24,13 @@ def _failures(text: str) -> list[str]:
     if FAILURE_NAMES.find(text) is not None:
         return [text]
     parts = [part for part in re.split(r"[,;+/&，；、]", text) if part.strip()]
-    return [
-        word
-        for part in parts
-        for word in ([part] if FAILURE_NAMES.find(part) is not None else part.split())
-    ]
+    words: list[str] = []
+    for part in parts:
+        if FAILURE_NAMES.find(part) is None:
+            words += part.split()
+        else:
+            words.append(part)
+    return words
 
 
 def _lists_failures(text: str) -> bool:
@@ -41,7 +43,9 @@ def _column(cells: Cells, position: int) -> list[Any]:
     if key in ("nominal", "error_factor"):
         return cells.entries(position, percents=key == "nominal")
     texts = cells.texts(position)
-    return [text and _failures(text) for text in texts] if key == "failure" else texts
+    if key == "failure":
+        return [_failures(text) if text else "" for text in texts]
+    return texts
 
 
 def read_steps(

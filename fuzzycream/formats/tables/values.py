@@ -35,7 +35,10 @@ def numbers_of(cells: Cells) -> Floats:
 def check_values(
     cells: Cells, values: Floats, schema: Schema, holes: Holes | None, summaries: Collection[int]
 ) -> None:
-    """Refuse what is no value, and put NaN in place of `nodata`. `holes` is None if not offered."""
+    """Refuse cells that are not numbers in range, and put NaN in place of `nodata`.
+
+    `holes` is None if the caller offers no option for missing values.
+    """
     marks = cells.layout.grid.marks
     doubtful = _thousands(cells, values, schema)
     bad = doubtful | ~((values >= schema.low) & (values <= schema.high))
@@ -54,10 +57,14 @@ def check_values(
         bad[case, bad[case].argmax() + 1 :] = False
 
     def fault(case: int, at: int) -> tuple[str, Place]:
-        cell, text = cells.cell(case, at), tidied(cells.raw_texts(at, [case])[0])
-        low, high, value = schema.low[at], schema.high[at], values[case, at]
+        cell = cells.cell(case, at)
+        text = tidied(cells.raw_texts(at, [case])[0])
+        low = schema.low[at]
+        high = schema.high[at]
+        value = values[case, at]
         span = "" if high == UNBOUNDED else f" from {exact_text(low)} to {exact_text(high)}"
-        is_percent, fix = cell in marks.percents and high > 1, f"Give a {schema.noun}{span}"
+        is_percent = cell in marks.percents and high > 1
+        fix = f"Give a {schema.noun}{span}"
         if cell in marks.faults:
             cause = marks.faults[cell]
         elif is_percent or text.endswith(("%", "％")):
@@ -79,9 +86,10 @@ def check_values(
         else:
             is_nodata = bool(np.isfinite(value))
             what = f"{quoted(text)} is {'missing' if is_nodata else 'not a number'}"
-            offer = holes and (is_nodata or means_missing(text))
             cause = f"{what if text else 'the cell is empty'}. {fix}"
-            cause += f", or pass {_MISSING_OPTION}." if offer else "."
+            if holes and (is_nodata or means_missing(text)):
+                cause += f", or pass {_MISSING_OPTION}"
+            cause += "."
         return cause, cells.place(case, at)
 
     first = [divmod(int(at), len(cells.named)) for at in np.flatnonzero(bad)[:MOST_FAULTS]]

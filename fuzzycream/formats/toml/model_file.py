@@ -115,7 +115,7 @@ def _every_key() -> list[str]:
 
 
 def _resolved(table: Mapping[str, Any]) -> dict[str, Any]:
-    """The table over its base. Its keys replace the base's; its sub-tables add to the base's."""
+    """Merge a table with its base model: keys replace the base's, and sub-tables add to them."""
     check_format(table)
     if table.get("kind") == "system":
         raise FuzzyCreamError(

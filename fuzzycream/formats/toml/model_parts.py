@@ -29,7 +29,8 @@ MOST_LEVELS = 50  # for a condition, and for the control modes
 
 def read_shape(value: object) -> Shape:
     kind = choose("shape", as_table(value).get("shape", ""), FAMILIES)
-    if (names := FAMILIES[kind].parameters) is None:
+    names = FAMILIES[kind].parameters
+    if names is None:
         return shapes.piecewise_linear(Section(value, ["shape", "points"]).get("points"))
     section = Section(value, ["shape", *names])
     return Shape(kind, tuple(map(section.get, names)))
@@ -56,7 +57,8 @@ def _refuse_clashes(names: Names) -> None:
 
 
 def _name(section: Section, key: str) -> str:
-    if not (name := section.text(key)):
+    name = section.text(key)
+    if not name:
         raise FuzzyCreamError(f"{key} is empty. Give it some text.", Place(key=key))
     return name
 

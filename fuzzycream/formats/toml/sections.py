@@ -67,7 +67,10 @@ def _advice(message: str, line: str) -> str:
 
 
 def check_path(text: str) -> str:
-    """In double quotes, "data\\new.csv" is valid TOML, but holds a line break."""
+    """Refuse a path with a control character.
+
+    In double quotes, "data\\new.csv" is valid TOML, but holds a line break.
+    """
     if re.search(r"[\b\t\n\f\r]", text):
         raise FuzzyCreamError(f"the path {text!r} holds a control character. {_BACKSLASHES}")
     return text
@@ -80,8 +83,9 @@ def naming_misplaced(table: Mapping[str, Any], top_keys: Collection[str]) -> Ite
         yield
     except FuzzyCreamError as error:
         cause = as_note(error.cause)
-        is_unknown = cause.code == UNKNOWN_NAME.code and error.key
-        key = str(cause.facts["name"]) if is_unknown else None
+        key = None
+        if cause.code == UNKNOWN_NAME.code and error.key:
+            key = str(cause.facts["name"])
         heading = (error.key or "").partition(".")[0]
         if error.key in ("format", "method") and error.key not in table:
             key = error.key
@@ -102,7 +106,7 @@ def _holds(value: object, key: str) -> bool:
 
 
 def check_format(table: Mapping[str, Any]) -> None:
-    """This comes before any other check: a newer file may have keys that this version lacks."""
+    """Check the format's version. Call it first, as a newer file may have unknown keys."""
     version = next((v for key, v in table.items() if str(key).strip().lower() == "format"), None)
     place = Place(key="format")
     if type(version) is int and version > FORMAT:

@@ -39,7 +39,8 @@ def _term(table: Any) -> tuple[str, Shape]:
 
 
 def _variable(table: Any) -> Variable:
-    section, terms = Section(table, ("name", "range", "terms")), []
+    section = Section(table, ("name", "range", "terms"))
+    terms = []
     with section.at("terms") as tables:
         for number, each in enumerate(as_list(tables), start=1):
             with located(f"term {number}", key=str(number)):
@@ -54,7 +55,8 @@ def _system(table: dict[str, Any]) -> System:
             f'it lacks kind = "{KIND}", so it is not a fuzzy system. If it is a CREAM model or a '
             "study, read it with load_model or load_study."
         )
-    section, sides = Section(table, _KEYS), []
+    section = Section(table, _KEYS)
+    sides = []
     for side in ("inputs", "outputs"):
         with section.at(side) as tables:
             variables = []
@@ -80,7 +82,7 @@ def read_system_file(path: PathLike) -> System:
 
 
 def _text(text: str) -> str:
-    """JSON's strings are TOML's too, except that TOML wants the character DEL escaped."""
+    """Quote text for TOML. Its strings are JSON's, except that DEL must be escaped."""
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 

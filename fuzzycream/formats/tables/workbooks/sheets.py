@@ -13,7 +13,8 @@ from fuzzycream.formats.tables.column import Column, ValueColumn
 from fuzzycream.formats.tables.grid import MOST_CELL_LENGTH, Grid, Marks, check_size
 from fuzzycream.formats.tables.workbooks.book import Archive, Book, Sheet
 
-_ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 _MOST_MERGED_CELLS = 10_000_000
 
 _Found = TypeVar("_Found")
@@ -26,7 +27,10 @@ SHEET_CHOSEN = NoteKind(
 class Merit(IntEnum):
     """How likely a sheet is to be the one that is meant."""
 
-    NO_NAMES, LEGEND, DOUBTFUL, TABLE = range(4)
+    NO_NAMES = 0
+    LEGEND = 1
+    DOUBTFUL = 2
+    TABLE = 3
 
 
 def is_workbook(data: bytes) -> bool:
@@ -35,7 +39,7 @@ def is_workbook(data: bytes) -> bool:
 
 @contextmanager
 def _as_damage() -> Iterator[None]:
-    """A parser reports a damaged file with whichever exception it happens to meet."""
+    """Report a parser's exception as a damaged file, since damage may raise any kind."""
     try:
         yield
     except (FuzzyCreamError, MemoryError, ImportError):
@@ -74,16 +78,25 @@ def read_workbook(
         book = _open(data)
     titles = book.visible
     if sheet is not None:
-        names, numbers = Names("sheet", book.titles), map(str, range(1, len(book.titles) + 1))
-        by_number = names.find(sheet := str(sheet)) is None and sheet in numbers
+        names = Names("sheet", book.titles)
+        numbers = map(str, range(1, len(book.titles) + 1))
+        sheet = str(sheet)
+        by_number = names.find(sheet) is None and sheet in numbers
         titles = [book.titles[int(sheet) - 1 if by_number else names.index(sheet)]]
-    best, chosen, found = -1, Grid([], 0), None
+    best = -1
+    chosen = Grid([], 0)
+    found = None
     for title in titles:
         with located(f"sheet {quoted(title)}", sheet=title), _as_damage():
             grid = _grid(book.sheet(title), title)
-        score, within = merit(grid) if len(titles) > 1 else (0, None)
+        score = 0
+        within = None
+        if len(titles) > 1:
+            score, within = merit(grid)
         if grid.columns and score > best:
-            best, chosen, found = score, grid, within
+            best = score
+            chosen = grid
+            found = within
         if best == Merit.TABLE:
             break
     with _as_damage():
@@ -94,7 +107,8 @@ def read_workbook(
 
 
 def _grid(sheet: Sheet, title: str) -> Grid:
-    rows, marks = sheet.rows, sheet.marks
+    rows = sheet.rows
+    marks = sheet.marks
     height = max([len(rows), *(row + 1 for row, _ in sheet.shown)])
     width = max([0, *map(len, rows), *(column + 1 for _, column in sheet.shown)])
     check_size(height, width)
@@ -111,7 +125,8 @@ def _grid(sheet: Sheet, title: str) -> Grid:
 
     marks.percents = {cell for cell in marks.percents if number_at(*cell) is not None}
     for (row, column), digits in sheet.digits.items():
-        if (number := number_at(row, column)) is not None and number % 1 == 0:
+        number = number_at(row, column)
+        if number is not None and number % 1 == 0:
             columns[column][row] = f"{int(number):0{digits}d}"
     _spread_merges(columns, height, marks)
     wrapped: list[Column] = [ValueColumn(values) for values in columns]
@@ -126,8 +141,10 @@ def _grid(sheet: Sheet, title: str) -> Grid:
 
 
 def _spread_merges(columns: list[list[Any]], height: int, marks: Marks) -> None:
-    """A merged cell's value is kept in its first cell, but is shown against every row."""
-    merges, marks.merges, cells = sorted(set(marks.merges)), [], 0
+    """Copy each merged cell's value, which is stored in its first cell, to all of its rows."""
+    merges = sorted(set(marks.merges))
+    marks.merges = []
+    cells = 0
     for merge in merges:
         merge = merge._replace(
             bottom=min(merge.bottom, height - 1), right=min(merge.right, len(columns) - 1)
