@@ -16,7 +16,9 @@ from fuzzycream.fuzzy.operators import PAIRWISE, Operators
 from fuzzycream.fuzzy.variable import Variable
 
 MOST_LISTED_RULES = 20_000_000
-AND, OR = 1, 2  # MATLAB's codes for the connective
+# MATLAB's codes for the connective
+AND = 1
+OR = 2
 
 
 class RuleError(FuzzyCreamError):
@@ -64,7 +66,9 @@ class RuleList:
 
     @property
     def input_count(self) -> int:
-        return max(self.columns) + (not self.compounds)
+        if self.compounds:  # they are numbered after the real inputs
+            return max(self.columns)
+        return max(self.columns) + 1
 
     @property
     def is_compound(self) -> Array:
@@ -196,13 +200,17 @@ def rules_from_array(
         )
     if array.shape[1] == width:
         array = np.column_stack([array, np.ones((len(array), 2))])
-    terms, weights, connectives = array[:, :width], array[:, width], array[:, width + 1]
+    terms = array[:, :width]
+    weights = array[:, width]
+    connectives = array[:, width + 1]
 
     faults = []
     for variable, numbers in zip(variables, terms.T, strict=True):
         if variable is not None:  # None stands for the compounds
             known = (np.abs(numbers) <= len(variable.terms)) & (numbers == np.round(numbers))
-            faults += [(int(row), variable, numbers[row]) for row in np.flatnonzero(~known)[:1]]
+            if not known.all():
+                row = int(known.argmin())
+                faults.append((row, variable, numbers[row]))
     if faults:
         row, variable, number = min(faults, key=lambda fault: fault[0])
         raise RuleError(

@@ -24,16 +24,19 @@ def turning_points(shape: Shape, edges: Floats) -> list[float]:
     if not FAMILIES[shape.kind].turns(*shape.parameters) or len(edges) < 2:
         return []
     x = np.unique(np.linspace(edges[:-1], edges[1:], 16))
-    rises = np.diff(values := shape(x))
+    values = shape(x)
+    rises = np.diff(values)
     # A step counts if it is more than rounding, for the whole shape or for a faint tail.
     moving = np.abs(rises) > np.minimum(1e-14 * values.max(), 1e-6 * values[1:] + 1e-300)
     points = []
     for before, after in itertools.pairwise(np.flatnonzero(moving)):
         if (rises[before] > 0) != (rises[after] > 0):
-            low, high = x[before], x[after + 1]
+            low = x[before]
+            high = x[after + 1]
             for _ in range(12):
                 finer = np.linspace(low, high, 33)
                 best = int(np.argmax(shape(finer) * np.sign(rises[before])))
-                low, high = finer[max(best - 1, 0)], finer[min(best + 1, 32)]
+                low = finer[max(best - 1, 0)]
+                high = finer[min(best + 1, 32)]
             points.append((low + high) / 2)
     return points
