@@ -294,7 +294,8 @@ def response_surface(
     ticks = [np.linspace(*system.inputs[at].range, 151) for at in varied]
     values |= {names.labels[at]: mesh for at, mesh in zip(varied, np.meshgrid(*ticks), strict=True)}
     results = system.evaluate(values, no_rule=np.nan)[..., which]
-    ax, shown = style.axes(ax, 5.6, 4.2), label(system.outputs[which].name)
+    ax = style.axes(ax, 5.6, 4.2)
+    shown = label(system.outputs[which].name)
     if len(varied) == 1:
         ax.plot(ticks[0], results, color=style.BLUE)
         ax.set_ylabel(shown)

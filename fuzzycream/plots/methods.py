@@ -87,7 +87,8 @@ def mode_map(model: Model, context: Any = None, ax: Axes | None = None) -> Axes:
     --------
     >>> ax = fc.plots.mode_map(fc.load_model("hollnagel-basic"))
     """
-    grid, colours = _reachable(model), style.colours(len(model.modes))
+    grid = _reachable(model)
+    colours = style.colours(len(model.modes))
     ax = style.axes(ax, 5.6, 4.8)
     _cells(ax, grid, cmap=ListedColormap(colours), vmin=-0.5, vmax=len(colours) - 0.5)
     handles: list[Any] = [
@@ -97,7 +98,8 @@ def mode_map(model: Model, context: Any = None, ax: Axes | None = None) -> Axes:
     if context is not None:
         cells, meaning = _marked_cells(model, context)
         look: Any = {"marker": "o", "color": "white", "mec": INK, "mew": 1.5, "linestyle": "none"}
-        (improved, reduced), shares = zip(*cells, strict=True), np.array([*cells.values()])
+        improved, reduced = zip(*cells, strict=True)
+        shares = np.array([*cells.values()])
         size = min(10, 130 / len(grid))
         if shares.min() == 1:
             ax.plot(reduced, improved, markersize=size, **look)
@@ -138,7 +140,8 @@ def hep_surface(model: FormulaModel, ax: Axes | None = None) -> Axes:
     possible = ~np.ma.getmaskarray(_reachable(model))
     heps = np.full(possible.shape, np.nan)
     heps[possible] = model.hep_from_counts(*np.nonzero(possible))
-    ax, norm = style.axes(ax, 7.4, 4.4), LogNorm(np.nanmin(heps), np.nanmax(heps))
+    ax = style.axes(ax, 7.4, 4.4)
+    norm = LogNorm(np.nanmin(heps), np.nanmax(heps))
     bar = ax.figure.colorbar(_cells(ax, heps, cmap="viridis", norm=norm), ax=ax, label="HEP")
     style.hep_ticks(bar.ax.yaxis, np.nanmin(heps), np.nanmax(heps))
     if len(heps.T) <= 11:  # narrower cells have no room for a number
@@ -180,7 +183,8 @@ def mode_probabilities(result: Assessment | StudyResult, ax: Axes | None = None)
             "mode_probabilities needs one context's result by a method that takes beliefs and "
             "has control modes, such as hollnagel-belief."
         )
-    ax, places = style.axes(ax, 5.6, 1.1 + 0.36 * len(modes)), range(len(modes))
+    ax = style.axes(ax, 5.6, 1.1 + 0.36 * len(modes))
+    places = range(len(modes))
     bars = ax.barh(places, list(modes.values()), 0.65, color=style.colours(len(modes)))
     ax.bar_label(bars, [f"{share:.3g}" for share in modes.values()], padding=3)
     ax.set_yticks(places, [style.label(name, 24) for name in modes])

@@ -43,9 +43,11 @@ def pareto(result: StudyResult, by: str = "count", ax: Axes | None = None) -> Ax
     >>> ax = fc.plots.pareto(fc.load_study("guo2019-approach").run())
     """
     by = choose("ranking", by, result.pareto)
-    if not (rows := result.pareto[by]):
+    rows = result.pareto[by]
+    if not rows:
         raise FuzzyCreamError(f"the study has no steps to rank by {by}.")
-    ax, places = style.axes(ax, 6.8, 1.5 + 0.3 * len(rows)), np.arange(len(rows))
+    ax = style.axes(ax, 6.8, 1.5 + 0.3 * len(rows))
+    places = np.arange(len(rows))
     ax.barh(places, [row.share for row in rows], 0.65, color=SKY, label="share")
     cumulative = [row.cumulative for row in rows]
     ax.plot(cumulative, places, "o-", color=INK, markersize=4, label="cumulative share")
@@ -111,10 +113,14 @@ def task(result: StudyResult, ax: Axes | None = None) -> Axes:
     heps = [hep for _, hep, _, _ in rows]
     dominant = result.task.dominant_step()
     least = min([hep for hep in heps if hep > 0] or [1e-6]) / 5
-    shades = [
-        BLUE if is_group else RED if text == f"{dominant.id} {dominant.description}" else GREY
-        for _, _, is_group, text in rows
-    ]
+    shades = []
+    for _, _, is_group, text in rows:
+        if is_group:
+            shades.append(BLUE)
+        elif text == f"{dominant.id} {dominant.description}":
+            shades.append(RED)
+        else:
+            shades.append(GREY)
     bars = ax.barh(
         range(len(rows)), np.maximum(heps, least) - least, 0.62, left=least, color=shades
     )

@@ -26,7 +26,8 @@ from fuzzycream.plots.style import BLUE, GREY, INK, RED, SKY, label, styled
 def _input_rows(ax: Axes, result: AnalysisResult) -> tuple[Floats, Any]:
     """A row for each input, all on one axis. Gives the rows, and a function that places values."""
     _, low, high, noun, _ = result.response.schema
-    places, shared = np.arange(len(low), dtype=float), np.ptp(low) == np.ptp(high) == 0
+    places = np.arange(len(low), dtype=float)
+    shared = np.ptp(low) == np.ptp(high) == 0
     ax.set_yticks(places, list(input_labels(result).values()))
     ax.grid(axis="y", color="#EEEEEE")
     ax.set(ylim=(len(low) - 0.4, -0.6), axisbelow=True)
@@ -45,7 +46,9 @@ def _limits_panel(ax: Axes, result: Bounds) -> None:
     ax.hlines(0, result.low, result.high, color=GREY, linewidth=1.5)
     ax.hlines(0, result.attained_low, result.attained_high, color=SKY, linewidth=9, label="found")
     output_axis(ax, "x", result, [result.low, result.high])
-    low, high, output = outward(result.low, -1, 3), outward(result.high, 1, 3), output_label(result)
+    low = outward(result.low, -1, 3)
+    high = outward(result.high, 1, 3)
+    output = output_label(result)
     span = low if low == high else f"between {low} and {high}"
     where = "" if result.no_rule_at is None else ", where a rule fires"
     ax.set(yticks=[], ylim=(-1, 1), title=f"The {output} is guaranteed to be {span}{where}")
@@ -141,9 +144,13 @@ def plan(result: Improvement, ax: Axes | None = None) -> Axes:
         return statement(ax, result.summary())
     if not result.response.continuous:
         return _level_plan(result, ax)
-    ax, response = style.axes(ax, 7.6, 2.0 + 0.27 * len(result.steps)), result.response
-    (places, placed), planned = _input_rows(ax, result), np.array(result.inputs)
-    before, after, output = placed(result.base_inputs), placed(planned), output_label(result)
+    ax = style.axes(ax, 7.6, 2.0 + 0.27 * len(result.steps))
+    response = result.response
+    places, placed = _input_rows(ax, result)
+    planned = np.array(result.inputs)
+    before = placed(result.base_inputs)
+    after = placed(planned)
+    output = output_label(result)
     ends = after, after
     if result.margin is None:
         held = ", ".join(f"±{row.off_by}: {row.share_on_target:.0%}" for row in result.robustness)
@@ -151,7 +158,8 @@ def plan(result: Improvement, ax: Axes | None = None) -> Axes:
     else:
         ends = tuple(map(placed, box(response, planned, result.margin)))
         ax.hlines(places, *ends, color="#C9E3F3", linewidth=11, label="margin")
-        limit = outward(result.guaranteed_value or 0.0, 1 if result.goal == "at most" else -1, 3)
+        direction = 1 if result.goal == "at most" else -1
+        limit = outward(result.guaranteed_value or 0.0, direction, 3)
         holds = f"Anywhere within the margin, the {output} is {result.goal} {limit}"
     changed = after != before
     ax.hlines(places[changed], before[changed], after[changed], color=BLUE, linewidth=3)
@@ -163,9 +171,11 @@ def plan(result: Improvement, ax: Axes | None = None) -> Axes:
                 after[moves], places[moves], marker, color=BLUE, ms=8, label=name, clip_on=False
             )
     for at in np.flatnonzero(changed):
-        text, x = f"{result.base_inputs[at]:g} → {planned[at]:g}", max(before[at], ends[1][at])
+        text = f"{result.base_inputs[at]:g} → {planned[at]:g}"
+        x = max(before[at], ends[1][at])
         ax.annotate(text, (x, at), (9, 0), textcoords="offset points", va="center")
-    (start, stop), ticks = ax.get_xlim(), ax.get_xticks()
+    start, stop = ax.get_xlim()
+    ticks = ax.get_xticks()
     ax.set(
         xticks=ticks[(start <= ticks) & (ticks <= stop)], xlim=(start, stop + 0.18 * (stop - start))
     )

@@ -89,7 +89,8 @@ def indices(result: Sensitivity, ax: Axes | None = None) -> Axes:
     if result.constant is not None:
         return statement(ax, result.summary())
     names = result.ranking
-    ax, places = style.axes(ax, 7.2, 1.5 + 0.32 * len(names)), np.arange(len(names))
+    ax = style.axes(ax, 7.2, 1.5 + 0.32 * len(names))
+    places = np.arange(len(names))
     for kind, found, colour, shift in (
         ("alone (first order)", result.first_order, BLUE, -0.19),
         ("with the others (total)", result.total, ORANGE, 0.19),

@@ -49,13 +49,15 @@ def curves(result: Sweep, figure: Figure | None = None) -> Figure:
     """
     expect(result, Sweep, "sweep")
     figure, grid = style.panels(figure, len(result.curves), 1.55)
-    entry, labels = result.response.words.entry, input_labels(result)
+    entry = result.response.words.entry
+    labels = input_labels(result)
     every = np.concatenate([[result.value], *(values for _, values in result.curves.values())])
     joins = "steps-mid" if result.response.scale.is_logarithmic else "default"
     for ax, (name, (tried, values)) in zip(grid, result.curves.items(), strict=True):
         ax.plot(tried, values, color=BLUE, drawstyle=joins)
         ax.plot(result.inputs[name], result.value, "o", color=RED, clip_on=False)
-        if (silent := np.isnan(values)).any():
+        silent = np.isnan(values)
+        if silent.any():
             ax.fill_between(
                 tried, 0, 1, where=silent, color="#E4E4E4", transform=ax.get_xaxis_transform()
             )
@@ -87,10 +89,13 @@ def tornado(result: Sweep, ax: Axes | None = None) -> Axes:
     >>> ax = fc.plots.tornado(fc.sweep(model, [50] * 10))
     """
     expect(result, Sweep, "sweep")
-    swings, base, entry = result.swings, result.value, result.response.words.entry
+    swings = result.swings
+    base = result.value
+    entry = result.response.words.entry
     if np.isnan(base):
         return statement(ax, result.summary())
-    ax, places = style.axes(ax, 7.2, 1.6 + 0.27 * len(swings)), range(len(swings))
+    ax = style.axes(ax, 7.2, 1.6 + 0.27 * len(swings))
+    places = range(len(swings))
     lows, highs = np.array([(low, high) for _, _, low, _, high, _ in swings]).T
     ax.barh(places, base - lows, 0.62, left=lows, color=BLUE, label="can fall to")
     ax.barh(places, highs - base, 0.62, left=base, color=RED, label="can rise to")
@@ -107,7 +112,7 @@ def tornado(result: Sweep, ax: Axes | None = None) -> Axes:
 
 
 def _cell_edges(centres: Floats) -> Floats:
-    pad = 0.5 * (len(centres) == 1)
+    pad = 0.5 if len(centres) == 1 else 0.0
     return np.concatenate([centres[:1] - pad, (centres[:-1] + centres[1:]) / 2, centres[-1:] + pad])
 
 
@@ -128,7 +133,12 @@ def _name_regions(ax: Axes, regions: Array, names: list[str], xs: Floats, ys: Fl
     for region in np.unique(regions):
         depth = ndimage.distance_transform_edt(np.pad(regions == region, 1))[1:-1, 1:-1]
         i, j = divmod(int(depth.argmax()), len(ys))
-        side = "left" if i < 0.05 * len(xs) else "right" if i > 0.95 * len(xs) else "center"
+        if i < 0.05 * len(xs):
+            side = "left"
+        elif i > 0.95 * len(xs):
+            side = "right"
+        else:
+            side = "center"
         if names[region]:
             name = label(names[region], 20)
             ax.text(xs[i], ys[j], name, size=7.5, ha=side, va="center", bbox=_PLATE)
@@ -165,9 +175,13 @@ def heat_map(result: GridSweep, ax: Axes | None = None) -> Axes:
         )
     if np.isnan(result.mean):
         return statement(ax, result.summary())
-    ax, output = style.axes(ax, 6.2, 5.0), output_label(result)
+    ax = style.axes(ax, 6.2, 5.0)
+    output = output_label(result)
     (across, xs), (up, ys) = result.axes.items()
-    x, y, low, high = _cell_edges(xs), _cell_edges(ys), result.lowest[0], result.highest[0]
+    x = _cell_edges(xs)
+    y = _cell_edges(ys)
+    low = result.lowest[0]
+    high = result.highest[0]
     of_modes = result.response.scale.is_logarithmic
     norm = LogNorm(low / 1.02, high * 1.02) if of_modes else Normalize(low, high)
     mesh = ax.pcolormesh(x, y, result.values.T, cmap="viridis", norm=norm, rasterized=True)
