@@ -48,7 +48,10 @@ def _severity(results: Assessments) -> _Severity:
 def assessment_report(
     results: Assessments, table: ContextTable | None, notes: Sequence[str], target: float | None
 ) -> bytes:
-    """The page explains the worst context, and lists the rest. `table` is where they came from."""
+    """Render a page that explains the worst context, and lists the rest.
+
+    `table` is the table that they came from, if any.
+    """
     model = results.model
     severity = _severity(results).values
     rated_count = np.count_nonzero(~np.isnan(severity))
@@ -136,7 +139,7 @@ def _all_contexts(
 
 
 def _result_columns(results: list[Assessment]) -> dict[str, Any]:
-    """Scores are short enough to list beside the HEP. Levels are summed up by their counts."""
+    """The results as columns, with the scores in full, or with the counts of levels' effects."""
     rows = []
     for each in results:
         hep = span_text(each.interval) if each.hep is None else each.hep

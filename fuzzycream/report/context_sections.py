@@ -29,7 +29,7 @@ class Explained(NamedTuple):
 
 
 def explain_context(result: Assessment, aim: Aim, study: Study | None = None) -> Explained:
-    """`study` is the one that the context belongs to, if any."""
+    """The report's opening and sections on a context. `study` is the one it belongs to, if any."""
     plan = _plan(result, aim, study)
     opening = [_guarantee(result, aim.within, study), _plan_in_brief(plan)]
     if result.scores is not None:
@@ -79,7 +79,7 @@ def method_section(model: Model) -> Section:
 
 
 def _rule_sentence(result: Assessment) -> str:
-    """Studies differ on the rule, so the report names its own and gives the other two."""
+    """Name the HEP rule, and give the HEP by the other two, since studies differ on the rule."""
     if not result.hep_by_rule:
         return ""
     others = [
@@ -117,7 +117,7 @@ def _guarantee(result: Assessment, within: float, study: Study | None) -> str:
 
 
 def _plan(result: Assessment, aim: Aim, study: Study | None) -> Improvement | None:
-    """A plan of scores has a margin, and a target by default. One of levels has neither."""
+    """Find the report's plan. Only a plan of scores has a margin, and a default target."""
     target = aim.target
     margin = None
     if result.scores is not None and result.hep is not None:

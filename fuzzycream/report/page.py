@@ -50,7 +50,7 @@ def render_page(
     notes: Sequence[str],
     sections: Sequence[Section],
 ) -> bytes:
-    """A note that the verdict already gives is not repeated."""
+    """Render the report as HTML, leaving out any note that the verdict already gives."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("fuzzycream.report", "."),
         autoescape=True,

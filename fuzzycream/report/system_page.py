@@ -99,7 +99,10 @@ def _method(system: System) -> Section:
 def system_report(
     system: System, row: Explanation[System] | None, batch: Table | None, notes: Sequence[str]
 ) -> bytes:
-    """`batch` holds a column for each output. With neither, the page describes the system."""
+    """Render the report on one row, on a batch, or with neither on the system alone.
+
+    `batch` holds a column for each output.
+    """
     kind = "Sugeno" if is_sugeno(system.operators) else "Mamdani"
     size = [counted(len(system.inputs), "input"), counted(len(system.outputs), "output")]
     about = f"It is a {kind} system with {listed(size)} and {counted(system.rule_count, 'rule')}."

@@ -19,7 +19,7 @@ def full_name(condition: Condition) -> str:
 
 
 def one_in(hep: float) -> str:
-    """The odds, where they help: not for 0, nor for more than a half."""
+    """The HEP as "about 1 in N", or nothing if it is 0 or more than a half."""
     return f"about 1 in {cell_text(round(float(f'{1 / hep:.2g}')))}" if 1e-300 < hep <= 0.5 else ""
 
 
