@@ -27,7 +27,10 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Decision:
-    """`after` is None if the plan changes nothing, or if there is no plan."""
+    """A plan, with the study before and after it.
+
+    `after` is None if the plan changes nothing, or if there is no plan.
+    """
 
     asked: tuple[Any, ...]
     plan: Improvement
@@ -39,9 +42,9 @@ class Decision:
         return self.asked == question(settings) and _same(draft, self.before.draft)
 
     def is_applied_in(self, draft: StudyDraft, settings: Settings) -> bool:
-        return bool(
-            self.after and self.asked == question(settings) and _same(draft, self.after.draft)
-        )
+        if self.after is None:
+            return False
+        return self.asked == question(settings) and _same(draft, self.after.draft)
 
 
 def _same(first: StudyDraft, second: StudyDraft) -> bool:

@@ -16,7 +16,7 @@ _DRAWING = threading.Lock()  # Matplotlib's settings are global
 
 
 def report(draft: Draft, settings: Settings) -> bytes:
-    """Once the user has asked for a plan, the report's plan has the same aim."""
+    """The HTML report. If the user has asked for a plan, the report's plan has the same aim."""
     with _DRAWING:
         if not isinstance(draft, StudyDraft):
             explained = draft.system.explain(list(draft.values))

@@ -32,7 +32,7 @@ def worded(message: str) -> Note:
 
 
 def for_the_page(messages: Iterable[str]) -> list[Note]:
-    """Some notes, most important first."""
+    """Word the notes for the page, most important first."""
     return most_important_first(map(worded, messages))
 
 
@@ -43,7 +43,10 @@ def error_text(error: FuzzyCreamError) -> str:
 
 @contextmanager
 def routed() -> Iterator[None]:
-    """While the server runs. `catch_warnings` is not safe in threads, so it is used just once."""
+    """Route warnings to `heard` for as long as the server runs.
+
+    `catch_warnings` is not safe in threads, so it is entered just once.
+    """
     with warnings.catch_warnings():
         warnings.simplefilter("always", FuzzyCreamWarning)
         usual = warnings.showwarning

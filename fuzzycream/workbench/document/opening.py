@@ -46,13 +46,13 @@ _MENDABLE = re.compile(
 
 
 def open_path(file: str) -> Draft:
-    """A file on this computer, or an example by name."""
+    """Open a file on this computer, or an example by name."""
     path = Path(file) if Path(file).is_file() else locate(file, "examples", "file or example")[1]
     return _opened(path, lambda name: path.parent / name, None)
 
 
 def open_uploads(files: Mapping[str, bytes], current: Draft) -> Draft:
-    """One file, or a study with the files that it names. A model or a table joins `current`."""
+    """Open one file, or a study with the files it names. A model or a table joins `current`."""
     with tempfile.TemporaryDirectory() as folder:
         paths = {_base(name): Path(folder, _harmless(_base(name))) for name in files}
 
@@ -152,7 +152,8 @@ def _model(method: Any, find: Finder) -> Model:
     known = bundled("models")
     if not isinstance(method, str):
         raise FuzzyCreamError(f'it needs a method, such as method = "ma2016": {listed(known)}.')
-    method, names = method.strip(), Names("method", known)
+    method = method.strip()
+    names = Names("method", known)
     if method not in known and (re.search(r"\.toml$|[/\\]", method, re.I) or _has(find, method)):
         return read_model(method, find(method))
     return load_model(names.labels[names.index(method)])
@@ -182,7 +183,7 @@ def _linked(data: Data, key: str, model: Model, find: Finder, notes: list[str]) 
 
 
 def _has_a_studys_shape(draft: StudyDraft) -> bool:
-    """Whether, given neutral ratings in place of its own, nothing else is wrong with the study."""
+    """Whether the study would load if neutral ratings replaced its own."""
     try:
         scopes = ratings.scopes(draft)
         for scope, key in itertools.product(scopes, BY_CONDITION):

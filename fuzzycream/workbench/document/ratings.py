@@ -46,10 +46,8 @@ def beliefs_in(condition: Condition, rating: Any) -> Data:
     """The rating as degrees of belief, by each level's usual name."""
     if is_real(rating) and condition.sets and 0 <= rating <= 100:
         rating = level_of(condition, rating)
-    names, given = (
-        condition.level_names,
-        rating if isinstance(rating, Mapping) else {str(rating): 1},
-    )
+    names = condition.level_names
+    given = rating if isinstance(rating, Mapping) else {str(rating): 1}
     found = {names.find(level): belief for level, belief in given.items()}
     return {names.labels[at]: belief for at, belief in found.items() if at is not None}
 
@@ -60,21 +58,24 @@ def in_form(condition: Condition, rating: Any, form: str) -> Any:
     level = max(beliefs, key=beliefs.__getitem__, default=condition.levels[0].name)
     if form != Takes.SCORES:
         return level if form == Takes.LEVELS else {level: 1}
-    position, scores = condition.level_names.index(level), outline(condition.variable)
+    position = condition.level_names.index(level)
+    scores = outline(condition.variable)
     if position == len(condition.sets):  # "not used" has no set
         return _MIDDLE_SCORE
     return round(float(scores[condition.sets[position](scores).argmax()]))
 
 
 def rebalanced(condition: Condition, beliefs: Data, level: str, belief: float) -> Data:
-    """After one belief's slider moves, the others share what is left as they did before."""
+    """Set one level's belief, and share the rest among the others in their old proportions."""
     others = {name: p for name, p in beliefs.items() if name != level and is_real(p) and 0 < p <= 1}
     if not others:
         at = condition.level_names.index(level)
         others = {condition.choices[at - 1 if at else 1].name: 1}
-    hundredths, left = {level: round(100 * belief)}, 100 - round(100 * belief)
+    hundredths = {level: round(100 * belief)}
+    left = 100 - round(100 * belief)
     while others:
-        total, name = sum(others.values()), next(iter(others))
+        total = sum(others.values())
+        name = next(iter(others))
         hundredths[name] = round(left * others.pop(name) / total)
         left -= hundredths[name]
     return {
@@ -136,12 +137,13 @@ def add_expert(draft: StudyDraft) -> StudyDraft:
 
 
 def remove_expert(draft: StudyDraft, position: int) -> StudyDraft:
-    """The last expert's ratings stay, where the study has none of its own."""
+    """Remove an expert. The last one's ratings are kept where the study has none of its own."""
     others = [each for at, each in enumerate(draft.get("experts")) if at != position]
     changes: dict[Path, Any] = {("experts",): others or None}
-    for id in () if others else draft.model.scheme.names.labels:
-        if draft.get("context", id) is None:
-            changes["context", id] = draft.get("experts", position, "context", id)
+    if not others:
+        for id in draft.model.scheme.names.labels:
+            if draft.get("context", id) is None:
+                changes["context", id] = draft.get("experts", position, "context", id)
     return draft.put(changes)
 
 
@@ -175,18 +177,22 @@ def with_method(draft: StudyDraft, method: str, model: Model) -> tuple[StudyDraf
 
     Conditions are matched by name, since C2 of one method is not C2 of another.
     """
-    names, matched = model.scheme.names, dict[str, Condition]()
+    names = model.scheme.names
+    matched = dict[str, Condition]()
     for old in draft.model.conditions:
         found = (names.find(name) for name in (old.name, *old.aliases))
-        if (at := next((at for at in found if at is not None), None)) is not None:
+        at = next((at for at in found if at is not None), None)
+        if at is not None:
             matched.setdefault(model.conditions[at].id, old)
     changes: dict[Path, Any] = {("method",): method}
     if Gives.HEP_RULES not in model.gives & draft.model.gives:
         changes["hep_rule",] = None
-    reset, dropped = [], False
+    reset = []
+    dropped = False
     for scope in scopes(draft):
         for key in BY_CONDITION:
-            before, after = draft.get(*scope, key, default={}), {}
+            before = draft.get(*scope, key, default={})
+            after = {}
             spelled = {draft.model.scheme.names.find(name): name for name in before}
             for at, new in enumerate(model.conditions):
                 old_one = matched.get(new.id)

@@ -32,23 +32,25 @@ class Axis:
 
     @classmethod
     def around(cls, parts: Sequence[Any], log: bool = False) -> "Axis":
-        """Just around all the values, but never so tight that a ripple looks like a cliff."""
+        """An axis that just holds the values, but is wide enough not to magnify tiny changes."""
         values = np.concatenate([np.empty(0), *map(np.ravel, parts)])
         values = values[values > 0 if log else np.isfinite(values)]
-        low, high = (float(values.min()), float(values.max())) if values.size else (1.0, 1.0)
+        low = float(values.min()) if values.size else 1.0
+        high = float(values.max()) if values.size else 1.0
         if log:
             return cls(low, max(high, 2 * low), log)
         room = (abs(low) or 1.0) / 10 if high - low <= 1e-9 * abs(high) else 0.0
         return cls(low - room, high + room)
 
     def in_decades(self) -> "Axis":
-        """From a power of ten up to 1."""
+        """A log axis from the power of ten at or below `low`, up to 1."""
         return Axis(10.0 ** math.floor(round(math.log10(self.low), 9)), 1.0, log=True)
 
     def at(self, value: Any) -> Any:
         """Where a value lies, from 0 to 100."""
         scale: Any = np.log10 if self.log else np.asarray
-        low, high = scale(self.low), scale(self.high)
+        low = scale(self.low)
+        high = scale(self.high)
         return (100 * (scale(np.clip(value, self.low, self.high)) - low) / (high - low)).round(2)
 
     @property
@@ -83,7 +85,8 @@ def area(x: Floats, heights: Floats) -> str:
 @functools.lru_cache(maxsize=256)
 def set_outlines(variable: Variable) -> list[tuple[str, float, float]]:
     """For each term, its region, and its peak as a place and as a value."""
-    points, axis = outline(variable), Axis(*variable.range)
+    points = outline(variable)
+    axis = Axis(*variable.range)
     grades = variable.memberships(points)
     peaks = [float(points[y >= y.max()][[0, -1]].mean()) for y in grades]
     pairs = zip(grades, peaks, strict=True)
@@ -92,10 +95,13 @@ def set_outlines(variable: Variable) -> list[tuple[str, float, float]]:
 
 def name_layout(outlines: Sequence[tuple[str, float, float]]) -> str:
     """How to space the terms' names. If no even spacing puts each over its set, they are listed."""
-    peaks, count = np.sort([place for _, place, _ in outlines]), len(outlines)
-    layout, places = "inside", (np.arange(count) + 0.5) * 100 / count
+    peaks = np.sort([place for _, place, _ in outlines])
+    count = len(outlines)
+    layout = "inside"
+    places = (np.arange(count) + 0.5) * 100 / count
     if peaks[0] < 10:
-        layout, places = "edges", np.linspace(0, 100, count)
+        layout = "edges"
+        places = np.linspace(0, 100, count)
     return layout if abs(peaks - places).max() <= 64 / count else "listed"
 
 
@@ -122,8 +128,13 @@ def free_corner(heights: Floats) -> str:
 def extent(values: Floats) -> str:
     """The least and the greatest of a curve's values."""
     found = values[np.isfinite(values)]
-    ends = dict.fromkeys(f"{end:.3g}" for end in (found.min(), found.max())) if found.size else ()
-    return " to ".join(ends) + " throughout" * (len(ends) == 1) if ends else "has no value"
+    if not found.size:
+        return "has no value"
+    least = f"{found.min():.3g}"
+    greatest = f"{found.max():.3g}"
+    if least == greatest:
+        return f"{least} throughout"
+    return f"{least} to {greatest}"
 
 
 def outward(found: Any) -> str:

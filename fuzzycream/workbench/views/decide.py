@@ -71,12 +71,8 @@ class DecideView:
             page.choose(locked=page.settings.locked - {id} | ({id} if locked else set()))
 
         with tag("div", "costs"):
-            for heading in (
-                "Condition",
-                "Now",
-                f"Cost a {'point' if self.scored else 'level'}",
-                "",
-            ):
+            unit = "point" if self.scored else "level"
+            for heading in ("Condition", "Now", f"Cost a {unit}", ""):
                 tag("span", "caption", heading)
             for condition in page.draft.model.conditions:
                 id = condition.id
@@ -96,7 +92,9 @@ class DecideView:
                 )
 
     def _start(self) -> None:
-        page, draft, settings = self.page, self.page.draft, self.page.settings
+        page = self.page
+        draft = self.page.draft
+        settings = self.page.settings
 
         def deliver(found: Decision | FuzzyCreamError) -> None:
             page.choose(
@@ -141,17 +139,19 @@ class DecideView:
         enable(self._apply, current and decision.after is not None)
         self._stop.set_visibility(running)
         self._progress.set_visibility(running)
+        if running:
+            state = "running"
+        elif applied:
+            state = "applied"
+        elif decision:
+            state = "stale"
+        else:
+            state = ""
         self._plan.show(
             render(
                 "plan",
                 decision=decision if current or applied else None,
-                state="running"
-                if running
-                else "applied"
-                if applied
-                else "stale"
-                if decision
-                else "",
+                state=state,
                 within=page.settings.within,
                 names={
                     c.id: shown_name(c, page.settings.chinese) for c in page.draft.model.conditions

@@ -56,7 +56,8 @@ def _build(page: Page) -> None:
     with tag("header", "bar"):
         tag("h1", "", "fuzzycream")
         if isinstance(page.session.draft, StudyDraft):
-            label, title = "Title of the study", page.draft.get("title")
+            label = "Title of the study"
+            title = page.draft.get("title")
             retitle = lambda text: page.put(("title",), text or None)  # noqa: E731
             controls.entry(label, "title", title, retitle, placeholder=label).classes("title")
         else:
@@ -93,14 +94,15 @@ def _navigation(page: Page) -> None:
 
 
 def _before_switching(page: Page) -> StudyDraft:
-    """Looking through the methods, one after another, loses nothing on the way."""
+    """The draft before a run of changes of method, so that trying several loses no ratings."""
     draft = page.session.past[-1] if page.session.gesture == "method" else page.draft
     assert isinstance(draft, StudyDraft)
     return draft
 
 
 def _switch(page: Page, method: str) -> None:
-    draft, said = _before_switching(page), ""
+    draft = _before_switching(page)
+    said = ""
     if method != draft.model.name:
         draft, said = ratings.with_method(draft, method, load_model(method))
     page.say(said)
@@ -147,9 +149,12 @@ def _replace(page: Page, draft: Draft, said: str) -> None:
 
 def _new(page: Page) -> None:
     old = page.session.draft
-    method, model = (
-        (old.get("method"), old.model) if isinstance(old, StudyDraft) else ("ma2016", load_model())
-    )
+    if isinstance(old, StudyDraft):
+        method = old.get("method")
+        model = old.model
+    else:
+        method = "ma2016"
+        model = load_model()
     said = "A new study, with every condition neutral. Undo brings back the last one."
     _replace(page, ratings.new_study(method, model), said)
 

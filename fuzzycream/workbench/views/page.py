@@ -27,25 +27,31 @@ class Display:
     """
 
     def __init__(self, page: "Page", classes: str) -> None:
-        self._page, self._id, self._html = page, tag("div", classes).html_id, ""
+        self._page = page
+        self._id = tag("div", classes).html_id
+        self._html = ""
 
     def show(self, html: str) -> None:
         if html != self._html:
-            self._html = self._page.unsent[self._id] = html
+            self._html = html
+            self._page.unsent[self._id] = html
 
 
 class Page:
-    """Views send their edits here, and `follow` the readings that come of them."""
+    """The state of one tab. Views send it their edits, and `follow` the resulting readings."""
 
     def __init__(self, storage: MutableMapping[str, Any], build: Callable[["Page"], None]) -> None:
-        self._storage, self._build = storage, build
+        self._storage = storage
+        self._build = build
         self._followers: list[Callable[[Reading], None]] = []
         self._faults: dict[str, Any] = {}
-        self._refreshing = self._outdated = False
+        self._refreshing = False
+        self._outdated = False
         self._latest: tuple[Path, Any] | None = None  # a field's value, not yet in the draft
         self.unsent: dict[str, str] = {}
         self.client = ui.context.client
-        self.range_job, self.plan_job = Job(), Job()
+        self.range_job = Job()
+        self.plan_job = Job()
         self.client.on_delete(self.range_job.cancel)
         self.client.on_delete(self.plan_job.cancel)
         self._root = tag("div", "workbench")
@@ -57,8 +63,10 @@ class Page:
     def session(self) -> Session:
         session: Session = self._storage["session"]
         if self._latest and isinstance(session.draft, StudyDraft):
-            (path, value), self._latest = self._latest, None
-            self._keep(session := session.edited(session.draft.put({path: value}), field_key(path)))
+            path, value = self._latest
+            self._latest = None
+            session = session.edited(session.draft.put({path: value}), field_key(path))
+            self._keep(session)
         return session
 
     @property
@@ -81,7 +89,7 @@ class Page:
         self.refresh()
 
     def put(self, path: Path, value: Any) -> None:
-        """A drag sends values faster than they are shown, so only the latest is written."""
+        """Set a field. Only the latest value is written, as a drag outpaces the display."""
         if self._latest and self._latest[0] != path:
             self._keep(self.session)
         self._latest = path, value
@@ -98,7 +106,8 @@ class Page:
 
     def rebuild(self, session: Session | None = None, focus: str | None = None) -> None:
         self._keep((session or self.session).settled())
-        self._followers, self._faults = [], {}
+        self._followers = []
+        self._faults = {}
         self.range_job.cancel()
         self._root.clear()
         with self._root:
@@ -117,7 +126,8 @@ class Page:
 
     def send(self) -> Awaitable[Any]:
         """Send the displays that have changed. Awaiting this waits until the browser has them."""
-        unsent, self.unsent = self.unsent, {}
+        unsent = self.unsent
+        self.unsent = {}
         return self.client.run_javascript(f"showDisplays({json.dumps(unsent)})", timeout=5)
 
     def fault_line(self, key: str) -> Any:
@@ -134,11 +144,18 @@ class Page:
     def say(self, text: str, failed: bool = False) -> None:
         """Report what an action did. A failure or a long message stays until it is closed."""
         self._message.clear()
-        if text:
-            with self._message, tag("div", "failed" if failed else "brief" * (len(text) < 80)):
-                tag("p", "", text)
-                close = tag("button", "", "Close", type="button")
-                close.on("click", lambda: self.say(""), args=[])
+        if not text:
+            return
+        if failed:
+            classes = "failed"
+        elif len(text) < 80:
+            classes = "brief"
+        else:
+            classes = ""
+        with self._message, tag("div", classes):
+            tag("p", "", text)
+            close = tag("button", "", "Close", type="button")
+            close.on("click", lambda: self.say(""), args=[])
 
     def refresh(self) -> None:
         self._outdated = True
@@ -150,7 +167,8 @@ class Page:
         """Read the newest draft, in a thread. Moves that come meanwhile never queue up."""
         try:
             while self._outdated and not self.client.is_deleted:
-                self._outdated, followers = False, self._followers
+                self._outdated = False
+                followers = self._followers
                 session = self.session
                 work = asyncio.ensure_future(
                     asyncio.to_thread(read, session.draft, session.settings)

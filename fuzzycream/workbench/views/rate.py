@@ -44,7 +44,8 @@ def rate_view(page: Page) -> None:
 
 
 def _toolbar(page: Page) -> None:
-    draft, scope = page.draft, page.settings.scope
+    draft = page.draft
+    scope = page.settings.scope
     with tag("div", "line toolbar"):
         with captioned("Ratings of"):
             chosen = lambda scope: page.rebuild(page.session.chosen(scope=scope))  # noqa: E731
@@ -71,8 +72,9 @@ def _toolbar(page: Page) -> None:
 
 
 def _expert_fields(page: Page, scope: Path, option: Any) -> None:
-    """`option` is the expert's entry in the menu of whose ratings are shown."""
-    name, weight = (*scope, "name"), (*scope, "weight")
+    """Add an expert's controls. `option` is their entry in the menu of whose ratings to show."""
+    name = (*scope, "name")
+    weight = (*scope, "weight")
 
     def rename(text: str) -> None:
         page.put(name, text or None)
@@ -118,9 +120,12 @@ class _Card:
     """One condition. A step or an expert shows the study's rating until it is given its own."""
 
     def __init__(self, page: Page, condition: Condition) -> None:
-        self.page, self.condition, scope = page, condition, page.settings.scope
+        self.page = page
+        self.condition = condition
+        scope = page.settings.scope
         self.path = (*scope, "context", condition.id)
-        self.key, model = field_key(self.path), page.draft.model
+        self.key = field_key(self.path)
+        model = page.draft.model
         self.name = f"{condition.id} {shown_name(condition, page.settings.chinese)}"
         self.sets: Any = None
         self.curve: Any = None
@@ -131,7 +136,8 @@ class _Card:
                 with tag("div", "line"):
                     tag("span", "badge", condition.id)
                     tag("h2", "grow", shown_name(condition, page.settings.chinese))
-                    if len(forms := model.scheme.forms(condition)) > 1:
+                    forms = model.scheme.forms(condition)
+                    if len(forms) > 1:
                         options = {each: _FORMS[each] for each in forms}
                         label = f"Rate {self.name} by"
                         select(label, f"form {self.key}", options, form, self._reform).classes(
@@ -150,7 +156,8 @@ class _Card:
             self._reason()
 
     def _rated_by_experts(self) -> list[bool]:
-        draft, id = self.page.draft, self.condition.id
+        draft = self.page.draft
+        id = self.condition.id
         count = len(draft.get("experts", default=[]))
         return [draft.get("experts", at, "context", id) is not None for at in range(count)]
 
@@ -158,7 +165,8 @@ class _Card:
         return set(self._rated_by_experts()) == {True}
 
     def _rating(self) -> Any:
-        draft, scope = self.page.draft, self.page.settings.scope
+        draft = self.page.draft
+        scope = self.page.settings.scope
         own = draft.get(*self.path)
         if (scope and own is not None) or scope[:1] == ("experts",) or not draft.get("experts"):
             return draft.get("context", self.condition.id) if own is None else own
@@ -177,7 +185,8 @@ class _Card:
         self.page.restructure(self.page.draft.put({self.path: rating}))
 
     def _level_names(self) -> list[str]:
-        chinese, levels = self.page.settings.chinese, self.condition.choices
+        chinese = self.page.settings.chinese
+        levels = self.condition.choices
         return [
             f"{shown_name(each, chinese)} {_SIGNS.get(each.effect, '')}".strip() for each in levels
         ]
@@ -206,21 +215,24 @@ class _Card:
             self._rate({k: p for k, p in (held() | {level: belief}).items() if p not in (0, "")})
 
         def dragged(level: str, belief: float) -> None:
-            self._rate(beliefs := ratings.rebalanced(condition, held(), level, belief))
+            beliefs = ratings.rebalanced(condition, held(), level, belief)
+            self._rate(beliefs)
             others = [name for name in condition.level_names.labels if name != level]
             values = {f"{self.key}.{name}": beliefs.get(name, 0) for name in others}
             self.page.client.run_javascript(f"showValues({json.dumps(values)})")
 
         with tag("div", "beliefs"):
             for level, text in zip(condition.choices, self._level_names(), strict=True):
-                key, belief = f"{self.key}.{level.name}", held().get(level.name, 0)
+                key = f"{self.key}.{level.name}"
+                belief = held().get(level.name, 0)
                 label = f"Belief that {self.name} is {level.name}"
                 tag("span", "", text)
                 controls.slider(label, key, belief, partial(dragged, level.name), (0, 1), 0.01)
                 controls.number(label, key, belief, partial(typed, level.name))
 
     def _reason(self) -> None:
-        page, scope = self.page, self.page.settings.scope
+        page = self.page
+        scope = self.page.settings.scope
         path = (*scope, "reasons", self.condition.id)
         with tag("div", "line"):
             controls.entry(
@@ -241,7 +253,8 @@ class _Card:
                 tag("span", "hint", "Some experts have their own")
 
     def show(self, reading: Reading, axis: Axis) -> None:
-        rating, variable = self._rating(), self.condition.variable if self.sets else None
+        rating = self._rating()
+        variable = self.condition.variable if self.sets else None
         if self.reset:
             draft = self.page.draft
             inherits = self.path[0] == "steps" or draft.get(*self.path[-2:]) is not None

@@ -31,14 +31,17 @@ class Mark(NamedTuple):
 
 
 def shown_name(named: Condition | Level, chinese: bool) -> str:
-    return (chinese and chinese_name(named)) or named.name
+    if chinese:
+        return chinese_name(named) or named.name
+    return named.name
 
 
 class Results:
     def __init__(self, page: Page) -> None:
         self.page = page
         self._reading = Reading(page.draft)
-        self._spans = {m.name: span for m in page.draft.model.modes if (span := hep_span(m))}
+        spans = {mode.name: hep_span(mode) for mode in page.draft.model.modes}
+        self._spans = {name: span for name, span in spans.items() if span}
         self._asked: Any = None
         self._ranges: Ranges | FuzzyCreamError | None = None
         with tag("aside", "results", aria_label="Results"):
@@ -48,10 +51,8 @@ class Results:
                 if Gives.RULES in page.draft.model.gives:
                     with tag("label", "within"):
                         tag("span", "", "Guaranteed range, if each score is right to within ±")
-                        label, within = (
-                            "Points by which each score may be off",
-                            page.settings.within,
-                        )
+                        label = "Points by which each score may be off"
+                        within = page.settings.within
                         controls.number(label, "within", within, lambda v: page.choose(within=v))
                 self._guarantee = self.page.display("result")
             self._details = self.page.display("result details")
@@ -69,12 +70,16 @@ class Results:
 
     def _ask_for_ranges(self) -> None:
         """Drop the ranges as soon as they no longer apply, and look for new ones."""
-        reading, within, job = self._reading, self.page.settings.within, self.page.range_job
+        reading = self._reading
+        within = self.page.settings.within
+        job = self.page.range_job
         if not (reading.result and reading.rating and reading.rating.scores):
-            self._asked = self._ranges = None
+            self._asked = None
+            self._ranges = None
             job.cancel()
             return
-        study, steps = reading.result.study, reading.result.steps
+        study = reading.result.study
+        steps = reading.result.steps
         own = [step.context for step in study.steps]
         asked = within, reading.context, study.context, own, steps, reading.result.task
 
@@ -84,18 +89,22 @@ class Results:
             self.page.send()
 
         if asked != self._asked:
-            self._asked, self._ranges = asked, None
+            self._asked = asked
+            self._ranges = None
             job.start(lambda: ranges(study, reading.context, within), deliver, _SETTLE_SECONDS)
 
     def _show_scale(self) -> None:
-        reading, found = self._reading, self._ranges if isinstance(self._ranges, Ranges) else None
+        reading = self._reading
+        found = self._ranges if isinstance(self._ranges, Ranges) else None
         if not (reading.result and reading.rating):
             return
-        result, rating, model = reading.result, reading.rating, reading.result.study.model
+        result = reading.result
+        rating = reading.rating
+        model = reading.result.study.model
         marks = [
-            Mark("Context", rating.interval or rating.hep, "●", found and found.context),
+            Mark("Context", rating.interval or rating.hep, "●", found.context if found else None),
             Mark("Smooth twin", reading.twin_hep, "◇"),
-            Mark("Task", result.hep if result.task else None, "■", found and found.task),
+            Mark("Task", result.hep if result.task else None, "■", found.task if found else None),
         ]
         marks = [mark for mark in marks if mark.hep is not None]
         spans = self._spans

@@ -22,7 +22,8 @@ from fuzzycream.workbench.views.charts import Axis, area, extent, render, render
 from fuzzycream.workbench.views.controls import captioned, select, tag
 from fuzzycream.workbench.views.page import Page
 
-_MOST_RULES, _MOST_STEMS = 12, 50
+_MOST_RULES = 12
+_MOST_STEMS = 50
 _FAINT = 0.005  # a Gaussian set is never quite 0
 _NO_RULE_COLOUR = "#ffffff"
 
@@ -46,7 +47,8 @@ def system_view(page: Page) -> None:
                 surface = page.display("result")
             card.set_visibility(len(cards) > 1 or len(system.outputs) > 1)
         with tag("aside", "results", aria_label="Results"):
-            outputs, rules = page.display("card result"), page.display("card result")
+            outputs = page.display("card result")
+            rules = page.display("card result")
 
     def show(reading: Reading) -> None:
         found = reading.explanation
@@ -62,7 +64,9 @@ def system_view(page: Page) -> None:
 
 
 def _input_card(page: Page, position: int, variable: Variable) -> Any:
-    key, value, (low, high) = f"input.{position}", _draft(page).values[position], variable.range
+    key = f"input.{position}"
+    value = _draft(page).values[position]
+    low, high = variable.range
 
     def moved(value: Any) -> None:
         page.edit(_draft(page).at(position, value), key)
@@ -75,10 +79,12 @@ def _input_card(page: Page, position: int, variable: Variable) -> Any:
         sets = page.display("sets")
         step = 10.0 ** math.floor(math.log10((high - low) / 100))
         controls.slider(variable.name, key, value, moved, variable.range, step)
-        curve, fault = page.display("curve result"), tag("p", "fault", role="alert")
+        curve = page.display("curve result")
+        fault = tag("p", "fault", role="alert")
 
     def show(reading: Reading, up: Axis) -> None:
-        found, error = reading.explanation, reading.error
+        found = reading.explanation
+        error = reading.error
         grades = found.memberships[variable.name].values() if found else [0] * len(variable.terms)
         sets.show(render_sets(variable, variable.terms, tuple(grade >= _FAINT for grade in grades)))
         fault.text = error.cause if error and error.column == variable.name else ""
@@ -102,8 +108,9 @@ def _input_card(page: Page, position: int, variable: Variable) -> Any:
 
 
 def _output(found: Explanation[System], variable: Variable) -> dict[str, Any]:
-    """A Mamdani output has its sets and their join. A Sugeno output has each rule's value."""
-    value, axis = found.outputs[variable.name], Axis(*variable.range)
+    """What to draw for an output: Mamdani sets and their join, or each Sugeno rule's value."""
+    value = found.outputs[variable.name]
+    axis = Axis(*variable.range)
     if is_sugeno(found.system.operators):
         pairs = zip(found.rule_values[variable.name], found.rules, strict=True)
         stems = [(z, rule.strength) for z, rule in pairs if z is not None][:_MOST_STEMS]
@@ -117,7 +124,8 @@ def _output(found: Explanation[System], variable: Variable) -> dict[str, Any]:
 
 
 def _surface_choices(page: Page) -> None:
-    system, now = _draft(page).system, page.settings.surface
+    system = _draft(page).system
+    now = page.settings.surface
 
     def chosen(slot: int, position: int) -> None:
         picked = [*now[:slot], position, *now[slot + 1 :]]
@@ -136,7 +144,8 @@ def _surface_choices(page: Page) -> None:
 
 def _picture(values: Floats, axis: Axis) -> str:
     """A PNG with a pixel for each value. Its lightness rises with the value, whatever the hue."""
-    stream, colours = io.BytesIO(), colormaps["viridis"].with_extremes(bad=_NO_RULE_COLOUR)
+    stream = io.BytesIO()
+    colours = colormaps["viridis"].with_extremes(bad=_NO_RULE_COLOUR)
     image.imsave(
         stream,
         values,
@@ -154,8 +163,10 @@ _LEGEND = _picture(np.linspace(0, 1, 64)[None], Axis(0, 1))
 
 def _surface(page: Page, reading: Reading) -> str:
     assert reading.explanation
-    found, (across, up, output) = reading.explanation, page.settings.surface
-    values, inputs = reading.surface.values.T, found.system.inputs
+    found = reading.explanation
+    across, up, output = page.settings.surface
+    values = reading.surface.values.T
+    inputs = found.system.inputs
     scale = Axis.around([values])
     return render(
         "surface",

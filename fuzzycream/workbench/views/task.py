@@ -36,7 +36,9 @@ def _known(value: Any, names: Names) -> Any:
 
 class TaskView:
     def __init__(self, page: Page) -> None:
-        self.page, self.ids, self.root = page, task.step_ids(page.draft), task.tree(page.draft)
+        self.page = page
+        self.ids = task.step_ids(page.draft)
+        self.root = task.tree(page.draft)
         self.names = {
             place: str(page.draft.get(*group_path(place), "name") or "")
             or ("group " + ".".join(str(at + 1) for at in place) if place else "the task")
@@ -80,7 +82,9 @@ class TaskView:
             controls.enable(made, 0 <= place[-1] + by < count)
 
     def _group(self, group: Node, place: Place) -> None:
-        path, name, page = group_path(place), self.names[place], self.page
+        path = group_path(place)
+        name = self.names[place]
+        page = self.page
         with tag("section", "group" if place else "group whole", aria_label=name):
             with tag("div", "line"):
                 if place:
@@ -106,16 +110,18 @@ class TaskView:
             self._add_button(place)
 
         def show(reading: Reading) -> None:
-            found: Any = reading.result and reading.result.task
-            for at in place:
-                found = found and found.parts[at]
+            found: Any = reading.result.task if reading.result else None
+            if found:
+                for at in place:
+                    found = found.parts[at]
             hep = found.hep if isinstance(found, GroupResult) else None
             outcome.show(render("share", hep=hep))
 
         page.follow(show)
 
     def _combination(self, path: Path, name: str) -> None:
-        keys, usual = ("logic", "dependent", "exact"), (SERIAL, True, False)
+        keys = ("logic", "dependent", "exact")
+        usual = (SERIAL, True, False)
         logic, *flags = (
             self.page.draft.get(*path, key, default=each)
             for key, each in zip(keys, usual, strict=True)
@@ -130,7 +136,10 @@ class TaskView:
         select(f"How the parts of {name} combine", f"logic {path}", _COMBINATIONS, now, chosen)
 
     def _place_select(self, part: Place | str, name: str, now: tuple[Place, bool]) -> None:
-        """Where a step or a group stands. A group cannot go inside itself, nor be a recovery."""
+        """Add the menu that moves a step or a group.
+
+        A group cannot go inside itself, nor be a recovery.
+        """
         is_step = isinstance(part, str)
         places = [place for place in self.names if is_step or place[: len(part)] != part]
         options = {(place, False): f"In {self.names[place]}" for place in places}
@@ -142,8 +151,10 @@ class TaskView:
         select(f"Place of {name}", f"place {part}", options, now, chosen).classes("small")
 
     def _step(self, id: str, group: Place, position: int | None) -> None:
-        """`position` is the step's among the group's parts, and None for its recovery."""
-        page, name, path = self.page, f"step {id}", ("steps", self.ids.index(id))
+        """Add a step's card. `position` is its index in the group, or None for the recovery."""
+        page = self.page
+        name = f"step {id}"
+        path = ("steps", self.ids.index(id))
         with tag("article", "card step", aria_label=name):
             with tag("div", "line"):
                 if position is None:
@@ -174,7 +185,10 @@ class TaskView:
             result = reading.result
             step = result.steps[path[1]] if result else None
             share = result.shares.get(id) if result and position is not None else None
-            outcome.show(render("share", hep=step and (step.interval or step.hep), share=share))
+            hep = None
+            if step:
+                hep = step.interval or step.hep
+            outcome.show(render("share", hep=hep, share=share))
 
         page.follow(show)
 
@@ -191,7 +205,9 @@ class TaskView:
         fault = self.page.fault_line(key)
 
     def _cognition(self, path: Path, name: str) -> None:
-        page, activity, failure = self.page, (*path, "activity"), (*path, "failure")
+        page = self.page
+        activity = (*path, "activity")
+        failure = (*path, "failure")
         with captioned("Activity"):
             now = _known(page.draft.get(*activity), Names("activity", DEMANDS))
             options = {None: "not given"} | {each: each for each in DEMANDS}
@@ -203,9 +219,8 @@ class TaskView:
                 partial(page.put, activity),
             )
         given = page.draft.get(*failure, default=[])
-        codes = [
-            _known(each, FAILURE_NAMES) for each in (given if isinstance(given, list) else [given])
-        ]
+        failures = given if isinstance(given, list) else [given]
+        codes = [_known(each, FAILURE_NAMES) for each in failures]
 
         def set_failure(at: int, code: str | None) -> None:
             count = len(codes)
