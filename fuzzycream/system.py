@@ -301,7 +301,8 @@ class System(PicklesFields):
         if batch.count != 1:
             batch.only_row("Use evaluate() for several.")
         how = policies.settings(method, threads, resolution, out_of_range, like)
-        [results], [row] = self._run(batch, how, no_rule, like, math.nan), batch.rows(0, 1)
+        [results] = self._run(batch, how, no_rule, like, math.nan)
+        [row] = batch.rows(0, 1)
         row = np.where(row == batch.nodata, np.nan, row)
         if how.out_of_range == "clip":
             row = row.clip(self.schema.low, self.schema.high)
@@ -375,7 +376,8 @@ class System(PicklesFields):
             **{role: old if new is None else new for role, old, new in pairs},
             name=self.name if name is None else name,
         )
-        if (depth := vars(self).get("_origin", (None, 0))[1]) < _LONGEST_CHAIN:
+        _, depth = vars(self).get("_origin", (None, 0))
+        if depth < _LONGEST_CHAIN:
             vars(system)["_origin"] = self, depth + 1
         return system
 
@@ -441,14 +443,17 @@ class System(PicklesFields):
         if like and self._mirror:
             mirrored = self._mirror.evaluator.evaluate(batch, how).outputs
             policies.warn_of_magnitude(self.operators.defuzzifier, results, mirrored)
-        if not complete and (unfired := policies.fill_unfired(results, missing, fallbacks)):
+        if complete:
+            return results
+        unfired = policies.fill_unfired(results, missing, fallbacks)
+        if unfired:
             sampled = how.resolution is not None and self.kind == "mamdani"
             policies.report(unfired, self.outputs[unfired.output].name, batch.labels, sampled)
         return results
 
     @lazy
     def _mirror(self) -> "System | None":
-        """For som, the system that gives lom, and the reverse; if an output can be below 0."""
+        """This system with som and lom swapped, if it uses one and an output can be below 0."""
         other = {"som": "lom", "lom": "som"}.get(self.operators.defuzzifier)
         signed = any(variable.range[0] < 0 for variable in self.outputs)
         return self.replace(defuzzifier=other) if other and signed else None
@@ -461,9 +466,10 @@ class System(PicklesFields):
 
     @lazy
     def evaluator(self) -> "Evaluator":
-        """What runs the system. It is built on first use, as it needs numba."""
+        """The engine that runs the system. It is built on first use, as it needs numba."""
         from fuzzycream.engine.evaluator import Evaluator
 
         origin, _ = vars(self).pop("_origin", (None, 0))  # what `replace` made this system from
         definition = self.inputs, self.outputs, self.definition.rules, self.operators
-        return Evaluator(*definition, previous=origin and origin.evaluator)
+        previous = None if origin is None else origin.evaluator
+        return Evaluator(*definition, previous=previous)
