@@ -86,7 +86,7 @@ def as_note(message: str | Warning) -> Note:
 def most_important_first(notes: Iterable[Note], said: Iterable[Note] = ()) -> list[Note]:
     """The notes in order of rank, without any that repeats an earlier one or one in `said`.
 
-    Two notes of the same facts are no repeats if each is about a place of its own.
+    A note about a place repeats only one about the same place.
     """
     places: dict[tuple[str, str], set[str]] = defaultdict(set)
     for note in said:
@@ -94,7 +94,7 @@ def most_important_first(notes: Iterable[Note], said: Iterable[Note] = ()) -> li
     kept = []
     for note in notes:
         earlier = places[note.code, note.statement]
-        is_repeat = earlier and (not note.place or "" in earlier or note.place in earlier)
+        is_repeat = note.place in earlier if note.place else bool(earlier)
         if not is_repeat:
             earlier.add(note.place)
             kept.append(note)

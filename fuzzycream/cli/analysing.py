@@ -53,9 +53,9 @@ def subject_options(command: _Command) -> _Command:
     command = click.option(
         "--output-name", metavar="NAME", help="Which output, if a system has several."
     )(command)
+    command = click.option("--method", metavar="NAME|FILE", help="The same as --model.")(command)
     return click.option(
         "--model",
-        "--method",
         "-m",
         default="ma2016",
         show_default=True,
@@ -118,7 +118,7 @@ def ask(words: Sequence[str], settings: dict[str, Any], levels: bool = False) ->
     from fuzzycream.formats.system_files import is_system_file
     from fuzzycream.formats.text import is_file
 
-    source = settings.pop("model")
+    source = options.one_model(settings.pop("model"), settings.pop("method"))
     study = settings.pop("study", None)
     path = settings["output"]
     settings["output"] = settings.pop("output_name")
@@ -151,7 +151,8 @@ def _load(source: str, study: str | None, is_system: bool) -> tuple["Subject", l
         return load_model(source), [source]
     from fuzzycream.formats.toml.study_file import load_study
 
-    if click.get_current_context().get_parameter_source("model") != ParameterSource.DEFAULT:
+    given_by = click.get_current_context().get_parameter_source
+    if {given_by("model"), given_by("method")} != {ParameterSource.DEFAULT}:
         raise FuzzyCreamError("a study names its own model. Leave out --model.")
     loaded = load_study(study)
     return loaded, list(loaded.files)

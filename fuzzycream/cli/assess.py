@@ -1,10 +1,10 @@
 """fuzzycream assess"""
 
+import difflib
 import re
 from typing import TYPE_CHECKING, Any
 
 import click
-from click.core import ParameterSource
 
 from fuzzycream.cli import options
 from fuzzycream.errors import FuzzyCreamError
@@ -19,6 +19,9 @@ class _MethodOrModel(click.Choice):  # type: ignore[type-arg]  # not generic in 
     """One of the engine's methods, or else a model, which a study calls its method."""
 
     def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        # A slip in the name of one of the engine's methods is no unknown model.
+        if value not in self.choices and difflib.get_close_matches(value, self.choices, cutoff=0.8):
+            return super().convert(value, param, ctx)
         return value
 
 
@@ -101,10 +104,7 @@ def assess(
     from fuzzycream.formats.toml.model_file import load_model
 
     if method not in options.ENGINE_METHODS:
-        source = click.get_current_context().get_parameter_source("model")
-        if source is not ParameterSource.DEFAULT and model != method:
-            raise FuzzyCreamError("--method and --model name two models. Give one of them.")
-        model = method
+        model = options.one_model(model, method)
         method = "auto"
     loaded = load_model(model)
     if hep_rule:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 import click
+from click.core import ParameterSource
 
 from fuzzycream._core.names import quoted
 from fuzzycream.errors import FuzzyCreamError
@@ -109,6 +110,14 @@ def number_or_text(word: str) -> float | str:
         else word
     )
     return float(plain) if _NUMBER.fullmatch(plain) else word.strip()
+
+
+def one_model(model: str, method: str | None) -> str:
+    """The model that --model or --method names."""
+    source = click.get_current_context().get_parameter_source("model")
+    if method not in (None, model) and source is not ParameterSource.DEFAULT:
+        raise FuzzyCreamError("--method and --model name two models. Give one of them.")
+    return method or model
 
 
 def names_a_table(words: Sequence[str]) -> bool:

@@ -117,7 +117,7 @@ def _all_contexts(
 ) -> Section:
     title = f"Contexts, highest {_severity(results).name} first"
     if len(order) > MOST_ROWS:
-        title = f"The {MOST_ROWS:,} highest HEPs of {len(results):,}"
+        title = f"The {MOST_ROWS:,} highest {_severity(results).name}s of {len(results):,}"
     rows = order[:MOST_ROWS].tolist()
     columns: dict[str, Any] = {"in the file": [table.row_name(row) for row in rows]}
     found = _result_columns([results[row] for row in rows])

@@ -102,3 +102,12 @@ def test_an_incomplete_context_keeps_the_caveat():
     twin = fc.load_model("ma2016-smooth")
     results = twin.assess_all([["deficient", *CASE[1:9], None]], missing="nan")
     assert [note.code for note in results[0].notes] == ["missing-rating", "caveat"]
+
+
+def test_a_steps_doubt_is_kept_beside_the_same_doubt_about_the_context():
+    context = fc.load_study("sun2012-submarine").context
+    nearly = {"C7": {"day": 0.5, "night": 0.499}}
+    step = {"id": "1", "failure": "E1", "context": {"C7": {"day": 0.6, "night": 0.399}}}
+    study = {"method": "hollnagel-extended", "context": context | nearly, "steps": [step]}
+    notes = fc.load_study(study).run().notes
+    assert [note.place for note in notes if note.code == "beliefs-rescaled"] == ["", "Step 1"]

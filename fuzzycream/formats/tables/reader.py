@@ -145,7 +145,8 @@ def read_table(
     ) as cells:
         doubts = _check_layout(cells, schema)
         values = numbers_of(cells)
-        found = cells.summaries(np.where(values == nodata, np.nan, values) if nodata else values)
+        present = values if nodata is None else np.where(values == nodata, np.nan, values)
+        found = cells.summaries(present)
         if drops and found:
             doubts += cells.drop_summaries(found)
             values = np.delete(values, list(found), axis=0)
