@@ -88,6 +88,9 @@ def test_method_names_a_model_on_the_command_line(cli):
     assert "hollnagel-basic" in cli("assess", *CASE, "--method", "hollnagel", status=2).stderr
     both = cli("assess", *levels, "--method", "sun2012", "--model", "he2008-basic", status=2)
     assert "two models" in both.stderr
+    both = cli("sweep", *CASE, "--method", "ma2016", "--model", "ma2016-smooth", status=2)
+    assert "two models" in both.stderr
+    assert "'sparse'" in cli("assess", *CASE, "--method", "sparce", status=2).stderr
 
 
 def test_what_a_model_or_a_study_holds_cannot_be_changed():
