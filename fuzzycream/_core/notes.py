@@ -86,16 +86,15 @@ def as_note(message: str | Warning) -> Note:
 def most_important_first(notes: Iterable[Note], said: Iterable[Note] = ()) -> list[Note]:
     """The notes in order of rank, without any that repeats an earlier one or one in `said`.
 
-    A note about a place repeats only one about the same place.
+    A note about a place is no repeat of an earlier one about another place, or about the whole.
     """
+    already_said = {(note.code, note.statement) for note in said}
     places: dict[tuple[str, str], set[str]] = defaultdict(set)
-    for note in said:
-        places[note.code, note.statement].add(note.place)
     kept = []
     for note in notes:
         earlier = places[note.code, note.statement]
         is_repeat = note.place in earlier if note.place else bool(earlier)
-        if not is_repeat:
+        if not is_repeat and (note.code, note.statement) not in already_said:
             earlier.add(note.place)
             kept.append(note)
     return sorted(kept, key=lambda note: note.rank)

@@ -7,6 +7,7 @@ import typing
 import pytest
 
 import fuzzycream as fc
+from fuzzycream._core.notes import most_important_first
 from fuzzycream.formats.toml.model_file import bundled
 from samples import CASE, tipper
 
@@ -112,5 +113,5 @@ def test_a_steps_doubt_is_kept_beside_the_same_doubt_about_the_context():
     nearly = {"C7": {"day": 0.5, "night": 0.499}}
     step = {"id": "1", "failure": "E1", "context": {"C7": {"day": 0.6, "night": 0.399}}}
     study = {"method": "hollnagel-extended", "context": context | nearly, "steps": [step]}
-    notes = fc.load_study(study).run().notes
+    notes = most_important_first(fc.load_study({"format": 1} | study).run().notes)
     assert [note.place for note in notes if note.code == "beliefs-rescaled"] == ["", "Step 1"]
