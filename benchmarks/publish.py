@@ -72,11 +72,14 @@ def sections(records: list[dict]) -> str:
     return "\n\n".join(parts)
 
 
-def _bars(ax: Axes, title: str, times: Figures) -> None:
-    bars = ax.barh(
-        list(times), [seconds * 1e9 for seconds in times.values()], 0.6, color=style.BLUE, log=True
-    )
-    ax.bar_label(bars, list(map(duration, times.values())), padding=3)
+def _dots(ax: Axes, title: str, times: Figures) -> None:
+    """A bar's length would mean nothing on a log axis, which has no zero."""
+    ax.semilogx([seconds * 1e9 for seconds in times.values()], list(times), "o", color=style.BLUE)
+    for name, seconds in times.items():
+        place = (seconds * 1e9, name)
+        ax.annotate(duration(seconds), place, (6, 0), textcoords="offset points", va="center")
+    ax.grid(axis="y", color="#EEEEEE")
+    ax.margins(y=0.12)
     ax.set(title=title, xlabel="Time for a row", xlim=(5, max(times.values()) * 3e10))
     ax.xaxis.set_major_locator(ticker.FixedLocator([1e3, 1e6, 1e9]))
     ax.xaxis.set_major_formatter(lambda nanoseconds, _: duration(nanoseconds / 1e9))
@@ -89,12 +92,12 @@ def draw(t: Figures) -> Figure:
     figure = Figure(figsize=(10, 5.6), layout="constrained")
     top, bottom = figure.subfigures(2, 1)
     (paths, peers), (contexts, conditions, threads) = top.subplots(1, 2), bottom.subplots(1, 3)
-    _bars(paths, "Ma's 186,624 rules, one thread", {name: t[key] for key, name in PATHS.items()})
+    _dots(paths, "Ma's 186,624 rules, one thread", {name: t[key] for key, name in PATHS.items()})
     keys = {
         f"{name}, {'1 thread' if n == 'one' else 'all cores'}": f"{name} {n} 186624"
         for name, n in PEERS[::-1]
     }
-    _bars(
+    _dots(
         peers,
         "The same rules on triangles",
         {name: t[key] for name, key in keys.items() if key in t},

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+import tomlkit
 import xarray as xr
 import xlsxwriter
 
@@ -41,6 +42,34 @@ def test_start_up(measure_in_turn, publish):
     ratio = times["assess"] / times["import numba"]
     publish.target('Time of `assess` over `python -c "import numba"`', ratio, "≤ 2.5")
     publish_command(publish, "`assess`, later runs", times["assess"])
+
+
+def test_a_task_in_doubt(measure_in_turn, publish, tmp_path):
+    """Fifty steps, with some belief in every level of all nine conditions."""
+    model = fc.load_model("hollnagel-extended")
+    context = {c.id: {each.name: 1 / len(c.levels) for each in c.levels} for c in model.conditions}
+    failures = list(model.nominal)
+    steps = [
+        {"id": str(at), "failure": [failures[at % 13], failures[at % 13 - 5]]} for at in range(50)
+    ]
+    checks = [
+        {"logic": "parallel", "dependent": "low", "parts": [str(at), str(at + 1)]}
+        for at in range(0, 48, 2)
+    ]
+    task = {"parts": [*checks, "48"], "recovery": {"step": "49", "dependence": "low"}}
+    shared = {"format": 1, "method": model.name, "mean": True, "context": context, "task": task}
+    levels = [(c.id, level.name) for c in model.conditions for level in c.levels]
+    with_own = [step | {"context": dict([levels[at % 29]])} for at, step in enumerate(steps)]
+    studies = {"three-experts": "three-experts"}
+    for name, own_steps in (("shared", steps), ("own", with_own)):
+        studies[name] = tmp_path / f"{name}.toml"
+        studies[name].write_text(tomlkit.dumps(shared | {"steps": own_steps}))
+    calls = {key: (partial(run, [*FUZZYCREAM, "study", s]), 1) for key, s in studies.items()}
+    times = measure_in_turn(calls, rounds=9)
+    what = "Time of `study` for 50 steps with doubt on nine conditions, over `three-experts`"
+    publish.target(what, times["shared"] / times["three-experts"], "≤ 3")
+    own = "The same, where every step has a level of its own"
+    publish.target(own, times["own"] / times["three-experts"], "≤ 3")
 
 
 def test_csv_to_csv(measure_in_turn, publish, tmp_path):

@@ -62,6 +62,8 @@ COMMANDS = [
     f"improve {SCORES} --target 0.001 --margin 2",
     f"bounds {SCORES} --within 5",
     "study three-experts",
+    "study fuel-transfer",
+    "sweep --study fuel-transfer",
     "fis tipper.fis",
     "fis tipper.fis tips.csv",
 ]

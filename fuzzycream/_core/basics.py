@@ -18,6 +18,8 @@ Integers = NDArray[np.int64]
 Array = NDArray[Any]
 
 DATA = Path(__file__).parent.parent / "data"  # the folder of the bundled files
+# A result this close to a target, in proportion, meets it: two paths to a number round differently.
+TARGET_ROUNDING = 1e-11
 
 _Value = TypeVar("_Value")
 

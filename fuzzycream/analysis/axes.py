@@ -23,6 +23,7 @@ class _Unstated(float):
 
 
 A_HUNDREDTH = _Unstated(1)  # of each input's range, which is 1 for a range of 0–100
+ONE_STEP = _Unstated(1)  # to each side of an input that is not continuous
 
 
 def default_steps(response: Response) -> Floats:
@@ -80,8 +81,10 @@ def _given_values(response: Response, position: int, values: Any) -> Floats:
     array = np.array(values, dtype=None if isinstance(values, np.ndarray | range) else object)
     _, low, high, noun, _ = response.schema
     if array.ndim != 1 or not len(array):
-        raise FuzzyCreamError(f"give a list of {noun}s, such as range(60, 81).")
-    if array.dtype.kind in "fiu" and ((array >= low[position]) & (array <= high[position])).all():
+        example = ", such as range(60, 81)" if response.continuous else ""
+        raise FuzzyCreamError(f"give a list of {noun}s{example}.")
+    are_numbers = response.continuous and array.dtype.kind in "fiu"
+    if are_numbers and ((array >= low[position]) & (array <= high[position])).all():
         return np.unique(array.astype(np.float64))
     return np.unique([response.checked(position, value) for value in array.tolist()])
 
@@ -102,6 +105,11 @@ def input_axes(
     names = list(known.labels if vary is None else vary)
     if not names:
         raise FuzzyCreamError(f"name at least one {known.noun} to vary.")
+    if not response.continuous and (step not in (None, A_HUNDREDTH) or within is not None):
+        raise FuzzyCreamError(
+            f"step and within are for numbers. Every {response.words.entry} is tried, unless vary "
+            "lists some."
+        )
     low, high = box(response, base, within)
     sizes = reaches(response, step, "step", default_steps(response))
     axes = {}
@@ -110,7 +118,12 @@ def input_axes(
         values = vary[name] if isinstance(vary, Mapping) else None
         span = float(low[at]), float(high[at]), float(sizes[at])
         with located(known.labels[at], column=known.labels[at]):
-            if values is None and span not in spaced:
-                spaced[span] = steps(*span)
-            axes[at] = spaced[span] if values is None else _given_values(response, at, values)
+            axis = response.values_to_try(at)
+            if values is not None:
+                axis = _given_values(response, at, values)
+            elif axis is None:
+                if span not in spaced:
+                    spaced[span] = steps(*span)
+                axis = spaced[span]
+        axes[at] = axis
     return axes

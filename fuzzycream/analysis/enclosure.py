@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from fuzzycream._core.basics import Array, Floats, Integers
 from fuzzycream.fuzzy.variable import Variable
 
@@ -47,6 +49,19 @@ class StrongestRule(NamedTuple):
     excess: Callable[[float], Callable[[Floats, Floats], Floats]]
     floor: float  # no output is lower
 
+    def followed_by(
+        self, target_for: Callable[[float], float], least_from: Callable[[Floats], Floats]
+    ) -> "StrongestRule":
+        """The bounds of a function of this output.
+
+        That function can meet a target only where this output meets `target_for(target)`.
+        `least_from` gives its least value at or above each of some outputs.
+        """
+        return self._replace(
+            excess=lambda target: self.excess(target_for(target)),
+            floor=least_from(np.array([self.floor])).item(),
+        )
+
 
 class MeanOfRules(NamedTuple):
     """Stated bounds of a sum-product rule table, with `children` as in `StrongestRule`.
@@ -58,6 +73,12 @@ class MeanOfRules(NamedTuple):
     inputs: tuple[Variable, ...]
     children: list[Integers]
     excess: Callable[[float], Floats]
+
+    def followed_by(
+        self, target_for: Callable[[float], float], least_from: Callable[[Floats], Floats]
+    ) -> "MeanOfRules":
+        """As for `StrongestRule`."""
+        return self._replace(excess=lambda target: self.excess(target_for(target)))
 
 
 TableBounds = StrongestRule | MeanOfRules

@@ -14,7 +14,7 @@ from fuzzycream._core.results import Table
 from fuzzycream.analysis.axes import A_HUNDREDTH, Reach, Vary, input_axes
 from fuzzycream.analysis.grid_walk import Chunk, GridWalk
 from fuzzycream.analysis.notes import GAP_IN_GRID
-from fuzzycream.analysis.response import Response, Subject, continuous_response_of, point_text
+from fuzzycream.analysis.response import Response, Subject, point_text, response_of
 from fuzzycream.analysis.result import AnalysisResult
 from fuzzycream.errors import FuzzyCreamError
 
@@ -26,7 +26,7 @@ class Extreme(NamedTuple):
     """A grid's lowest or highest output, and the first point that gives it."""
 
     value: float
-    inputs: dict[str, float]
+    inputs: dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -66,8 +66,8 @@ class GridSweep(AnalysisResult):
     (5, 5)
     """
 
-    inputs: dict[str, float] | None
-    axes: dict[str, Floats]
+    inputs: dict[str, Any] | None
+    axes: dict[str, Array]
     count: int
     mean: float
     lowest: Any
@@ -75,15 +75,17 @@ class GridSweep(AnalysisResult):
     region_shares: dict[str, float]
     values: Floats | None
     region_index: Array | None
+    _notes_at_base: tuple[Note, ...]
     _histogram: tuple[Floats, Integers]  # each bin's lower edge, and its count
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        """How much of the grid has no value."""
+        """How much of the grid has no value, and doubts about a study."""
         silent = self.count - int(self._histogram[1].sum())
         if not silent:
-            return ()
-        return (GAP_IN_GRID(silent=silent, count=self.count, share=silent / self.count),)
+            return self._notes_at_base
+        gap = GAP_IN_GRID(silent=silent, count=self.count, share=silent / self.count)
+        return (*self._notes_at_base, gap)
 
     def quantiles(self, shares: Floats) -> Floats:
         """The outputs below which these shares of the points lie, to the width of a bin."""
@@ -139,11 +141,13 @@ SystemGrid = GridSweep  # a released name
 
 
 def points_table(
-    response: Response, inputs: dict[str, Floats], values: Floats, regions: Array
+    response: Response, inputs: dict[str, Array], values: Floats, regions: Array
 ) -> Table:
     """A row for each point. An input that is named like a result gets another name."""
-    region_names = np.array(response.regions, dtype=object)[regions]
-    results = response.words.keyed({"value": values, "region": region_names})
+    found: dict[str, Array] = {"value": values}
+    if response.regions:
+        found["region"] = np.array(response.regions, dtype=object)[regions]
+    results = response.words.keyed(found)
     columns = dict(zip(input_names(inputs, results), inputs.values(), strict=True))
     return Table("Grid", columns | results)
 
@@ -187,7 +191,7 @@ def sweep_grid(
     >>> round(fc.sweep_grid(fc.load_model("ma2016"), case, ["C6", "C9"]).lowest.hep, 5)
     0.00078
     """
-    response = continuous_response_of(model, output)
+    response = response_of(model, output).for_inputs(scores)
     on_chunk = (lambda chunk: on_points(chunk.for_users())) if on_points else None
     return run_grid(response, scores, vary, step, within, threads, on_chunk, on_progress)
 
@@ -203,8 +207,10 @@ def run_grid(
     on_progress: Callable[[int, int], None] | None,
 ) -> GridSweep:
     """Evaluate every combination of the varied inputs, and sum up the results."""
-    has_base = inputs is not None or bool(response.defaults)
-    base = response.one_row(inputs) if has_base else response.schema.low
+    has_base = inputs is not None or bool(response.defaults) or not response.continuous
+    base = response.schema.low
+    if has_base:
+        response, base = response.for_sweep(inputs)
     axes = input_axes(response, base if has_base else None, vary, step, within)
     if not has_base:
         response.schema.names.require_all(axes)
@@ -227,7 +233,7 @@ def run_grid(
         total += tally.total
         lowest = min(lowest, tally.lowest)
         highest = min(highest, tally.highest)
-        region_counts += tally.region_counts
+        region_counts += np.array(tally.region_counts, int)
         histogram[tally.first_bin : tally.first_bin + len(tally.bin_counts)] += tally.bin_counts
         if on_chunk and tally.chunk:
             on_chunk(tally.chunk)
@@ -238,14 +244,14 @@ def run_grid(
         row = base.copy()
         for position, at in zip(axes, np.unravel_index(point, shape), strict=True):
             row[position] = axes[position][at]
-        found = Extreme(value if with_a_value else math.nan, response.by_name(row.tolist()))
+        found = Extreme(value if with_a_value else math.nan, response.by_name(response.shown(row)))
         return response.words.row(found)
 
     return GridSweep(
         model=response.model,
         response=response,
-        inputs=response.by_name(base.tolist()) if has_base else None,
-        axes={response.names[position]: values for position, values in axes.items()},
+        inputs=response.by_name(response.shown(base)) if has_base else None,
+        axes={response.names[at]: response.shown_along(at, tried) for at, tried in axes.items()},
         count=count,
         mean=total / with_a_value if with_a_value else math.nan,
         lowest=extreme(lowest[0], lowest[1]),
@@ -253,5 +259,6 @@ def run_grid(
         region_shares=dict(zip(response.regions, (region_counts / count).tolist(), strict=True)),
         values=None if walk.values is None else walk.values.reshape(shape),
         region_index=None if walk.regions is None else walk.regions.reshape(shape),
+        _notes_at_base=response.notes_at(base),
         _histogram=(response.scale.bin_edges(used_bins), histogram[used_bins]),
     )

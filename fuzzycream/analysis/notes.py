@@ -80,6 +80,8 @@ SAME_EVERYWHERE = NoteKind(
 
 # Searches
 
+AS_PLANNED = "As planned"  # the place of a note that holds only once a plan is carried out
+
 NO_RANGES = NoteKind(
     "no-ranges", Rank.DOUBT, "No {entry} has a range.", "Give some, or widen all with within."
 )

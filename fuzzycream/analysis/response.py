@@ -4,7 +4,7 @@ A system, a model and a study each supply a `Response`, and it is all that an an
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
@@ -70,6 +70,17 @@ class Sampler(NamedTuple):
     centre: Floats  # a typical row
     varies: bool
     notes: tuple[Note, ...]
+    is_from_raters: bool = False
+
+
+class Choices(NamedTuple):
+    """Doubt about inputs that each take one of a few values, such as a condition's levels."""
+
+    # Its inputs are independent and uniform from 0 to 1. Each stands for one thing in doubt.
+    response: "Response"
+    ranges: dict[str, tuple[Any, Any]]  # the first and the last value that each can stand for
+    combinations: int  # how many are possible
+    points: Callable[[], Iterator[Floats]]  # gives a row for each of those, in chunks
 
 
 class PlanRequest(NamedTuple):
@@ -100,7 +111,8 @@ class Response(ABC):
     defaults: tuple[Any, ...] = ()  # each input's value, if the subject has values of its own
     notes: tuple[Note, ...] = ()  # on any inputs that the response was made from
     continuous: bool = True  # False if the inputs only count the steps between fixed choices
-    # The response of an intermediate result with the same inputs, from which the output follows.
+    is_overall: bool = False  # whether the output combines several parts, as a task does its steps
+    # For such an output, the response of any intermediate result that has the same inputs.
     inner: "Response | None" = None
 
     @abstractmethod
@@ -120,13 +132,41 @@ class Response(ABC):
         """Whether it has been shown that no rise in an input raises the output."""
         return False
 
-    def require_continuous(self) -> None:
-        """Refuse an analysis that takes each input for a number, if the inputs are not numbers."""
-        return
+    def for_inputs(self, given: Any) -> "Response":
+        """The response that takes the user's inputs, if the subject takes several forms."""
+        return self
+
+    def for_sweep(self, given: Any) -> tuple["Response", Floats]:
+        """The response to sweep, and the base point."""
+        return self, self.one_row(given)
+
+    def values_to_try(self, position: int) -> Floats | None:
+        """Every value of an input, if the inputs are not continuous."""
+        return None
+
+    def choices(self, given: Any, within: Any) -> Choices | None:
+        """The doubt about inputs that are not continuous. `within` is counted in steps."""
+        return None
+
+    def for_samples(self, inputs: Sampler) -> tuple["Response", Sampler]:
+        """The response to sample, and the inputs with any doubt of the subject's own about them."""
+        return self, inputs
+
+    def sampled_values(self, rows: Floats, generator: np.random.Generator, nominal: bool) -> Floats:
+        """An overall output, with all else that is in doubt drawn afresh for each row."""
+        return self.values(rows)
+
+    def notes_on_nominal(self) -> tuple[Note, ...]:
+        """What the subject says to a request to sample its nominal values."""
+        raise FuzzyCreamError("nominal values are those of a study's steps. Give a study.")
 
     def for_plan(self, request: PlanRequest) -> tuple["Response", Floats, PlanRequest]:
         """The response to search, the point to start from, and the request as it applies there."""
         return self, self.one_row(request.inputs), request
+
+    def notes_at(self, point: Floats) -> tuple[Note, ...]:
+        """The `notes`, and what the subject has to say about itself with these inputs."""
+        return self.notes
 
     def notes_on_box(self, centre: Floats, is_flat: bool) -> tuple[Note, ...]:
         """What the subject has to say about a box of inputs that was sampled."""
@@ -143,6 +183,10 @@ class Response(ABC):
     def shown(self, point: Floats) -> list[Any]:
         """A point's inputs as the user would give them."""
         return list(point.tolist())
+
+    def shown_along(self, position: int, values: Floats) -> Array:
+        """Some values of one input, as the user would give them."""
+        return values
 
     def input_text(self, value: Any) -> Any:
         """One of those inputs as a table's cell."""
@@ -214,9 +258,12 @@ class Response(ABC):
             warn(doubt)
 
 
-def point_text(point: Mapping[str, float]) -> str:
+def point_text(point: Mapping[str, Any]) -> str:
     """A point, for a sentence."""
-    return listed(f"{name} = {value:g}" for name, value in point.items())
+    return listed(
+        f"{name} = {value:g}" if is_real(value) else f"{name} = {value}"
+        for name, value in point.items()
+    )
 
 
 def response_of(subject: object, output: str | None = None) -> Response:
@@ -227,10 +274,3 @@ def response_of(subject: object, output: str | None = None) -> Response:
             "load_model, load_study or load_system returns."
         )
     return subject.response(output)
-
-
-def continuous_response_of(subject: object, output: str | None = None) -> Response:
-    """As `response_of`, for an analysis that takes each input for a number."""
-    response = response_of(subject, output)
-    response.require_continuous()
-    return response

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats, Integers
+from fuzzycream._core.basics import TARGET_ROUNDING, Floats, Integers
 
 SAME = 1e-9  # outputs whose positions are this close count as equal
 # A float's leading bits rise with its logarithm, so a shift bins values with no call to log.
@@ -27,6 +27,10 @@ class LogScale:
 
     def label(self, output: str) -> str:
         return f"log10 {output}"
+
+    def rounding(self, target: float, is_guaranteed: bool = False) -> float:
+        """How far an output may pass a target through rounding alone."""
+        return TARGET_ROUNDING * target
 
     def bins(self, values: Floats) -> Integers:
         return values.view(np.int64) >> _BIN_SHIFT
@@ -52,6 +56,10 @@ class LinearScale:
 
     def label(self, output: str) -> str:
         return output
+
+    def rounding(self, target: float, is_guaranteed: bool = False) -> float:
+        # The bounds of such an output cannot guarantee a plan that only touches the target.
+        return 0.0 if is_guaranteed else TARGET_ROUNDING * max(abs(target), self.span / 10)
 
     def bins(self, values: Floats) -> Integers:
         places = (self.position(values) + 8) * _BINS_IN_A_SPAN

@@ -9,9 +9,9 @@ import numpy as np
 from fuzzycream._core.basics import Floats, finite_number, whole_number
 from fuzzycream._core.notes import Note
 from fuzzycream._core.results import Estimate, Table
-from fuzzycream.analysis.axes import Reach, box, default_steps
+from fuzzycream.analysis.axes import ONE_STEP, Reach, box, default_steps
 from fuzzycream.analysis.notes import GAP_FILLED, UNDEFINED_VARIANCE
-from fuzzycream.analysis.response import Response, Subject, continuous_response_of, point_text
+from fuzzycream.analysis.response import Response, Subject, point_text, response_of
 from fuzzycream.analysis.result import AnalysisResult
 from fuzzycream.errors import FuzzyCreamError
 
@@ -47,7 +47,7 @@ class Sensitivity(AnalysisResult):
     (0.01, 0.0)
     """
 
-    ranges: dict[str, tuple[float, float]]
+    ranges: dict[str, tuple[Any, Any]]
     first_order: dict[str, Estimate]
     total: dict[str, Estimate]
     constant: float | None
@@ -189,6 +189,28 @@ def _pooled(runs: list[_Replicate], is_flat: bool) -> Floats:
     return np.stack([estimate, estimate - margin, estimate + margin], axis=-1)
 
 
+class _Region(NamedTuple):
+    """What is sampled."""
+
+    response: Response
+    centre: Floats | None
+    box: tuple[Floats, Floats]
+    ranges: dict[str, tuple[Any, Any]]
+
+
+def _region(response: Response, given: Any, within: Reach) -> _Region:
+    response = response.for_inputs(given)
+    choices = response.choices(given, ONE_STEP if within is None else within)
+    if choices:
+        return _Region(choices.response, None, box(choices.response, None, None), choices.ranges)
+    centre = response.one_row(given) if given is not None or response.defaults else None
+    if centre is not None and within is None:
+        within = response.by_name(DEFAULT_WITHIN * default_steps(response))
+    low, high = box(response, centre, within)
+    ranges = response.by_name(zip(low.tolist(), high.tolist(), strict=True))
+    return _Region(response, centre, (low, high), ranges)
+
+
 def sensitivity(
     model: Subject,
     scores: Any = None,
@@ -206,13 +228,14 @@ def sensitivity(
 
     Parameters
     ----------
-    model : ScoreModel, Study or System
-        For a study with steps, the output is its task's HEP.
+    model : Model, Study or System
+        For a study with steps, the output is its task's HEP. Degrees of belief are sampled.
     scores : list, mapping or one-row table, optional
         The centre of the box to sample. By default it is a study's own scores; without a study,
         each score runs over its whole range.
     within : float or mapping, optional
-        The box is each score plus or minus this; by default, a tenth of its range.
+        The box is each score plus or minus this; by default, a tenth of its range. A plain level
+        is widened by this many levels; by default, one.
     samples : int
         It is rounded up to a power of two, and each costs (conditions + 2) evaluations.
     seed : int
@@ -238,11 +261,7 @@ def sensitivity(
     """
     from scipy.stats import qmc
 
-    response = continuous_response_of(model, output)
-    centre = response.one_row(scores) if scores is not None or response.defaults else None
-    if centre is not None and within is None:
-        within = response.by_name(DEFAULT_WITHIN * default_steps(response))
-    low, high = box(response, centre, within)
+    response, centre, (low, high), ranges = _region(response_of(model, output), scores, within)
     if no_rule is not None:
         no_rule = finite_number("no_rule", no_rule)
     per_replicate = math.ceil(whole_number("samples", samples, 256, 2**24) / REPLICATES)
@@ -260,7 +279,7 @@ def sensitivity(
 
     evaluations = (REPLICATES << power) * (len(low) + 2)
     silent = sum(run.silent for run in runs)
-    notes = []
+    notes = list(response.notes_at((low + high) / 2 if centre is None else centre))
     if silent:
         share = silent / evaluations
         notes.append(GAP_FILLED(share=share, output=response.words.output, value=no_rule))
@@ -269,7 +288,7 @@ def sensitivity(
     return Sensitivity(
         model=response.model,
         response=response,
-        ranges=response.by_name(zip(low.tolist(), high.tolist(), strict=True)),
+        ranges=ranges,
         first_order=response.by_name(map(Estimate._make, first_order)),
         total=response.by_name(map(Estimate._make, total)),
         constant=float(runs[0].lowest) if is_flat else None,

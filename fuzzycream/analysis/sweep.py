@@ -12,7 +12,7 @@ from fuzzycream._core.notes import Note
 from fuzzycream._core.results import Table
 from fuzzycream.analysis.axes import A_HUNDREDTH, Reach, Vary, input_axes
 from fuzzycream.analysis.notes import GAPS_IN_CURVES
-from fuzzycream.analysis.response import Response, Subject, continuous_response_of
+from fuzzycream.analysis.response import Response, Subject, response_of
 from fuzzycream.analysis.result import AnalysisResult
 from fuzzycream.analysis.scales import SAME
 from fuzzycream.engine.threads import chunk_size, run_chunks, thread_count
@@ -21,7 +21,7 @@ from fuzzycream.engine.threads import chunk_size, run_chunks, thread_count
 class Curve(NamedTuple):
     """The values that one input was given, and the output at each."""
 
-    inputs: Floats
+    inputs: Array
     values: Floats
 
 
@@ -29,11 +29,11 @@ class Swing(NamedTuple):
     """How far one input alone moves the output, and where it does so nearest to its base."""
 
     input: str
-    base: float
+    base: Any
     lowest: float
-    lowest_at: float
+    lowest_at: Any
     highest: float
-    highest_at: float
+    highest_at: Any
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -50,8 +50,8 @@ class Sweep(AnalysisResult):
     value, hep : float
         The output there.
     curves : dict
-        For each input that varied, two arrays: (inputs, values), or (scores, hep). The output is
-        NaN where no rule fires.
+        For each input that varied, two arrays: (inputs, values), (scores, hep) or (levels, hep).
+        The output is NaN where no rule fires.
     swings : list
         For each, widest first: (input, base, lowest, lowest_at, highest, highest_at), or
         (condition, score, lowest_hep, lowest_at, highest_hep, highest_at). Of several inputs that
@@ -68,9 +68,11 @@ class Sweep(AnalysisResult):
     [0.0, 50.0, 100.0]
     """
 
-    inputs: dict[str, float]
+    inputs: dict[str, Any]
     value: float
     curves: dict[str, Any]
+    _base: Floats  # the base point and the values tried, as the response takes them
+    _tried: dict[int, Floats]
 
     @property
     def swings(self) -> list[Any]:
@@ -79,36 +81,40 @@ class Sweep(AnalysisResult):
 
     def _swings(self) -> list[Swing]:
         position = self.response.scale.position
-        swings = [self._swing(name) for name in self.curves]
+        swings = [self._swing(at) for at in self._tried]
         widths = np.array([position(swing.highest) - position(swing.lowest) for swing in swings])
         return [swings[at] for at in np.argsort(-widths, kind="stable")]
 
-    def _swing(self, name: str) -> Swing:
+    def _swing(self, at: int) -> Swing:
         position = self.response.scale.position
-        base = self.inputs[name]
-        tried, values = self.curves[name]
-        tried = np.append(base, tried)
-        values = np.append(self.value, values)
+        name = self.response.names[at]
+        tried = np.append(self._base[at], self._tried[at])
+        values = np.append(self.value, self.curves[name][1])
 
-        def nearest_input_giving(extreme: float) -> float:
+        def nearest_input_giving(extreme: float) -> Any:
             places = tried[np.abs(position(values) - position(extreme)) < SAME]
-            return float(places[np.abs(places - base).argmin()]) if len(places) else np.nan
+            if not len(places):
+                return np.nan
+            nearest = np.abs(places - self._base[at]).argmin()
+            return self.response.shown_along(at, places).item(nearest)
 
         lowest = float(np.fmin.reduce(values))
         highest = float(np.fmax.reduce(values))
+        base = self.inputs[name]
         return Swing(
             name, base, lowest, nearest_input_giving(lowest), highest, nearest_input_giving(highest)
         )
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        """Where no rule fires."""
+        """Where no rule fires, and doubts about a study."""
         gaps = {
             name: _stretches(tried, np.isnan(values))
             for name, (tried, values) in self.curves.items()
             if np.isnan(values).any()
         }
-        return (GAPS_IN_CURVES(gaps=gaps),) if gaps else ()
+        own = [GAPS_IN_CURVES(gaps=gaps)] if gaps else []
+        return (*self.response.notes_at(self._base), *own)
 
     @property
     def findings(self) -> tuple[str, str]:
@@ -160,9 +166,14 @@ class Sweep(AnalysisResult):
 
     def tables(self) -> list[Table]:
         swings = self.swings
-        rows = [(self.response.labels[name], *rest) for name, *rest in swings]
-        title = f"One {self.response.words.entry} at a time"
-        return [Table.of_rows(title, swings[0]._fields, rows)]
+        response = self.response
+        rows = [(response.labels[name], *map(response.input_text, rest)) for name, *rest in swings]
+        title = f"One {response.words.entry} at a time"
+        tables = [Table.of_rows(title, swings[0]._fields, rows)]
+        if not response.continuous:  # the curves are short enough to show
+            title = f"The {response.words.output} at each {response.words.entry}"
+            tables.append(self.main_table()._replace(title=title))
+        return tables
 
     def main_table(self) -> Table:
         tried, values = map(np.concatenate, zip(*self.curves.values(), strict=True))
@@ -195,8 +206,9 @@ def sweep(
 
     Parameters
     ----------
-    model : ScoreModel, Study or System
-        For a study with steps, the output is its task's HEP.
+    model : Model, Study or System
+        For a study with steps, the output is its task's HEP. Conditions that are rated in levels
+        or beliefs take each of their levels in turn.
     scores : list, mapping or one-row table
         The base context, or a system's inputs. A study supplies those not given.
     vary : str, list or mapping, optional
@@ -226,16 +238,20 @@ def sweep(
     >>> fc.sweep(fc.load_model("ma2016"), case).swings[0].condition
     'C3'
     """
-    response = continuous_response_of(model, output)
-    base = response.one_row(scores)
+    response, base = response_of(model, output).for_inputs(scores).for_sweep(scores)
     axes = input_axes(response, base, vary, step, within)
     curves = _curves(response, base, axes, threads)
     return Sweep(
         model=response.model,
         response=response,
-        inputs=response.by_name(base.tolist()),
+        inputs=response.by_name(response.shown(base)),
         value=float(response.values(base)),
-        curves={response.names[at]: response.words.row(curve) for at, curve in curves.items()},
+        curves={
+            response.names[at]: response.words.row(Curve(response.shown_along(at, tried), values))
+            for at, (tried, values) in curves.items()
+        },
+        _base=base,
+        _tried=axes,
     )
 
 

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats, whole_number
+from fuzzycream._core.basics import Floats, Integers, whole_number
 from fuzzycream._core.notes import Note
 from fuzzycream._core.results import Estimate, Table
 from fuzzycream.analysis.axes import Reach, box
@@ -15,11 +15,12 @@ from fuzzycream.analysis.distributions import uncertain_inputs
 from fuzzycream.analysis.notes import GAP_IN_SAMPLES, SAME_EVERYWHERE, TAIL_LEFT_OUT, WHOLE_ROWS
 from fuzzycream.analysis.raters import raters_of
 from fuzzycream.analysis.response import (
+    Choices,
     Response,
     Sampler,
     Subject,
-    continuous_response_of,
     point_text,
+    response_of,
 )
 from fuzzycream.analysis.result import AnalysisResult
 from fuzzycream.analysis.spread import Spread, probability, spread_of
@@ -44,7 +45,7 @@ class Uncertainty(AnalysisResult):
     value, hep
         Estimates of the (mean, median, p05, p95, error_factor) of a system's output or of the
         context's HEP, over the samples where a rule fires. The error factor is NaN unless the 5th
-        percentile is above 0.
+        percentile is above 0. It is None for a method that gives a context no HEP of its own.
     overall, task
         The same for the task's HEP. It is None unless a study with steps was given.
     regions, modes : dict
@@ -54,6 +55,8 @@ class Uncertainty(AnalysisResult):
         Every sample's output, NaN where no rule fires.
     overall_samples, task_samples : ndarray or None
     seed : int
+    nominal : bool
+        Whether the steps' nominal values were sampled too.
     notes : tuple of str
 
     Examples
@@ -67,30 +70,39 @@ class Uncertainty(AnalysisResult):
     1.0
     """
 
-    value: Spread
-    samples: Floats
+    value: Spread | None
+    samples: Floats | None
     overall: Spread | None
     overall_samples: Floats | None
     regions: dict[str, Estimate]
     seed: int
+    nominal: bool
     notes: tuple[Note, ...]
 
     @property
     def quantities(self) -> dict[str, tuple[Spread, Floats]]:
         """The spread and the samples of each quantity that was sampled, by its name."""
-        inner = self.response.inner or self.response
-        quantities = {inner.words.output: (self.value, self.samples)}
+        inner = _inner(self.response)
+        quantities = {}
+        if inner and self.value is not None and self.samples is not None:
+            quantities[inner.words.output] = self.value, self.samples
         if self.overall is not None and self.overall_samples is not None:
             quantities[self.response.words.output] = self.overall, self.overall_samples
         return quantities
 
+    @property
+    def _count(self) -> int:
+        _, samples = next(iter(self.quantities.values()))
+        return len(samples)
+
     def _as_dict(self) -> dict[str, Any]:
         words = self.response.words
-        fields: dict[str, Any] = {"value": _as_records(self.value._asdict())}
+        fields: dict[str, Any] = {"value": self.value and _as_records(self.value._asdict())}
         if "overall" in words.renamed:  # other subjects never have one
             fields["overall"] = self.overall and _as_records(self.overall._asdict())
+            fields["nominal"] = self.nominal
         fields["regions"] = _as_records(self.regions)
-        run = {"samples": len(self.samples), "seed": self.seed, "notes": list(self.notes)}
+        run = {"samples": self._count, "seed": self.seed, "notes": list(self.notes)}
         return words.keyed(fields) | run
 
     def summary(self) -> list[str]:
@@ -99,8 +111,9 @@ class Uncertainty(AnalysisResult):
             f"its 5th and 95th percentiles are {spread.p05.value:.3g} and {spread.p95.value:.3g}."
             for name, (spread, _) in self.quantities.items()
         ]
+        included = ", with the nominal values" if self.nominal else ""
         lines.append(
-            f"{len(self.samples):,} samples, seed {self.seed}. Low and high bound the sampling "
+            f"{self._count:,} samples{included}, seed {self.seed}. Low and high bound the sampling "
             "error (95%)."
         )
         return lines
@@ -124,6 +137,11 @@ def _as_records(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
 
 
 def _from_raters(response: Response, raters: Any, mix: bool, within: Reach) -> Sampler:
+    if not response.continuous:
+        raise FuzzyCreamError(
+            f"a table of raters holds numbers. For {response.words.entry}s, list the raters as the "
+            "experts of a study."
+        )
     rows = raters_of(raters, response.schema)
     if not len(rows):
         raise FuzzyCreamError("raters needs at least one row.")
@@ -137,7 +155,16 @@ def _from_raters(response: Response, raters: Any, mix: bool, within: Reach) -> S
     if not mix and within is None:
         notes.append(WHOLE_ROWS(raters=len(rows), output=response.words.output))
     varies = within is not None or bool(np.ptp(rows, axis=0).any())
-    return Sampler(draw, rows.mean(axis=0), varies, tuple(notes))
+    return Sampler(draw, rows.mean(axis=0), varies, tuple(notes), is_from_raters=True)
+
+
+def _from_choices(choices: Choices) -> Sampler:
+    width = len(choices.ranges)
+
+    def draw(generator: np.random.Generator, count: int) -> Floats:
+        return generator.random((count, width))
+
+    return Sampler(draw, np.full(width, 0.5), choices.combinations > 1, ())
 
 
 def _from_distributions(response: Response, inputs: Any, within: Reach) -> Sampler:
@@ -168,26 +195,31 @@ def uncertainty(
     samples: int = 100_000,
     seed: int = 0,
     output: str | None = None,
+    nominal: bool = False,
 ) -> Uncertainty:
-    """Sample uncertain scores, and give the distribution of the HEP or of a system's output.
+    """Sample uncertain ratings, and give the distribution of the HEP or of a system's output.
 
     Parameters
     ----------
-    subject : ScoreModel, Study or System
-        A study adds its task's HEP, and supplies the scores that are not given.
+    subject : Model, Study or System
+        A study adds its task's HEP, and supplies the ratings that are not given.
     scores : list or mapping, optional
         For each condition a number, a range (low, high), a SciPy distribution, or text such as
-        "50..60", "normal(57,5)" or "triangular(50,57,70)".
+        "50..60", "normal(57,5)" or "triangular(50,57,70)". For a method of levels, a level or
+        degrees of belief.
     raters : table, optional
         In place of `scores`, one row for each rater. A sample takes one rater's whole row.
     mix_raters : bool
         Draw each score from any rater instead.
     within : float or mapping, optional
-        Widens every plain score to a range of plus or minus this.
+        Widens every plain score to a range of plus or minus this, or every plain level by this
+        many levels.
     samples, seed : int
         The number of samples, and the seed that repeats a run.
     output : str, optional
         Which output, if a system has several.
+    nominal : bool
+        Sample the nominal values of a study's steps too, each as a lognormal.
 
     Returns
     -------
@@ -203,56 +235,88 @@ def uncertainty(
     >>> fc.uncertainty(fc.load_study("ma2016-lifting"), {"C6": (60, 65)}).task.median.value
     0.03125
     """
-    response = continuous_response_of(subject, output)
+    response = response_of(subject, output).for_inputs(scores)
     if raters is not None and scores is not None:
         raise FuzzyCreamError(f"give either {response.words.entry}s or raters, not both.")
     if raters is None and mix_raters:
         raise FuzzyCreamError("mix_raters needs a table of raters.")
-    if raters is None:
-        inputs = _from_distributions(response, scores, within)
-    else:
+    if raters is not None:
         inputs = _from_raters(response.inner or response, raters, mix_raters, within)
-    return run_samples(response, inputs, samples, seed)
+    elif choices := response.choices(scores, within):
+        response = choices.response
+        inputs = _from_choices(choices)
+    else:
+        inputs = _from_distributions(response, scores, within)
+    return run_samples(*response.for_samples(inputs), samples, seed, nominal)
 
 
-def run_samples(response: Response, inputs: Sampler, samples: int, seed: int) -> Uncertainty:
-    """Sample the output, and any intermediate result that it follows from."""
-    samples = whole_number("samples", samples, 100, MOST_SAMPLES)
-    generator = np.random.default_rng(whole_number("seed", seed, 0))
-    inner = response.inner or response
-    values = np.empty(samples)
-    overall = np.empty(samples) if response.inner else None
-    hits = np.zeros(len(inner.regions), dtype=np.int64)
-    rate = inner.runner(samples).rate
-    gap = None  # the first point drawn at which no rule fires
-    for start in range(0, samples, _CHUNK):
-        rows = inputs.draw(generator, min(_CHUNK, samples - start))
+class _Samples(NamedTuple):
+    values: Floats | None  # of the output, or of the intermediate result if it is an overall one
+    hits: Integers  # the count in each region
+    overall: Floats | None
+    gap: dict[str, float] | None  # the first point drawn at which no rule fires
+
+
+def _drawn(response: Response, inputs: Sampler, count: int, seed: int, nominal: bool) -> _Samples:
+    generator = np.random.default_rng(seed)
+    [for_the_rest] = generator.spawn(1)  # so that the inputs drawn depend on the seed alone
+    inner = _inner(response)
+    values = np.empty(count)
+    overall = np.empty(count) if response.is_overall else None
+    hits = np.zeros(len(response.regions), dtype=np.int64)
+    rate = inner.runner(count).rate if inner else None
+    gap = None
+    for start in range(0, count, _CHUNK):
+        rows = inputs.draw(generator, min(_CHUNK, count - start))
+        if overall is not None:
+            overall[start : start + _CHUNK] = response.sampled_values(rows, for_the_rest, nominal)
+        if rate is None:
+            continue
         rated = rate(rows)
         values[start : start + _CHUNK] = rated.values
-        hits += np.bincount(rated.regions(), minlength=len(hits))
+        if response.regions:
+            hits += np.bincount(rated.regions(), minlength=len(hits))
         silent = np.isnan(rated.values)
         if gap is None and silent.any():
-            gap = inner.by_name(rows[silent.argmax()].tolist())
-        if overall is not None:
-            overall[start : start + _CHUNK] = response.values(rows)
+            gap = response.by_name(rows[silent.argmax()].tolist())
+    return _Samples(values if inner else None, hits, overall, gap)
 
-    notes = list(inputs.notes)
+
+def _inner(response: Response) -> Response | None:
+    """The response whose samples are a result's `value`."""
+    return response.inner if response.is_overall else response
+
+
+def run_samples(
+    response: Response, inputs: Sampler, samples: int, seed: int, nominal: bool = False
+) -> Uncertainty:
+    """Sample the output, and any intermediate result that it follows from."""
+    count = whole_number("samples", samples, 100, MOST_SAMPLES)
+    notes = [*response.notes_at(inputs.centre), *inputs.notes]
+    if nominal:
+        notes += response.notes_on_nominal()
+    values, hits, overall, gap = _drawn(
+        response, inputs, count, whole_number("seed", seed, 0), nominal
+    )
     valued = values
-    if gap is not None:
+    if values is not None and gap is not None:
         valued = values[~np.isnan(values)]
         if not len(valued):
             raise FuzzyCreamError(
                 f"no rule fires in any sample, as at {point_text(gap)}. check() shows the gaps."
             )
-        notes.append(GAP_IN_SAMPLES(share=1 - len(valued) / samples, point=gap))
-    spread = spread_of(valued)
-    own_notes = inner.notes_on_spread(inputs, is_narrow=spread.error_factor.value <= 1 + 1e-9)
-    # The subject may know better why nothing varies.
-    is_explained = any(note.facts.get("is_plateau") for note in own_notes)
-    if valued.min() == valued.max() and not is_explained:
-        notes.append(SAME_EVERYWHERE(output=inner.words.output, entry=inner.words.entry))
-    notes += own_notes
+        notes.append(GAP_IN_SAMPLES(share=1 - len(valued) / count, point=gap))
+    spread = None
+    regions = {}
+    inner = _inner(response)
+    if inner and valued is not None:
+        spread = spread_of(valued)
+        notes += _notes_on_spread(inner, inputs, valued, spread)
+        hit_counts = zip(inner.regions, hits.tolist(), strict=True)
+        regions = {region: probability(hit_count, count) for region, hit_count in hit_counts}
     if overall is not None:
+        if inner is None:
+            notes += _notes_on_spread(response, inputs, overall, spread_of(overall))
         notes += response.notes_on_outputs(overall)
     return Uncertainty(
         model=response.model,
@@ -261,10 +325,19 @@ def run_samples(response: Response, inputs: Sampler, samples: int, seed: int) ->
         samples=values,
         overall=None if overall is None else spread_of(overall),
         overall_samples=overall,
-        regions={
-            region: probability(int(count), samples)
-            for region, count in zip(inner.regions, hits, strict=True)
-        },
+        regions=regions,
         seed=seed,
+        nominal=bool(nominal),
         notes=tuple(notes),
     )
+
+
+def _notes_on_spread(
+    response: Response, inputs: Sampler, values: Floats, spread: Spread
+) -> list[Note]:
+    notes = list(response.notes_on_spread(inputs, is_narrow=spread.error_factor.value <= 1 + 1e-9))
+    # The subject may know better why nothing varies.
+    is_explained = any(note.facts.get("is_plateau") for note in notes)
+    if values.min() == values.max() and not is_explained:
+        notes.insert(0, SAME_EVERYWHERE(output=response.words.output, entry=response.words.entry))
+    return notes

@@ -14,6 +14,7 @@ class Words(NamedTuple):
     region: str = "region"
     step: str = "step"
     unit: str = ""  # of a distance
+    region_of_inputs: str = "in these ranges"  # completes "For all inputs ..."
     means: str = "the moves that are allowed"  # completes "unreachable by ..."
     # The subject's own names for the fields of results, which are keys in JSON and attributes too.
     renamed: Mapping[str, str] = {}

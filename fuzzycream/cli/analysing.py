@@ -112,7 +112,7 @@ class Asked(NamedTuple):
             raise click.exceptions.Exit(_INTERRUPTED)
 
 
-def ask(words: Sequence[str], settings: dict[str, Any], levels: bool = False) -> Asked:
+def ask(words: Sequence[str], settings: dict[str, Any]) -> Asked:
     """Load the subject. This takes the shared options out of `settings`, leaving the analysis's."""
     from fuzzycream.cli.output import Destination
     from fuzzycream.formats.system_files import is_system_file
@@ -125,8 +125,6 @@ def ask(words: Sequence[str], settings: dict[str, Any], levels: bool = False) ->
     is_system = not study and is_system_file(source)
     subject, files = _load(source, study, is_system)
     response = subject.response(settings["output"])
-    if not levels:  # refuse an unfit model before reading a table for it
-        response.require_continuous()
     is_list = len(words) == 1 and not is_file(words[0]) and re.search(r"\(|,.*,", words[0])
     table = words[0] if options.names_a_table(words) and not is_list else None
     destination = Destination(

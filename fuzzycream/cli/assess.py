@@ -48,10 +48,16 @@ class _MethodOrModel(click.Choice):  # type: ignore[type-arg]  # not generic in 
     is_flag=True,
     help="Treat each row as one expert's rating of the same context, and pool them.",
 )
+@click.option(
+    "--pool",
+    type=click.Choice(["ratings", "results"]),
+    help="With --experts: pool their ratings (the default), or take the mean of their results.",
+)
 @click.option("--explain", is_flag=True, help="Show the fired rules, or each level's effect.")
 @options.output_options()
 @options.report_option
 @options.report_target_option
+@options.report_chinese_option
 @options.table_options
 @options.missing_options
 @click.option(
@@ -68,11 +74,13 @@ def assess(
     model: str,
     hep_rule: str | None,
     experts: bool,
+    pool: str | None,
     explain: bool,
     format: str | None,
     output: str | None,
     report: str | None,
     target: float | None,
+    chinese: bool,
     method: str,
     threads: int | None,
     **reading: Any,
@@ -113,20 +121,21 @@ def assess(
     destination = Destination(format, output, [model, path] if path else [model], report=report)
     if explain and (experts or destination.format not in ("table", "json")):
         raise FuzzyCreamError("--explain goes with the table or JSON format, without --experts.")
-    if target is not None and not report:
-        raise FuzzyCreamError("--target goes with --report. For a plan alone, use improve.")
+    aim = options.report_aim(report, target, chinese)
+    if pool and not experts:
+        raise FuzzyCreamError("--pool goes with --experts.")
     if experts and path is None:
         raise FuzzyCreamError("--experts needs a table, with a row for each expert.")
     if experts and path:
         from fuzzycream.cli.study import send_study
         from fuzzycream.formats.toml.study_file import panel_study
 
-        study = panel_study(path, loaded, reading["sheet"], reading["encoding"])
-        send_study(study, destination, bool(report), target)
+        study = panel_study(path, loaded, reading["sheet"], reading["encoding"], pool)
+        send_study(study, destination, aim)
         return
     speed = {"method": method, "threads": threads}
     results, table = _assessed(loaded, scores, path, reading, speed)
-    Output(results, table, destination, explain).send(bool(report), target)
+    Output(results, table, destination, explain).send(aim)
 
 
 def _assessed(

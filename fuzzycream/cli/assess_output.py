@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fuzzycream._core.results import Table
 from fuzzycream.cli.beside import free_names
@@ -12,6 +12,9 @@ from fuzzycream.cream.assessment.batch import Assessments
 from fuzzycream.cream.assessment.single import BELIEF_KEYS
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.tables.contexts import ContextTable
+
+if TYPE_CHECKING:
+    from fuzzycream.report.aim import Aim
 
 _MOST_EXPLAINED_CONTEXTS = 100
 _MOST_NOTES = 10
@@ -27,17 +30,17 @@ class Output:
     destination: Destination
     explain: bool
 
-    def send(self, report: bool, target: float | None) -> None:
+    def send(self, aim: "Aim | None") -> None:
         if self.explain and len(self.results) > _MOST_EXPLAINED_CONTEXTS:
             raise FuzzyCreamError(
                 f"--explain takes up to {_MOST_EXPLAINED_CONTEXTS} contexts, not "
                 f"{len(self.results):,}."
             )
         self._give_notes()
-        if report:
+        if aim:
             from fuzzycream.report.assessment_page import assessment_report
 
-            self.destination.report(assessment_report(self.results, self.table, notes(), target))
+            self.destination.report(assessment_report(self.results, self.table, notes(), aim))
         if self.destination.format == "json":
             self.destination.json_list(self._records())
         elif self.destination.format == "table":

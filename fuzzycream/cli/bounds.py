@@ -11,9 +11,9 @@ from fuzzycream.cli import analysing, options
     cls=analysing.AnalysisCommand, short_help="Limits that the HEP cannot pass, within ranges."
 )
 @click.argument("scores", nargs=-1)
-@analysing.distance_option("--within", "Widen each plain score to ± this.")
+@analysing.distance_option("--within", "Widen each plain score, or level, to ± this.")
 @click.option(
-    "--study", metavar="FILE", help="Bound this study's task HEP; it supplies any other scores."
+    "--study", metavar="FILE", help="Bound this study's task HEP; it supplies any other ratings."
 )
 @click.option(
     "--work",

@@ -39,9 +39,13 @@ def figures(folder: str, format: str, model: str | None, scores: str | None) -> 
     """
     import fuzzycream as fc
     from fuzzycream.cli.output import save_figure
+    from fuzzycream.cream.assessment.figures import Gives
 
     loaded: Any = fc.load_model(model or "ma2016")
-    loaded.response().require_continuous()
+    if Gives.RULES not in loaded.gives:
+        raise FuzzyCreamError(
+            f"these figures need a fuzzy model, such as ma2016, and {loaded.name} takes levels."
+        )
     case = fc.load_study("ma2016-lifting").context
     usual = (
         case if list(case) == [c.id for c in loaded.conditions] else [50] * len(loaded.conditions)

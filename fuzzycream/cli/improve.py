@@ -16,9 +16,8 @@ from fuzzycream.errors import FuzzyCreamError
 @click.option(
     "--target",
     type=float,
-    required=True,
     metavar="VALUE",
-    help="The highest HEP, or output, to accept.",
+    help="The highest HEP, or output, to accept. A study's plan may supply it.",
 )
 @analysing.distance_option("--margin", "The target must hold for all scores this near the plan.")
 @click.option(
@@ -68,7 +67,9 @@ def improve(
 
     if not (scores or settings["study"]):
         raise FuzzyCreamError("give scores or levels, or --study. See: fuzzycream improve --help")
-    asked = analysing.ask(scores, settings, levels=True)
+    if settings["target"] is None and not settings["study"]:
+        raise click.MissingParameter(param_hint="'--target'", param_type="option")
+    asked = analysing.ask(scores, settings)
     ways = options.split_list(direction)
     one_way = len(ways) == 1 and "=" not in ways[0]
     settings |= {

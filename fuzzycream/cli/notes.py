@@ -18,6 +18,8 @@ FIXES = {
     "no-direction": "Write --direction {first}=up, or lock it.",
     "no-ranges": "Give some, or widen all with --within.",
     "plan-needs-steps": "Improve a study that has steps, with --study.",
+    "pooled-ratings-lower": 'For that, set pool = "results" in a study, or pass --pool results to '
+    'assess. To keep the default, write "ratings" in its place.',
     "several-outputs": "Choose one, with --output-name.",
     "undefined-variance": "Or give the output there, with --no-rule.",
 }

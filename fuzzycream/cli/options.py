@@ -3,13 +3,16 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 from click.core import ParameterSource
 
 from fuzzycream._core.names import quoted
 from fuzzycream.errors import FuzzyCreamError
+
+if TYPE_CHECKING:
+    from fuzzycream.report.aim import Aim
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
@@ -90,7 +93,10 @@ report_target_option = click.option(
     "--target",
     type=float,
     metavar="HEP",
-    help="The HEP that the report's plan aims at. Default: half the context's.",
+    help="The HEP that the report's plan aims at. Default: a study's own, or half the HEP.",
+)
+report_chinese_option = click.option(
+    "--chinese", is_flag=True, help="Give the conditions' Chinese names in the report too."
 )
 method_option = click.option(
     "--method",
@@ -110,6 +116,19 @@ def number_or_text(word: str) -> float | str:
         else word
     )
     return float(plain) if _NUMBER.fullmatch(plain) else word.strip()
+
+
+def report_aim(report: str | None, target: float | None, chinese: bool) -> "Aim | None":
+    """What the report is asked for, or None if there is to be no report."""
+    if report:
+        from fuzzycream.report.aim import Aim
+
+        return Aim(target, chinese=chinese)
+    if target is not None:
+        raise FuzzyCreamError("--target goes with --report. For a plan alone, use improve.")
+    if chinese:
+        raise FuzzyCreamError("--chinese goes with --report.")
+    return None
 
 
 def one_model(model: str, method: str | None) -> str:

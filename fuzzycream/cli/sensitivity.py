@@ -11,7 +11,7 @@ from fuzzycream.cli.notes import note
 @click.command(cls=analysing.AnalysisCommand, short_help="Which scores matter most: Sobol indices.")
 @click.argument("scores", nargs=-1)
 @analysing.distance_option(
-    "--within", "The box is each score ± this. Default: a tenth of its range."
+    "--within", "The box is each score ± this. Default: a tenth of its range, or one level."
 )
 @click.option("--no-rule", type=float, metavar="VALUE", help="The output where no rule fires.")
 @click.option(
@@ -21,6 +21,9 @@ from fuzzycream.cli.notes import note
     help="How many to draw. More give narrower intervals.",
 )
 @options.seed_option
+@click.option(
+    "--study", metavar="FILE", help="Explain this study's task HEP; it supplies any other ratings."
+)
 @analysing.subject_options
 @options.output_options()
 @options.plot_option
@@ -36,6 +39,7 @@ def sensitivity(scores: tuple[str, ...], **settings: Any) -> None:
     Examples:
       fuzzycream sensitivity --plot sobol.png
       fuzzycream sensitivity 57 65 88 61 24 64 74 44 70 46 --within 10
+      fuzzycream sensitivity --study three-experts
 
     For a fuzzy system: fuzzycream sensitivity --model risk.fis
     """

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fuzzycream.cream.study.comparison import Comparison
     from fuzzycream.cream.study.result import StudyResult
     from fuzzycream.cream.study.study import Study
+    from fuzzycream.report.aim import Aim
 
 
 @click.command(short_help="The probability that a whole task fails.")
@@ -20,17 +21,25 @@ if TYPE_CHECKING:
 @click.option(
     "--compare", is_flag=True, help="Also run the methods that share the study's conditions."
 )
+@click.option(
+    "--nominal",
+    is_flag=True,
+    help="For Open-PSA: take the error factor from the task's own spread, by sampling.",
+)
 @options.output_options("open-psa")
 @options.report_option
 @options.report_target_option
+@options.report_chinese_option
 @options.plot_option
 def study(
     file: str,
     compare: bool,
+    nominal: bool,
     format: str | None,
     output: str | None,
     report: str | None,
     target: float | None,
+    chinese: bool,
     plot: str | None,
 ) -> None:
     """Quantify the task in a study FILE: its steps, its HEP, and what dominates it.
@@ -52,18 +61,21 @@ def study(
     destination = Destination(format, output, inputs, plot=plot, report=report, open_psa=True)
     if compare and destination.format == "open-psa":
         raise FuzzyCreamError("an Open-PSA file holds one method's result. Leave out --compare.")
-    if target is not None and not report:
-        raise FuzzyCreamError("--target goes with --report.")
-    send_study(loaded, destination, bool(report), target, compare, file)
+    if nominal and destination.format != "open-psa":
+        raise FuzzyCreamError(
+            "--nominal goes with --format open-psa. For the spread alone, use uncertainty."
+        )
+    aim = options.report_aim(report, target, chinese)
+    send_study(loaded, destination, aim, compare, file, nominal)
 
 
 def send_study(
     study: "Study",
     destination: "Destination",
-    report: bool,
-    target: float | None,
+    aim: "Aim | None",
     compare: bool = False,
     file: str | None = None,
+    nominal: bool = False,
 ) -> None:
     from fuzzycream.formats.toml import study_file
 
@@ -78,17 +90,21 @@ def send_study(
     if destination.format == "open-psa":
         from fuzzycream.formats.open_psa import open_psa
 
-        exported = open_psa(result)
+        spread = None
+        if nominal:
+            from fuzzycream.analysis.uncertainty import uncertainty
+
+            spread = uncertainty(study, nominal=True)
+        exported = open_psa(result, spread)
     destination.plot(
         lambda plots: (
             plots.task(result) if result.task else plots.mode_map(study.model, study.context)
         )
     )
-    if report:
-        from fuzzycream.report.aim import Aim
+    if aim:
         from fuzzycream.report.study_page import study_report
 
-        destination.report(study_report(result, comparison, notes(), Aim(target)))
+        destination.report(study_report(result, comparison, notes(), aim.under(study.plan)))
     if exported:
         with destination.stream() as stream:
             stream.write(exported)
@@ -98,9 +114,9 @@ def send_study(
         destination.text(f"{result!r}\n\n{comparison!r}")
     elif destination.format == "xlsx":
         sheets = [*result.rating_tables().values(), *(comparison.tables() if comparison else ())]
-        destination.send(result, study.model.provenance, sheets)
+        destination.send(result, result.provenance, sheets)
     else:
-        destination.send(comparison or result, study.model.provenance)
+        destination.send(comparison or result, result.provenance)
 
 
 def _note_other_methods(

@@ -32,6 +32,9 @@ from fuzzycream.errors import FuzzyCreamError
     "--step", "The distance between the values tried. Default: 1% of the range."
 )
 @analysing.distance_option("--within", "Stay this near the base scores.")
+@click.option(
+    "--study", metavar="FILE", help="Follow this study's task HEP; it supplies any other ratings."
+)
 @analysing.subject_options
 @options.output_options()
 @options.plot_option
@@ -55,6 +58,7 @@ def sweep(
       fuzzycream sweep 57 65 88 61 24 64 74 44 70 46 --grid C6,C9 --plot map.png
       fuzzycream sweep 57 65 88 61 24 64 74 44 70 46 --grid C1,C5=20..40,C6 --output grid.csv
       fuzzycream sweep --grid all --step 25
+      fuzzycream sweep --study guo2019-approach
 
     For a fuzzy system: fuzzycream sweep --grid all --model risk.fis --plot map.png
     """
@@ -64,7 +68,7 @@ def sweep(
         raise FuzzyCreamError(
             "--grid moves scores together; --vary and --curves, one at a time. Choose."
         )
-    if not (scores or grid):
+    if not (scores or grid or settings["study"]):
         raise FuzzyCreamError("give the base scores to sweep around. See: fuzzycream sweep --help")
     asked = analysing.ask(scores, settings)
     axes = _axes(asked, grid or vary, settings)
@@ -91,6 +95,8 @@ def _axes(
         name, equals, text = item.partition("=")
         at = schema.names.index(name)
         ends = span_from_text(text)
+        if equals and not asked.response.continuous:
+            raise FuzzyCreamError(f"{name}: a range is for scores. Name the condition alone.")
         if equals and not (ends and schema.low[at] <= ends[0] <= ends[1] <= schema.high[at]):
             raise FuzzyCreamError(
                 f"{name}: write a range within {schema.low[at]:g}–{schema.high[at]:g}, as "
@@ -106,8 +112,8 @@ def _sweep_grid(asked: analysing.Asked, axes: Any, settings: dict[str, Any]) -> 
     from fuzzycream.analysis.grid import points_table, run_grid
     from fuzzycream.analysis.grid_walk import Chunk
 
-    response = asked.response
     base = asked.point()
+    response = asked.response.for_inputs(base)
     varied = response.schema.names.indices(axes or response.names)
     streams = asked.destination.format == "csv"
     with ExitStack() as stack:
@@ -115,7 +121,9 @@ def _sweep_grid(asked: analysing.Asked, axes: Any, settings: dict[str, Any]) -> 
         show = stack.enter_context(analysing.progress_bar("Sweeping"))
 
         def write_points(chunk: Chunk) -> None:
-            inputs = {response.names[at]: chunk.inputs[:, at] for at in varied}
+            inputs = {
+                response.names[at]: response.shown_along(at, chunk.inputs[:, at]) for at in varied
+            }
             if write:
                 write(points_table(response, inputs, chunk.rated.values, chunk.regions))
 

@@ -13,9 +13,10 @@ from fuzzycream.errors import FuzzyCreamError
 )
 @click.argument("scores", nargs=-1)
 @click.option(
-    "--study", metavar="FILE", help="Give this study's task HEP too; it supplies any other scores."
+    "--study", metavar="FILE", help="Give this study's task HEP too; it supplies any other ratings."
 )
-@analysing.distance_option("--within", "Widen each plain score to ± this.")
+@analysing.distance_option("--within", "Widen each plain score, or level, to ± this.")
+@click.option("--nominal", is_flag=True, help="Sample the nominal values of a study's steps too.")
 @click.option("--mix-raters", is_flag=True, help="Draw each score from any rater, not whole rows.")
 @click.option(
     "--samples",
@@ -32,7 +33,7 @@ def uncertainty(scores: tuple[str, ...], **settings: Any) -> None:
     """The HEP's mean, percentiles and error factor, and each control mode's probability.
 
     Each of SCORES is a number, a range 50..60, 'normal(57,5)' or 'triangular(50,57,70)'.
-    Or give a table with one row for each rater.
+    Or give a table with one row for each rater. Degrees of belief are sampled as they are given.
 
     \b
     Examples:
@@ -40,6 +41,7 @@ def uncertainty(scores: tuple[str, ...], **settings: Any) -> None:
       fuzzycream uncertainty 57 60..75 88 61 'normal(24,5)' 64 74 44 70 46
       fuzzycream uncertainty raters.csv
       fuzzycream uncertainty --study ma2016-lifting C6=60..75 C9=65..75
+      fuzzycream uncertainty --study guo2019-approach --nominal
 
     For a fuzzy system: fuzzycream uncertainty 2..4 0.5..0.8 --model risk.fis
     """
@@ -50,7 +52,7 @@ def uncertainty(scores: tuple[str, ...], **settings: Any) -> None:
             "give scores, a table of raters, or --study. See: fuzzycream uncertainty --help"
         )
     asked = analysing.ask(scores, settings)
-    if asked.table:
+    if asked.table and asked.response.continuous:
         result = analyse(asked.subject, raters=asked.read_table(summaries="drop"), **settings)
     else:
         result = analyse(asked.subject, asked.point(), **settings)

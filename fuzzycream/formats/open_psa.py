@@ -5,6 +5,7 @@ import math
 import re
 import unicodedata
 from statistics import NormalDist
+from typing import TYPE_CHECKING, NamedTuple
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
@@ -12,6 +13,9 @@ from fuzzycream._core.results import printable
 from fuzzycream._version import __version__
 from fuzzycream.cream.study.result import StudyResult
 from fuzzycream.errors import FuzzyCreamError, warn
+
+if TYPE_CHECKING:
+    from fuzzycream.analysis.uncertainty import Uncertainty
 
 _NOT_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
 # Cyrillic, Greek, kana and Hangul letters that every edition of XML allows in a name.
@@ -55,8 +59,55 @@ def _plain(text: str) -> str:
     return _NOT_XML.sub("", printable(text)).strip()
 
 
-def open_psa(result: StudyResult) -> bytes:
-    """The event, and a one-gate fault tree so that a tool can run the file as it stands."""
+def _record(result: StudyResult) -> dict[str, str]:
+    """What the event's attributes say of the study. The plan never changes the event's value."""
+    about = result.study.about
+    facts = {key: getattr(about, key) for key in ("author", "date", "scope", "reviewer")}
+    facts |= {f"assumption-{at}": text for at, text in enumerate(about.assumptions, start=1)}
+    if result.plan and result.plan.context:
+        facts["hep-as-rated"] = repr(result.hep)
+        facts["hep-as-planned"] = repr(result.plan.hep)
+    return {key: value for key, value in facts.items() if value}
+
+
+class _Lognormal(NamedTuple):
+    mean: float
+    error_factor: float | None
+    facts: dict[str, str]
+
+
+def _lognormal(result: StudyResult, hep: float, sampled: "Uncertainty | None") -> _Lognormal:
+    """The deviate takes a mean, so only a study that gives means, or was sampled, has one."""
+    if sampled is None:
+        error_factor = result.task.dominant_step().error_factor if result.task else None
+        return _Lognormal(hep, error_factor, {})
+    if result.task is None or sampled.overall is None:
+        raise FuzzyCreamError(
+            "the study has no nominal values to sample. It needs steps, and a method that scales "
+            "them."
+        )
+    spread = sampled.overall
+    facts = {
+        "hep-as-rated": repr(hep),
+        "sampled-p05": repr(spread.p05.value),
+        "sampled-p95": repr(spread.p95.value),
+    }
+    mean = hep
+    if hep < spread.mean.low:
+        mean = spread.mean.value
+        facts["sampled-mean"] = repr(mean)
+        warn(
+            f"the event's value is the mean of the task's samples, {mean:.3g}, which is above the "
+            f"HEP as rated, {hep:.3g}. A lognormal event takes a mean."
+        )
+    return _Lognormal(mean, spread.error_factor.value, facts)
+
+
+def open_psa(result: StudyResult, sampled: "Uncertainty | None" = None) -> bytes:
+    """The event, and a one-gate fault tree so that a tool can run the file as it stands.
+
+    `sampled` is the study's uncertainty, if the event is to take its error factor from that.
+    """
     model = result.study.model
     name = event_name(result.study.title)
     if result.hep is None:
@@ -74,28 +125,28 @@ def open_psa(result: StudyResult) -> bytes:
     facts = {"method": model.name, "model-sha256": model.digest, "fuzzycream": __version__}
     if model.hep_rule:  # it may be a study's choice, which the digest omits
         facts["hep-rule"] = model.hep_rule
+    mean, error_factor, on_the_spread = _lognormal(result, result.hep, sampled)
+    facts |= _record(result) | on_the_spread
     facts |= {f"note-{number}": note for number, note in enumerate(result.notes, start=1)}
     for key, value in facts.items():
         SubElement(attributes, "attribute", name=key, value=_plain(value))
 
-    # The deviate takes a mean, so only a study that gives means has one.
-    error_factor = result.task.dominant_step().error_factor if result.task else None
-    if error_factor and error_factor > 1 and result.hep > 0:
+    if error_factor and error_factor > 1 and mean > 0:
         capped = SubElement(event, "min")  # tools refuse a tail that passes 1
         deviate = SubElement(capped, "lognormal-deviate")
-        for argument in (result.hep, error_factor, 0.95):
+        for argument in (mean, error_factor, 0.95):
             _number(deviate, argument)
         _number(capped, 1.0)
-        sampled = capped_mean(result.hep, error_factor)
-        if sampled < result.hep * (1 - _NOTABLE_LOSS):
+        once_capped = capped_mean(mean, error_factor)
+        if once_capped < mean * (1 - _NOTABLE_LOSS):
             doubt = (
                 f"the event's lognormal is capped at 1, which lowers the mean of its samples from "
-                f"{result.hep:.3g} to {sampled:.3g}. Its point value stays {result.hep:.3g}. Use a "
+                f"{mean:.3g} to {once_capped:.3g}. Its point value stays {mean:.3g}. Use a "
                 f"smaller error factor than {error_factor:g}, or another distribution."
             )
             SubElement(attributes, "attribute", name="warning", value=doubt)
             warn(doubt)
     else:
-        _number(event, result.hep)
+        _number(event, mean)
     ElementTree.indent(root)
     return bytes(ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True)) + b"\n"

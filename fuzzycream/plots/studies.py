@@ -4,7 +4,7 @@ import matplotlib
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch
+from matplotlib.lines import Line2D
 
 from fuzzycream._core.names import choose
 from fuzzycream._core.results import display_width
@@ -121,10 +121,14 @@ def task(result: StudyResult, ax: Axes | None = None) -> Axes:
             shades.append(RED)
         else:
             shades.append(GREY)
-    bars = ax.barh(
-        range(len(rows)), np.maximum(heps, least) - least, 0.62, left=least, color=shades
-    )
-    ax.bar_label(bars, [f"{hep:.3g}" for hep in heps], padding=3, fontsize=8)
+    # A bar's length would mean nothing on a log axis, which has no zero.
+    places = np.maximum(heps, least)
+    ax.scatter(places, range(len(rows)), color=shades, zorder=3, clip_on=False)
+    for row, (place, hep) in enumerate(zip(places, heps, strict=True)):
+        ax.annotate(
+            f"{hep:.3g}", (place, row), (6, 0), textcoords="offset points", va="center", size=8
+        )
+    ax.grid(axis="y", color="#EEEEEE")
     top = max(*heps, least * 5)
     style.hep_axis(ax, "x", least, top)
     ax.set_xlim(least, top * (top / least) ** 0.22)
@@ -134,5 +138,6 @@ def task(result: StudyResult, ax: Axes | None = None) -> Axes:
     ax.tick_params(axis="y", length=0, pad=5.1 * max(map(display_width, texts)) + 8)
     ax.set(ylim=(len(rows) - 0.4, -0.6), xlabel="HEP", title=label(result.study.title, 50))
     legend = {"group": BLUE, "step": GREY, "dominant step": RED}
-    style.legend_below(ax, [Patch(color=colour, label=name) for name, colour in legend.items()])
+    dots = [Line2D([], [], marker="o", ls="", color=c, label=name) for name, c in legend.items()]
+    style.legend_below(ax, dots)
     return ax

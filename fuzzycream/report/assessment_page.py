@@ -11,16 +11,16 @@ from fuzzycream._core.names import counted, input_names, listed
 from fuzzycream._core.results import Table
 from fuzzycream.cream.assessment.batch import Assessments
 from fuzzycream.cream.assessment.single import Assessment, span_text
+from fuzzycream.cream.study.study import Study
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.tables.contexts import ContextTable
-from fuzzycream.plots import style
 from fuzzycream.report.aim import Aim
 from fuzzycream.report.context_sections import (
-    explain_context,
     method_section,
     mode_sentences,
     ratings_table,
 )
+from fuzzycream.report.explanation import explain
 from fuzzycream.report.page import MOST_ROWS, Section, render_page
 from fuzzycream.report.wording import headline
 
@@ -46,7 +46,7 @@ def _severity(results: Assessments) -> _Severity:
 
 
 def assessment_report(
-    results: Assessments, table: ContextTable | None, notes: Sequence[str], target: float | None
+    results: Assessments, table: ContextTable | None, notes: Sequence[str], aim: Aim
 ) -> bytes:
     """Render a page that explains the worst context, and lists the rest.
 
@@ -60,11 +60,12 @@ def assessment_report(
     order = np.argsort(-severity, kind="stable")[:rated_count]
     row = int(order[0])
     worst = results[row]
-    with style.detached():
-        opening, sections = explain_context(worst, Aim(target))
+    explained = explain(Study("", model, worst.context), worst, aim)
+    opening = explained.opening
+    sections = [*explained.of_context, *explained.analyses, *explained.assumptions]
     reasons = table.reasons_at(row) if table else {}
     if reasons or worst.scores is None:  # scores have a table of their own, which has no reasons
-        sections.insert(0, Section("Context", [ratings_table(worst, reasons)]))
+        sections.insert(0, Section("Context", [ratings_table(worst, reasons, aim.chinese)]))
     labels = dict(list(table.others().items())[:_MOST_LABELS]) if table else {}
     known_as = listed(str(column[row]) for column in labels.values() if column[row])
 

@@ -1,55 +1,35 @@
 """What a report says about one context. Each part appears if the context's result has it."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 from fuzzycream import plots
-from fuzzycream._core.names import listed
 from fuzzycream._core.results import Table
 from fuzzycream._version import __version__
-from fuzzycream.analysis.bounds.guarantee import Bounds, bounds
-from fuzzycream.analysis.improvement.improve import improve
-from fuzzycream.analysis.improvement.result import Improvement
-from fuzzycream.analysis.sensitivity import DEFAULT_WITHIN, sensitivity
-from fuzzycream.analysis.sweep import sweep
 from fuzzycream.cream.assessment.figures import Gives
 from fuzzycream.cream.assessment.single import Assessment
 from fuzzycream.cream.model import Model
-from fuzzycream.cream.study.study import Study
-from fuzzycream.report.aim import Aim
+from fuzzycream.report.findings import NOT_VALIDATED
 from fuzzycream.report.page import Points, Section, picture
-from fuzzycream.report.wording import chinese_name, full_name, guaranteed_text, rating_text
+from fuzzycream.report.wording import full_name
 
 _MOST_RULES = 32
 
 
-class Explained(NamedTuple):
-    opening: list[str]  # the sentences that follow the report's headline
-    sections: list[Section]
-
-
-def explain_context(result: Assessment, aim: Aim, study: Study | None = None) -> Explained:
-    """The report's opening and sections on a context. `study` is the one it belongs to, if any."""
-    plan = _plan(result, aim, study)
-    opening = [_guarantee(result, aim.within, study), _plan_in_brief(plan)]
-    if result.scores is not None:
-        opening += result.model.artefacts(result.context)
-    opening.append(_rule_sentence(result))
+def context_sections(result: Assessment, chinese: bool) -> list[Section]:
+    """How the method gets from the context's ratings to its result."""
     sections = [
         _control_mode_section(result),
-        *_inference_sections(result),
+        *_inference_sections(result, chinese),
         _belief_section(result),
         _weight_section(result),
-        _sensitivity_section(result),
-        _plan_section(plan, aim),
     ]
-    return Explained(opening, [section for section in sections if section])
+    return [section for section in sections if section]
 
 
-def ratings_table(result: Assessment, reasons: Mapping[str, str]) -> Table:
-    """Each condition, under its Chinese name too, with its rating, its effect and its reason."""
+def ratings_table(result: Assessment, reasons: Mapping[str, str], chinese: bool) -> Table:
+    """Each condition with its rating, its effect and its reason."""
     table = result.context_table(reasons)
-    names = [f"{each.name} {chinese_name(each)}".strip() for each in result.model.conditions]
+    names = [full_name(each.name, each, chinese) for each in result.model.conditions]
     return Table(table.title, table.columns | {"condition": names})
 
 
@@ -66,19 +46,24 @@ def mode_sentences(result: Assessment) -> str:
     return " ".join(sentences)
 
 
-def method_section(model: Model) -> Section:
-    return Section(
-        "Method and assumptions",
-        [
-            f"{model.title}." + (f" Source: {model.source}." if model.source else ""),
-            Points(model.assumptions or ["The model file states no assumptions."]),
-            f"Computed by fuzzycream {__version__} with the model {model.name}, whose SHA-256 hash "
-            f"is {model.digest}.",
-        ],
+def method_section(model: Model, own_choices: Sequence[str] = ()) -> Section:
+    """`own_choices` are a study's, which stand above the model's assumptions."""
+    section = Section("Method and assumptions")
+    section.blocks += [
+        f"{model.title}." + (f" Source: {model.source}." if model.source else ""),
+        NOT_VALIDATED,
+        Points(model.assumptions or ["The model file states no assumptions."]),
+    ]
+    if own_choices:
+        section.blocks += ["These choices of the study take precedence:", Points(own_choices)]
+    section.blocks.append(
+        f"Computed by fuzzycream {__version__} with the model {model.name}, whose SHA-256 hash is "
+        f"{model.digest}."
     )
+    return section
 
 
-def _rule_sentence(result: Assessment) -> str:
+def rule_sentence(result: Assessment) -> str:
     """Name the HEP rule, and give the HEP by the other two, since studies differ on the rule."""
     if not result.hep_by_rule:
         return ""
@@ -91,85 +76,6 @@ def _rule_sentence(result: Assessment) -> str:
         f"The context's HEP, {result.hep:.4g}, comes from the control modes' probabilities by the "
         f"rule {result.hep_rule}. It would be {', and '.join(others)}."
     )
-
-
-def _span(found: Bounds) -> str:
-    if found.low == found.high:
-        return f"to stay at {found.low:.4g}"
-    return f"to lie from {guaranteed_text(found.low, found.high)}"
-
-
-def _guarantee(result: Assessment, within: float, study: Study | None) -> str:
-    if result.scores is None:
-        return ""
-    of_context = bounds(result.model, result.scores, within=within)
-    converged = of_context.converged
-    said = f"the HEP is guaranteed {_span(of_context)}"
-    if study and study.steps and study.is_scored:
-        of_task = bounds(study, within=within)
-        converged = converged and of_task.converged
-        said = (
-            f"the task's HEP is guaranteed {_span(of_task)}, and the context's {_span(of_context)}"
-        )
-    if not converged:
-        said += ". The search reached its work limit, so the true range may be narrower"
-    return f"If each score is right to within {within:g} points, {said}."
-
-
-def _plan(result: Assessment, aim: Aim, study: Study | None) -> Improvement | None:
-    """Find the report's plan. Only a plan of scores has a margin, and a default target."""
-    target = aim.target
-    margin = None
-    if result.scores is not None and result.hep is not None:
-        target = float(f"{result.hep / 2:.3g}") if target is None else target
-        margin = aim.margin
-    if target is None:
-        return None
-    if study and Gives.RULES not in study.model.gives:
-        return improve(study, target=target, costs=aim.costs, locked=aim.locked)
-    model = result.model
-    return improve(model, result.context, target, costs=aim.costs, locked=aim.locked, margin=margin)
-
-
-def _plan_in_brief(plan: Improvement | None) -> str:
-    if plan is None:
-        return ""
-    if not plan.response.continuous:
-        changes = listed(
-            f"{id} to {new}" if isinstance(new, str) else f"{id} to ({rating_text(new)})"
-            for id, new in plan.changes.items()
-        )
-        return f"To meet the target {plan.target:g}, change {changes}." if changes else ""
-    goal = f"the context's HEP at {plan.target:g} or less"
-    if plan.margin:
-        goal += f", even with each score off by {plan.margin:g} points"
-    if plan.value is None:
-        return f"No plan {'can keep' if plan.unreachable else 'was found that keeps'} {goal}."
-    if not plan.moves:
-        return f"No change is needed to keep {goal}."
-    rises = listed(f"{id} by {rise}" for id, rise in plan.moves.items())
-    proof = "the least possible" if plan.optimal else "the least found"
-    return f"To keep {goal}, raise {rises}. That costs {plan.cost:g}, {proof}."
-
-
-def _plan_section(plan: Improvement | None, aim: Aim) -> Section | None:
-    if plan is None:
-        return None
-    words = plan.response.words
-    terms = [f"A {words.step} of {id} costs {cost:g}." for id, cost in aim.costs.items()]
-    if not aim.costs and plan.response.continuous:
-        terms.append("Each point added to a score costs 1.")
-    elif not aim.costs:
-        terms.append("Each level that a condition rises costs 1.")
-    elif len(aim.costs) < len(plan.steps):
-        terms.append(f"Any other {words.step} costs 1.")
-    if aim.locked:
-        terms.append(f"These {words.entry}s are locked: {listed(aim.locked)}.")
-    if aim.target is None:
-        terms.append("The target is half the context's HEP.")
-    notes = [note.reworded(fix="") for note in plan.notes]  # a reader has no option to set
-    blocks = [" ".join(terms), " ".join(plan.summary()), *notes]
-    return Section("Cheapest improvement", [*blocks, *plan.tables()])
 
 
 def _control_mode_section(result: Assessment) -> Section | None:
@@ -185,12 +91,12 @@ def _control_mode_section(result: Assessment) -> Section | None:
     return Section("Control mode", [counts, diagram])
 
 
-def _inference_sections(result: Assessment) -> list[Section]:
+def _inference_sections(result: Assessment, chinese: bool) -> list[Section]:
     if result.scores is None:
         return []
     model = result.model
-    memberships, rules = result.rule_tables(_MOST_RULES)
-    names = {"condition": [full_name(condition) for condition in model.conditions]}
+    memberships, rules = result.rule_tables(_MOST_RULES, by_name=True)
+    names = {"condition": [full_name(each.label, each, chinese) for each in model.conditions]}
     scores = Section("Scores and memberships")
     scores.blocks += [
         "Each score, from 0 (worst) to 100 (best), belongs to one or more levels by degrees.",
@@ -231,21 +137,9 @@ def _weight_section(result: Assessment) -> Section | None:
         return None
     weights = Table.of_rows("Weights", ["function", "weight"], result.weights.items())
     said = "A step's nominal error probability is multiplied by the weight of its function."
+    if any(isinstance(entry, dict) for entry in result.context.values()):
+        said += (
+            " These are the means over the degrees of belief. A task is worked out for each "
+            "combination of levels, and so does not follow from these means alone."
+        )
     return Section("Weights", [said, weights])
-
-
-def _sensitivity_section(result: Assessment) -> Section | None:
-    if result.scores is None:
-        return None
-    swept = sweep(result.model, result.scores)
-    local = sensitivity(result.model, result.scores, samples=2**15)
-    section = Section("Sensitivity")
-    section.blocks += [
-        " ".join(swept.findings),
-        picture(plots.tornado(swept), "How far each score alone moves the HEP"),
-        f"Now let all scores vary together, each by ± {DEFAULT_WITHIN:g} points. "
-        + " ".join(local.summary()),
-    ]
-    if local.constant is None:
-        section.blocks.append(picture(plots.indices(local), "Sobol indices"))
-    return section

@@ -12,7 +12,14 @@ from fuzzycream._core.results import Table, cell_text
 from fuzzycream.plots import style
 
 MOST_ROWS = 1000
-_HEADINGS = {"hep": "HEP", "control_mode": "control mode", "error_factor": "error factor"}
+_HEADINGS = {
+    "hep": "HEP",
+    "control_mode": "control mode",
+    "error_factor": "error factor",
+    "planned_hep": "planned HEP",
+    "planned_interval": "planned interval",
+    "dominant_step": "dominant step",
+}
 
 
 def heading(key: str) -> str:
@@ -38,6 +45,14 @@ class Points(NamedTuple):
     items: Sequence[str]
 
 
+class Signatories(NamedTuple):
+    """Who answers for a report, and when it was made."""
+
+    author: str = ""
+    date: str = ""
+    reviewer: str = ""
+
+
 @dataclass
 class Section:
     title: str
@@ -49,6 +64,7 @@ def render_page(
     verdict: Sequence[str],
     notes: Sequence[str],
     sections: Sequence[Section],
+    about: Signatories | None = None,
 ) -> bytes:
     """Render the report as HTML, leaving out any note that the verdict already gives."""
     environment = jinja2.Environment(
@@ -69,6 +85,7 @@ def render_page(
         verdict=verdict,
         notes=most_important_first(map(as_note, notes), said),
         sections=sections,
+        about=about or Signatories(),
         most_rows=MOST_ROWS,
     )
     return page.encode("utf-8", "replace")

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fuzzycream import plots
+from fuzzycream._core.basics import exact_text
 from fuzzycream._core.names import counted, listed
 from fuzzycream._core.results import Table
 from fuzzycream._version import __version__
@@ -66,6 +67,11 @@ def _definition(system: System, with_inputs: bool) -> Section:
         for side, variables in sides.items()
         for each in variables
     ]
+    sets = [
+        (each.name, term, shape.kind, " ".join(map(exact_text, shape.parameters)))
+        for each in (*system.inputs, *system.outputs)
+        for term, shape in zip(each.terms, each.shapes, strict=True)
+    ]
     drawn: list[Variable] = []
     if with_inputs:
         drawn += system.inputs[:_MOST_PICTURES]
@@ -76,6 +82,7 @@ def _definition(system: System, with_inputs: bool) -> Section:
         "The system",
         [
             Table.of_rows("Variables", ["name", "role", "from", "to", "terms"], variables),
+            Table.of_rows("Terms", ["variable", "term", "shape", "parameters"], sets),
             *(picture(plots.sets(each), f"The sets of {each.name}") for each in drawn),
             Table("Rules", {"rule": list(range(1, len(rules) + 1)), "text": rules}),
         ],

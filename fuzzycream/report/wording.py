@@ -1,5 +1,6 @@
 """How names and numbers are put into words, in the report and in the workbench alike."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from fuzzycream._core.results import cell_text, display_width
@@ -14,8 +15,15 @@ def chinese_name(named: Condition | Level) -> str:
     return next((alias for alias in named.aliases if display_width(alias) > len(alias)), "")
 
 
-def full_name(condition: Condition) -> str:
-    return f"{condition.label} {chinese_name(condition)}".strip()
+def full_name(name: str, condition: Condition, chinese: bool) -> str:
+    return f"{name} {chinese_name(condition)}".strip() if chinese else name
+
+
+def in_series(items: Sequence[str]) -> str:
+    """Some items for a sentence, as in "a, b, and c"."""
+    if len(items) < 3:
+        return " and ".join(items)
+    return f"{', '.join(items[:-1])}, and {items[-1]}"
 
 
 def one_in(hep: float) -> str:

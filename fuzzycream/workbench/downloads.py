@@ -21,15 +21,16 @@ def report(draft: Draft, settings: Settings) -> bytes:
         if not isinstance(draft, StudyDraft):
             explained = draft.system.explain(list(draft.values))
             return system_report(draft.system, explained, None, for_the_page(draft.notes))
-        decided = isinstance(settings.decision, Decision)
-        aim = aim_of(draft, settings) if decided else Aim(within=settings.within)
+        aim = Aim(within=settings.within, chinese=settings.chinese).under(draft.study.plan)
+        if isinstance(settings.decision, Decision):
+            aim = aim_of(draft, settings)
         result = draft.study.run()
         return study_report(result, None, for_the_page([*draft.doubts, *result.notes]), aim)
 
 
 def workbook(draft: StudyDraft) -> bytes:
     result = draft.study.run()
-    about = [*result.study.model.provenance, *for_the_page([*draft.doubts, *result.notes])]
+    about = [*result.provenance, *for_the_page([*draft.doubts, *result.notes])]
     stream = io.BytesIO()
     write_result(result, stream, about, result.rating_tables().values())
     return stream.getvalue()

@@ -16,6 +16,18 @@ _HEARD: ContextVar[list[str] | None] = ContextVar("heard", default=None)
 FIXES = {
     "fragile-plan": "For a plan that holds, set a margin of {margin:g} points.",
     "study-needs-steps": "Add a step in the Task view, or choose a basic method.",
+    "worst-step-only": "In the Task view, choose how the parts combine: “Serial, independent: "
+    "exactly” for that, or “Serial, dependent” to keep the default.",
+    "first-weights-only": "In the Task view, under “Several failure types”, choose “each takes its "
+    "own weights” for that, or “all take the first's weights” to keep the default.",
+    "pooled-ratings-lower": "In the Rate view, under “Pool”, choose “their results” for that, or "
+    "“their ratings” to keep the default.",
+    "defaults-together": "In the Task and Rate views, state how the steps combine, how several "
+    "failure types are weighted, and how the experts are pooled.",
+    "low-joint-hep": "In the Task view, consider a grade such as “Parallel, low dependence”, and "
+    "give a floor for joint HEPs.",
+    "low-recovered-hep": "In the Task view, consider a higher dependence for the recovery, and "
+    "give a floor for joint HEPs.",
 }
 # Likewise for the statements that name a key.
 STATEMENTS = {

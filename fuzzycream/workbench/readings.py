@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from fuzzycream._core.basics import is_real
 from fuzzycream.analysis.bounds.guarantee import Bounds, bounds
 from fuzzycream.analysis.grid import sweep_grid
@@ -63,6 +65,30 @@ def _context(result: StudyResult, scope: Path) -> Context:
     return study.context | study.steps[int(scope[1])].context
 
 
+def hep_of(found: StudyResult | Assessment) -> Any:
+    """The HEP, or the pair that a method gives in its place."""
+    return found.interval or found.hep
+
+
+def hep_name(result: StudyResult) -> str:
+    """What a study's own HEP is called. It is the task's only if the method scales the steps."""
+    if result.task:
+        return "Task HEP"
+    if any(step.context for step in result.study.steps):
+        return "Worst context's HEP"
+    return "Pooled HEP" if len(result.experts) > 1 else "Context HEP"
+
+
+def stands_apart(result: StudyResult, rating: Assessment) -> bool:
+    """Whether a study's HEP is another figure than that of one of its contexts."""
+    return bool(result.task) or not np.allclose(hep_of(result), hep_of(rating), atol=0)
+
+
+def as_planned(result: StudyResult) -> StudyResult | None:
+    """The study's result if its plan is carried out. A plan with only an aim has none."""
+    return result.plan.result if result.plan and result.plan.context else None
+
+
 def twin_hep(rating: Assessment) -> float | None:
     """The HEP that the model's smooth twin gives for the same context, if it has a twin."""
     return rating.model.cross_check(rating.context).get("twin_hep")
@@ -115,5 +141,6 @@ class Ranges:
 
 
 def ranges(study: Study, context: Context, within: Any) -> Ranges:
-    task = bounds(study, within=within) if study.steps and study.is_scored else None
+    has_task = study.steps and study.model.scales_steps
+    task = bounds(study, within=within) if has_task and study.is_scored else None
     return Ranges(bounds(study.model, context, within=within), task)

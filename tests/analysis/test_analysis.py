@@ -186,7 +186,7 @@ def test_the_analyses_take_any_fuzzy_model():
         (lambda m: fc.sweep(m, CASE, step=0), "step must be above 0"),
         (lambda m: fc.sweep(m, CASE, {"C1": [101]}), "C1: 101 is not a score"),
         (lambda m: fc.sweep(m, CASE, ["C1", "c1"]), "twice"),
-        (lambda m: fc.sweep(fc.load_model("sun2012"), CASE), "needs a fuzzy model"),
+        (lambda m: fc.sweep(fc.load_model("sun2012"), CASE), "expected 9 levels"),
         (lambda m: fc.sensitivity(m, within=5), "needs scores"),
         (lambda m: fc.uncertainty(m, changed(C2=(70, 60))), "C2: .*backwards"),
         (lambda m: fc.uncertainty(m, changed(C2="50..120")), "C2: 120.0 is not a score"),

@@ -278,7 +278,7 @@ def test_shown_limits_are_rounded_outwards():
         (lambda m: fc.bounds(m, CASE, output="y"), "only output"),
         (lambda m: fc.bounds(gapped()), "several outputs: risk, cost"),
         (lambda m: fc.bounds(tipper(aggregation="sum", defuzzifier="mom")), "mom with sum"),
-        (lambda m: fc.bounds(fc.load_study("sun2012-submarine")), "needs a fuzzy model"),
+        (lambda m: fc.bounds(fc.load_study("sun2012-submarine"), within=0.5), "whole number"),
     ],
 )
 def test_refusals(ma, call, message):

@@ -36,7 +36,8 @@ def test_a_jump_is_named_with_the_twins_value(ma):
 
 
 def test_most_contexts_and_all_smooth_ones_get_no_note(ma):
-    assert np.mean([bool(ma.assess(scores).notes) for scores in uniform(200)]) < 0.45
+    codes = [{note.code for note in ma.assess(scores).notes} for scores in uniform(200)]
+    assert np.mean([bool(each - {"modes-tie"}) for each in codes]) < 0.45
     assert [note.code for note in ma.smooth().assess([50] * 10).notes] == ["caveat"]
 
 

@@ -75,7 +75,7 @@ def test_notes_go_to_standard_error(cli):
         (["assess", "nan", *CASE[1:]], "C1: the score is NaN"),
         (["assess", "5x", *CASE[1:]], "C1: '5x' is text"),
         (["assess", "none.csv"], "none.csv: cannot read it"),
-        (["sweep", *CASE, "--model", "sun2012"], "needs a fuzzy model"),
+        (["sweep", *CASE, "--model", "sun2012"], "expected 9 levels"),
         (["assess", *CASE, "-o", "out.doc"], "cannot tell the format"),
         (["assess", *CASE, "-o", "no/out.csv"], "no such folder"),
         (["assess", *CASE, "-o", "x.txt", "--report", "x.txt"], "another output"),

@@ -203,12 +203,13 @@ def test_missing_levels(belief, hole):
     assert ratings[1] == belief.assess(SURE)
 
 
-def test_a_steps_cap_comes_after_the_expectation():
+def test_a_steps_cap_comes_before_the_expectation():
     steps = [{"id": "1", "failure": "E1"}, {"id": "2", "failure": "E1", "nominal": 0.1}]
     steps += [{"id": "3", "failure": "E1", "context": {"C7": {"day": 0.5, "night": 0.5}}}]
     study = {"format": 1, "method": "hollnagel-extended", "context": UNSURE, "steps": steps}
     heps = [step.hep for step in fc.load_study(study).run().steps]
-    assert heps == pytest.approx([0.003 * 6.443484, 0.6443484, 0.003 * 6.443484 * 1.1 / 1.2])
+    assert heps[::2] == pytest.approx([0.003 * 6.443484, 0.003 * 6.443484 * 1.1 / 1.2])
+    assert heps[1] == pytest.approx(0.5046219264)  # with no cap, 0.6443484
 
 
 def test_a_study_chooses_the_rule():

@@ -118,7 +118,8 @@ def test_guos_tables(name):
     result = fc.load_study(name).run()
     assert [float(f"{step.hep:.2e}") for step in result.steps] == GUO[name]
     assert result.rating.factor == pytest.approx(10**-0.504)
-    [note] = result.notes
+    note, *on_defaults = result.notes
+    assert {each.code for each in on_defaults} <= {"low-joint-hep", "worst-step-only"}
     assert ".6: E1 is a failure of execution, but the activity evaluate" in note
     basic = fc.compare(result.study).results["guo2019-basic"]
     assert (basic.hep, basic.control_mode) == (pytest.approx(0.00795, abs=5e-6), "tactical")

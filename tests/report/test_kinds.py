@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import tomlkit
 
 import fuzzycream as fc
 from fuzzycream._core.results import Table
@@ -14,6 +15,7 @@ from fuzzycream.report.system_page import system_report
 from fuzzycream.report.wording import guaranteed_text
 from fuzzycream.shapes import constant, linear, trimf
 from samples import CASE, IDS, tipper
+from tasks import table
 
 MARKUP = "<b>night</b> & rain"
 
@@ -115,6 +117,7 @@ def test_one_row_of_a_system(system, row, said):
     opening, _, rows = read(system_report(system, system.explain(row), None, []))
     assert opening.startswith(said) and f"{system.kind.title()} system" in opening
     assert ["1", system.rules[0]] in rows
+    assert (["x", "high", "trimf", "5 10 10"] in rows) == (system.kind == "sugeno")
 
 
 def test_a_system_with_a_table_and_on_its_own():
@@ -122,3 +125,64 @@ def test_a_system_with_a_table_and_on_its_own():
     opening, _, rows = read(system_report(sugeno(), None, batch, []))
     assert "from 3 to 17" in opening and "no value in 1 row" in opening and ["8", "17"] in rows
     assert "Check of the rules" in read(system_report(tipper(), None, None, []))[1]
+
+
+def report_on(cli, made, *words):
+    Path("s.toml").write_text(tomlkit.dumps(made), "utf-8")
+    cli("study", "s.toml", "--report", "r.html", *words)
+    return read()
+
+
+def test_a_study_opens_with_what_a_reviewer_asks(cli):
+    cli("study", "fuel-transfer", "--report", "r.html")
+    opening, whole, rows = read()
+    study = fc.load_study("fuel-transfer")
+    result = study.run()
+    spread = fc.uncertainty(study, nominal=True).task
+    expected = [
+        f"As rated, the probability that this task fails is {result.hep:.4g}",
+        f"As planned, the task HEP would be {result.plan.hep:.4g}, which meets the target",
+        f"are {spread.p05.value:.2g} and {spread.p95.value:.2g}",
+        "Step 3 (Operator watches the level) drives it most",
+        "C3 Interface and support",
+        "if the dependence within Watching were moderate",
+        "not validated against observed error rates",
+    ]
+    places = [opening.index(text) for text in expected]
+    assert places == sorted(places) and "No change is needed" not in whole
+    assert all(text in whole for text in (*study.about.assumptions, "2026-05-03", "floor of 1e-05"))
+    assert ["Prepared by", study.about.author, "", ""] in rows
+    page = Path("r.html").read_text("utf-8")
+    assert re.findall('href="#(.*?)"', page) == re.findall('<h2 id="(.*?)"', page)
+
+
+def test_the_assumptions_give_the_hep_of_the_study_so_changed(cli):
+    *_, rows = report_on(cli, table(["E5"] * 20, about={"scope": MARKUP, "reviewer": MARKUP}))
+    [independent] = [row for row in rows if "the serial steps failed independently" in row]
+    assert float(independent[2]) == pytest.approx(1 - 0.97**20, 1e-4)
+
+
+def test_a_contexts_hep_is_never_called_the_tasks(cli):
+    made = table(["E1"] * 12, method="hollnagel-belief", task={"dependent": False})
+    opening, whole, _ = report_on(cli, made, "--target", 0.005)
+    assert opening.startswith("This method rates the context only")
+    assert "task fails" not in whole and "task HEP" not in whole
+
+
+def test_a_planned_score_is_checked_within_its_margin(cli):
+    plan = {"target": 0.005, "margin": 2, "context": {"C2": 71, "C9": 71}}
+    scores = dict(zip(IDS, CASE, strict=True))
+    opening, whole, _ = report_on(cli, table(["O2"], scores, "ma2016", plan=plan))
+    assert "is 0.03125" in opening and "would be 0.00349" in opening
+    assert (
+        "covers only the model's arithmetic" in opening and "misses the target 0.005 if" in opening
+    )
+    assert "guaranteed to be at most" in whole
+
+
+def test_chinese_names_come_on_request_or_with_a_chinese_study(cli):
+    scores = dict(zip(IDS, CASE, strict=True))
+    made = table([], scores, "ma2016-smooth")
+    assert "组织管理" not in report_on(cli, made)[1]
+    assert "组织管理" in report_on(cli, made, "--chinese")[1]
+    assert "组织管理" in report_on(cli, made | {"title": "吊装"})[1]

@@ -52,14 +52,14 @@ def test_one_context(cli, ma):
     first = next(iter(plan.rises))[1:]
     expected = [
         "is 0.01, or about 1 in 100",
+        "not validated against observed error rates",
         "within 5 points, the HEP is guaranteed to stay at 0.01.",
-        f"even with each score off by 2 points, raise C{first} by",
+        f"even with each score off by 2 points, raise C{first} Working conditions by",
         "on a plateau of the model",
         "our own variant",
-        "Scores and memberships",
-        "组织管理",
-        "Fired rules",
-        "Sensitivity",
+        ". Scores and memberships",
+        ". Fired rules",
+        ". Sensitivity",
     ]
     expected += [f"costing {plan.cost:g} ", "assumed", f"fuzzycream {fc.__version__}", ma.digest]
     places = [page.index(text) for text in expected]

@@ -233,24 +233,8 @@ def test_the_twin_takes_beliefs_among_its_scores(case, path):
     draft = twin.put({path: {"efficient": 0.5, "deficient": 0.5}})
     assert read(draft, Settings()).result.hep == saved_result(draft).hep
     decision = decide(draft, Settings(target=0.009, margin=0))
-    assert decision.after.rating.hep <= 0.009 < decision.before.rating.hep
+    assert decision.after.result.hep <= 0.009 < decision.before.result.hep
     assert b"deficient: 0.5" in downloads.report(draft, Settings())
-
-
-def test_a_plan_of_levels_overrules_the_experts():
-    draft, settings = open_path("three-experts"), Settings(target=0.005, locked=frozenset(["C7"]))
-    decision = decide(draft, settings)
-    after = ratings.planned(draft, decision.changes)
-    assert after.name == "three-experts-planned.toml"
-    for id, reason in after.study.reasons.items():
-        assert reason.startswith("Planned (was ") == (id in decision.changes)
-        assert reason.endswith(draft.study.reasons.get(id, ""))
-    assert decision.changes.keys() <= after.study.reasons.keys()
-    assert (
-        saved_result(after).hep == pytest.approx(decision.plan.hep) and "C7" not in decision.changes
-    )
-    assert decision.is_for(draft, settings) and not decision.is_for(after, settings)
-    assert decision.is_applied_in(after, settings) and not decision.is_for(draft, Settings())
 
 
 def test_grouping_and_recovery(case):

@@ -19,7 +19,8 @@ from workbench.driving import browsing, download, field, press, serving, upload,
 
 HOSTILE = '"><img src=x onerror=document.title=1><script>document.title=1</script>{{7*7}}`${1}吊'
 C5, C6 = "C5 Working conditions", "C6 Command and coordination"
-EXAMPLE = (Path(fc.__file__).parent / "data/examples/ma2016-lifting.toml").read_text("utf-8")
+EXAMPLES = Path(fc.__file__).parent / "data/examples"
+EXAMPLE = (EXAMPLES / "ma2016-lifting.toml").read_text("utf-8")
 
 
 @pytest.fixture(scope="module")
@@ -147,30 +148,79 @@ def test_every_control_has_a_name_and_the_page_fits(page):
             assert not page.evaluate(spills)
 
 
-def test_a_plan_is_applied_and_never_shown_stale(page, ma):
-    expect(page.locator("#guarantee")).to_contain_text("Context stays at 0.01")
+def test_a_plan_is_applied_and_never_shown_stale(page, folder):
+    study = fc.load_study("ma2016-lifting")
     press(page, "Decide")
     field(page, "Margin, in points").fill("0")
-    field(page, "Target for the context's HEP").fill("2")
+    field(page, "Target for the task's HEP").fill("2")
     press(page, "Find the cheapest plan")
     expect(page.locator("[data-fault=target]")).to_contain_text("above 1")
-    field(page, "Target for the context's HEP").fill("0.001")
+    field(page, "Target for the task's HEP").fill("0.003")
     field(page, f"Lock {C6}").check()
     press(page, "Find the cheapest plan")
-    locked = fc.improve(ma, CASE, 0.001, locked="C6")
+    locked = fc.improve(study, target=0.003, locked="C6")
     expect(page.locator("#plan")).to_contain_text(f"costing {locked.cost:g} ")
     field(page, f"Lock {C6}").uncheck()
     expect(page.locator("#plan")).to_have_attribute("data-state", "stale")
     expect(page.get_by_role("button", name="Apply the plan")).to_be_disabled()
     press(page, "Find the cheapest plan")
-    expect(page.locator("#plan")).to_contain_text("costing 9 ")
+    plan = fc.improve(study, target=0.003)
+    expect(page.locator("#plan")).to_contain_text(f"costing {plan.cost:g} ")
     press(page, "Apply the plan")
-    after = fc.improve(ma, CASE, 0.001).hep
-    shows(page, "context-hep", after)
-    expect(page.locator("#guarantee")).not_to_contain_text("Context stays at 0.01")
-    expect(page.locator("#comparison tr", has_text="Context HEP")).to_contain_text(
-        f"0.01{after:.4g}"
+    shows(page, "planned-hep", plan.hep)
+    shows(page, "task-hep", 0.03125)
+    expect(page.locator("#plan")).to_have_attribute("data-state", "applied")
+    expect(page.locator("#comparison tr", has_text="Task HEP")).to_contain_text(
+        f"0.03125{plan.hep:.4g}"
     )
+    saved = download(page, "Save study").decode()
+    assert saved.startswith(EXAMPLE)
+    Path("saved.toml").write_text(saved, "utf-8")
+    assert fc.load_study("saved.toml").plan.context == plan.changes
+    press(page, "Remove the plan")
+    expect(page.locator("#planned-hep")).to_have_count(0)
+    assert download(page, "Save study").decode() == EXAMPLE
+
+
+def test_a_files_plan_grades_and_choices(page):
+    text = (EXAMPLES / "fuel-transfer.toml").read_text("utf-8")
+    upload(page, fuel_toml=text)
+    shows(page, "planned-hep", fc.load_study("fuel-transfer").run().plan.hep)
+    press(page, "Decide")
+    expect(field(page, "Target for the task's HEP")).to_have_value("0.03")
+    expect(field(page, "Lock C7 Time of day")).to_be_checked()
+    press(page, "Task")
+    menu = field(page, "How the parts of Watching combine")
+    expect(menu.locator("option:checked")).to_have_text("Parallel, low dependence")
+    menu.select_option(label="Parallel, high dependence")
+    field(page, "Reason for Watching").fill("One radio.")
+    field(page, "Reason for the dependence of step 2").fill("One sheet.")
+    field(page, "Weights of a step with several failure types").select_option(index=1)
+    field(page, "Floor for joint HEPs").fill("2")
+    expect(page.locator("[data-fault=floor]")).to_contain_text("2")
+    field(page, "Floor for joint HEPs").fill("0.001")
+    menu = field(page, "How the parts of Stopping combine")
+    expect(menu.locator("option:checked")).to_contain_text("unstated")
+    menu.select_option(label="Serial, dependent: the greatest HEP")
+    expect(menu).not_to_contain_text("unstated")
+    page.reload()
+    expect(field(page, "Reason for Watching")).to_have_value("One radio.")
+    expected = tomllib.loads(text) | {"weights": "first", "floor": 0.001}
+    planning, watching, stopping = expected["task"]["parts"]
+    planning["recovery"]["reason"] = "One sheet."
+    watching.update(dependent="high", reason="One radio.")
+    stopping["dependent"] = True
+    assert tomllib.loads(download(page, "Save study").decode()) == expected
+
+
+def test_the_experts_results_can_be_pooled(page):
+    expect(field(page, "How to pool the experts")).to_have_count(0)
+    text = (EXAMPLES / "three-experts.toml").read_text("utf-8")
+    upload(page, experts_toml=text)
+    field(page, "How to pool the experts").select_option(label="their results")
+    hep = fc.load_study(tomllib.loads(text) | {"pool": "results"}).run().hep
+    expect(page.locator("output").first).to_have_text(f"{hep:.4g}")
+    assert tomllib.loads(download(page, "Save study").decode())["pool"] == "results"
 
 
 def test_levels_beliefs_and_experts(page, cli):
@@ -193,7 +243,7 @@ def test_levels_beliefs_and_experts(page, cli):
         3,
         {"C1": {"deficient": 0.7, "efficient": 0.3}},
     )
-    shows(page, "task-hep", json.loads(cli("study", "s.toml", "--format", "json").stdout)["hep"])
+    shows(page, "study-hep", json.loads(cli("study", "s.toml", "--format", "json").stdout)["hep"])
 
 
 def test_a_fis_system(page, folder):
@@ -244,7 +294,8 @@ def test_users_text_stays_text(page, cli):
     study = EXAMPLE.replace('"ma2016"', '"m.toml"').replace('"Working conditions"', "C5")
     for plain in ('"Lifting a missile"', '"Check the sling\'s joints"', '"3"'):
         study = study.replace(plain, quoted)
-    study += f"[reasons]\nC5 = {quoted}\n[task]\nname = {quoted}\n[[experts]]\nname = {quoted}\n"
+    study += f"[reasons]\nC5 = {quoted}\n[task]\nname = {quoted}\nreason = {quoted}\n"
+    study += f"[[experts]]\nname = {quoted}\n[plan]\ncontext = {{ C5 = 50 }}\n"
     upload(page, s_toml=study, m_toml=model)
     expect(field(page, f"Reason for C5 {HOSTILE}")).to_have_value(HOSTILE)
     expect(page.locator("#rules")).to_contain_text(HOSTILE)

@@ -22,12 +22,13 @@ from fuzzycream.analysis.notes import (
     NO_RANGES,
 )
 from fuzzycream.analysis.progress import Progress
-from fuzzycream.analysis.response import Response, Subject, continuous_response_of
+from fuzzycream.analysis.response import Choices, Response, Subject, response_of
 from fuzzycream.analysis.result import AnalysisResult
 from fuzzycream.analysis.scales import SAME
 from fuzzycream.errors import FuzzyCreamError
 
 WORK = 1e8  # steps for each of the two bounds
+_MOST_CHOICES = 1e7
 
 
 def outward(value: float, side: int, digits: int = 5) -> str:
@@ -70,13 +71,13 @@ class Bounds(AnalysisResult):
     (0.01, 0.01, True)
     """
 
-    ranges: dict[str, tuple[float, float]]
+    ranges: dict[str, tuple[Any, Any]]
     low: float
     high: float
     attained_low: float
     attained_high: float
-    at_low: list[float]
-    at_high: list[float]
+    at_low: list[Any]
+    at_high: list[Any]
     exact: bool
     converged: bool
     stopped: bool
@@ -103,7 +104,7 @@ class Bounds(AnalysisResult):
     def summary(self) -> list[str]:
         words = self.response.words
         where = "" if self.no_rule_at is None else " where a rule fires"
-        lead = f"For all {words.entry}s in these ranges{where}, the {words.output} is"
+        lead = f"For all {words.entry}s {words.region_of_inputs}{where}, the {words.output} is"
         if self.low == self.high:
             return [f"{lead} {self.low:.5g}."]
         limits = f"{lead} at least {outward(self.low, -1)} and at most {outward(self.high, 1)}."
@@ -115,7 +116,7 @@ class Bounds(AnalysisResult):
             f"{self.attained_high:.5g}, at the points below.",
         ]
 
-    def _rows(self, names: Iterable[str]) -> list[tuple[str, float, float, float, float]]:
+    def _rows(self, names: Iterable[str]) -> list[tuple[str, Any, Any, Any, Any]]:
         """For each input: its name, its range, and its values at the two extremes."""
         each = zip(names, self.ranges.values(), self.at_low, self.at_high, strict=True)
         return [(name, *span, at_low, at_high) for name, span, at_low, at_high in each]
@@ -137,8 +138,10 @@ class Bounds(AnalysisResult):
         return Table.of_rows("Bounds", names, [(*row, *results) for row in self._rows(self.ranges)])
 
 
-def _shown(value: float, low: float, high: float) -> float | str:
+def _shown(value: Any, low: Any, high: Any) -> Any:
     """An extreme often lies just past a cut, where the rounded number would give another result."""
+    if isinstance(value, str):
+        return value
     rounded = float(f"{value:.5g}")
     if value in (rounded, low, high) or abs(value - rounded) > 1e-13 * abs(value):
         return value
@@ -172,13 +175,15 @@ def bounds(
 
     Parameters
     ----------
-    subject : ScoreModel, Study or System
-        A study with steps gives bounds on its task's HEP, and supplies the scores not given.
+    subject : Model, Study or System
+        A study with steps gives bounds on its task's HEP, and supplies the ratings not given.
+        Degrees of belief give the limits over every level that has some belief.
     scores : list, mapping or one-row table, optional
         For each input a number, a range (low, high), or text such as "50..60". By default, each
         input runs over its whole range.
     within : float or mapping, optional
-        Widens every plain number to a range of plus or minus this, as far as its scale goes.
+        Widens every plain number to a range of plus or minus this, as far as its scale goes; or
+        every plain level by this many levels.
     output : str, optional
         Which output, if a system has several.
     work : float
@@ -201,12 +206,54 @@ def bounds(
     >>> round(result.attained_high, 4), result.high < 0.02
     (0.0198, True)
     """
-    response = continuous_response_of(subject, output)
-    box = ranges_of(response, scores, within)
-    steps = WORK * positive_number("work", work)
+    response = response_of(subject, output).for_inputs(scores)
+    choices = response.choices(scores, within)
+    if choices:
+        return _over_choices(choices, positive_number("work", work))
+    return _over_box(response, ranges_of(response, scores, within), positive_number("work", work))
+
+
+def _over_choices(choices: Choices, work: float) -> Bounds:
+    """Go through every combination."""
+    response = choices.response
+    words = response.words
+    if choices.combinations > _MOST_CHOICES * work:
+        raise FuzzyCreamError(
+            f"the {words.entry}s can combine in more than {_MOST_CHOICES * work:,.0f} ways. Allow "
+            "more work, or sample them with uncertainty."
+        )
+    candidates = []
+    for points in choices.points():
+        values = response.values(points)
+        candidates += [(float(values[at]), points[at]) for at in (values.argmin(), values.argmax())]
+    low, at_low = min(candidates, key=lambda candidate: candidate[0])
+    high, at_high = max(candidates, key=lambda candidate: candidate[0])
+    notes = list(response.notes_at(at_low))
+    if choices.combinations == 1:
+        notes.append(NO_RANGES(entry=words.entry))
+    return Bounds(
+        model=response.model,
+        response=response,
+        ranges=choices.ranges,
+        low=low,
+        high=high,
+        attained_low=low,
+        attained_high=high,
+        at_low=response.shown(at_low),
+        at_high=response.shown(at_high),
+        exact=True,
+        converged=True,
+        stopped=False,
+        no_rule_at=None,
+        notes=tuple(notes),
+    )
+
+
+def _over_box(response: Response, box: tuple[Floats, Floats], work: float) -> Bounds:
+    steps = WORK * work
     progress = Progress(2 * steps)
     gap = None
-    notes = []
+    notes = list(response.notes_at(np.mean(box, axis=0)))
     if response.falls:
         top = falling_extreme(response, box, 1)
         bottom = falling_extreme(response, box, -1)

@@ -14,7 +14,7 @@ from fuzzycream.analysis.improvement.margin import WORK_TO_PROVE, find_assured_p
 from fuzzycream.analysis.improvement.planner import find_plan
 from fuzzycream.analysis.improvement.problem import SLACK, Problem
 from fuzzycream.analysis.improvement.result import AT_LEAST, AT_MOST, Improvement
-from fuzzycream.analysis.notes import NO_DIRECTION
+from fuzzycream.analysis.notes import AS_PLANNED, NO_DIRECTION
 from fuzzycream.analysis.progress import Progress
 from fuzzycream.analysis.response import PlanRequest, Response, Subject, response_of
 from fuzzycream.errors import FuzzyCreamError, Place, located
@@ -59,7 +59,9 @@ def _directions(names: Names, given: Any, locked: set[int]) -> list[str | None]:
     ]
 
 
-def pose(response: Response, base: Floats, request: PlanRequest) -> Problem:
+def pose(
+    response: Response, base: Floats, request: PlanRequest, has_margin: bool = False
+) -> Problem:
     """Check a request, and state it as a problem in whole steps."""
     names = response.schema.names
     low = response.schema.low
@@ -78,6 +80,7 @@ def pose(response: Response, base: Floats, request: PlanRequest) -> Problem:
     sign = 1 if choose("goal", request.goal, (AT_MOST, AT_LEAST)) == AT_MOST else -1
     with located(key="target"):
         target = finite_number("target", request.target)
+    rounding = response.scale.rounding(target, is_guaranteed=has_margin)
     return Problem(
         response=response,
         base=base,
@@ -86,7 +89,8 @@ def pose(response: Response, base: Floats, request: PlanRequest) -> Problem:
         most=np.where([way in ("up", "both") for way in ways], steps_up, 0),
         costs=_costs(names, request.costs),
         sign=sign,
-        goal=sign * target,
+        target=target,
+        goal=sign * target + rounding,
         shifts=np.zeros((1, len(base))),
     )
 
@@ -116,7 +120,8 @@ def improve(
     scores : list, mapping or one-row table
         The scores, levels or inputs as they are now. A study supplies its own.
     target : float
-        The highest HEP to accept, or the limit for a system's output.
+        The highest HEP to accept, or the limit for a system's output. A study's plan supplies this
+        and the next three, where they are not given.
     costs : mapping or list, optional
         The cost of one point, level or step, by name; 1 where not given.
     locked : str or list
@@ -152,9 +157,9 @@ def improve(
     """
     request = PlanRequest(scores, target, costs, locked, margin, directions, steps, goal)
     response, base, request = response_of(model, output).for_plan(request)
-    problem = pose(response, base, request)
     with located(key="margin"):
         margins = reaches(response, request.margin, "margin", 0 * base, allows_zero=True)
+    problem = pose(response, base, request, bool(margins.any()))
     progress = Progress(WORK_TO_PROVE)
     guarantee = None
     if margins.any():
@@ -167,10 +172,16 @@ def improve(
     moves = {}
     if plan is not None:
         moves = {name: move for name, move in response.by_name(plan.tolist()).items() if move}
+    notes = list(response.notes_at(base))
+    if moves:
+        said = {note.code for note in notes}
+        notes += [
+            each.at(AS_PLANNED) for each in response.notes_at(reached) if each.code not in said
+        ]
     return Improvement(
         model=response.model,
         response=response,
-        target=problem.sign * problem.goal,
+        target=problem.target,
         goal=AT_MOST if problem.sign > 0 else AT_LEAST,
         margin=_as_reported(response, margins),
         steps=response.by_name(problem.steps.tolist()),
@@ -186,6 +197,7 @@ def improve(
         guaranteed_value=guarantee,
         best_value=value if plan is None else None,
         stopped=progress.stopped,
+        _subject_notes=tuple(notes),
     )
 
 

@@ -43,7 +43,8 @@ class Problem:
     most: Integers  # the most steps up
     costs: Floats  # of one step, in either direction
     sign: int  # 1 to bring the output down to the target, and −1 to bring it up
-    goal: float  # sign × the target, so that lower is always better
+    target: float
+    goal: float  # the highest sign × output that meets the target, with room for rounding
     shifts: Floats  # (scenarios, inputs)
 
     @property

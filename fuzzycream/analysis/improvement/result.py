@@ -57,6 +57,8 @@ class Improvement(AnalysisResult):
         The planned value of each input that changes.
     moves, rises : dict
         For each of those, the number of steps, points or levels; negative for a fall.
+    actions : tuple of str
+        The same in words, such as "raise C5 by one level".
     steps : dict
         The size of each input's step.
     optimal, unreachable : bool
@@ -102,12 +104,27 @@ class Improvement(AnalysisResult):
     guaranteed_value: float | None
     best_value: float | None
     stopped: bool
+    _subject_notes: tuple[Note, ...]
 
     @property
     def changes(self) -> dict[str, Any]:
         """The planned value of each input that changes."""
         planned = self.response.by_name(self.inputs or self.base_inputs)
         return freeze({name: planned[name] for name in self.moves})
+
+    @property
+    def actions(self) -> tuple[str, ...]:
+        """Each change in words, such as "raise C5 by one level"."""
+        return tuple(self.action(name) for name in self.moves)
+
+    def action(self, name: str, label: str | None = None) -> str:
+        """One input's change in words, with any other `label` for the input."""
+        move = self.moves[name]
+        unit = self.response.words.unit
+        size = f"{abs(move) * self.steps[name]:.10g}"
+        if unit:
+            size = f"one {unit}" if size == "1" else f"{size} {unit}s"
+        return f"{'raise' if move > 0 else 'lower'} {label or name} by {size}"
 
     @property
     def robustness(self) -> tuple[Any, ...]:
@@ -133,14 +150,15 @@ class Improvement(AnalysisResult):
             points = np.clip(points, response.schema.low, response.schema.high)
             signed: Floats = self._sign * response.values(points)
             quantiles = self._sign * np.nanquantile(signed, [0.5, 0.95, 1], method="inverted_cdf")
-            share = float(np.mean(signed <= self._sign * self.target))
+            goal = self._sign * self.target + response.scale.rounding(self.target)
+            share = float(np.mean(signed <= goal))
             trials[off_by] = Robustness(off_by, share, *quantiles.tolist())
         return trials
 
     @property
     def notes(self) -> tuple[Note, ...]:
         """Doubts about the inputs, that the search was stopped, or that the plan is fragile."""
-        notes = list(self.response.notes)
+        notes = list(self._subject_notes)
         if self.stopped:
             notes.append(PLAN_STOPPED())
         elif self.margin is None and self._is_fragile():
@@ -176,6 +194,7 @@ class Improvement(AnalysisResult):
             "best_value": self.best_value,
             "moves": self.moves,
             "changes": self.changes,
+            "actions": list(self.actions),
             "region": self.region,
             "target": self.target,
             "base_inputs": self.base_inputs,
@@ -212,8 +231,12 @@ class Improvement(AnalysisResult):
             outcome = (
                 f"The {words.output} is {now}, which already meets the target {self.target:g}."
             )
+        lines = [outcome]
+        if self.moves and not self.response.continuous:  # a table of beliefs is hard to act on
+            actions = [self.action(name, self.response.labels[name]) for name in self.moves]
+            lines.append(f"To carry it out, {'; '.join(actions)}.")
         sequel = self._sequel()
-        return [outcome, sequel] if sequel else [outcome]
+        return [*lines, sequel] if sequel else lines
 
     def _sequel(self) -> str:
         """A sentence on how well the plan holds, or else on where it leads."""
@@ -276,6 +299,7 @@ class Improvement(AnalysisResult):
         results = {"value": self.value, "cost": self.cost, "optimal": self.optimal}
         if self.margin is not None:
             results["guaranteed_value"] = self.guaranteed_value
+        results["base_value"] = self.base_value
         columns |= {name: [value] * len(names) for name, value in results.items()}
         return Table("Improvement", self.response.words.keyed(columns))
 

@@ -167,7 +167,8 @@ class Assessments(Result):
             return []
         rows = np.flatnonzero(~np.isnan(self.hep[:_ROWS_SEARCHED_FOR_JUMPS]))
         if len(self) == len(rows) == 1:
-            return [note.at(place(0)) for note in self.model.artefacts(self[0].context)]
+            only = self[0]
+            return [n.at(place(0)) for n in (*self.model.artefacts(only.context), *only.tie_notes)]
         jumps = self.model.jumps(self.scores[rows], self.hep[rows])
         notes = [note.at(place(rows[at])) for at, note in jumps[:_MOST_JUMPS_NAMED]]
         if len(jumps) > _MOST_JUMPS_NAMED:

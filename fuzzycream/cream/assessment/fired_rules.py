@@ -52,17 +52,19 @@ def varying_conditions(live: LiveLevels) -> list[str]:
     return [id for id, levels in live.items() if len(levels) > 1] or list(live)
 
 
-def fired_rule_table(shown: Sequence[FiredRule], fired: int, live: LiveLevels) -> Table:
-    """What all the rules share is said once, in the title."""
+def fired_rule_table(
+    shown: Sequence[FiredRule], fired: int, live: LiveLevels, names: Mapping[str, str]
+) -> Table:
+    """What all the rules share is said once, in the title. `names` has a name for each id."""
     varying = varying_conditions(live)
-    rows = [
-        (rule.strength, rule.mode, " and ".join(f"{id} is {rule.levels[id]}" for id in varying))
-        for rule in shown
-    ]
+    rows = []
+    for rule in shown:
+        premise = " and ".join(f"{names[id]} is {rule.levels[id]}" for id in varying)
+        rows.append((rule.strength, rule.mode, premise))
     title = "Fired rules"
     if len(shown) < fired:
         title = f"The strongest {len(shown):,} of {fired:,} fired rules"
-    shared = [f"{id} is {next(iter(live[id]))}" for id in live if id not in varying]
+    shared = [f"{names[id]} is {next(iter(live[id]))}" for id in live if id not in varying]
     if shared:
         title += f" (in each, {', '.join(shared)})"
     return Table.of_rows(title, ["strength", "then", "if"], rows)

@@ -24,7 +24,7 @@ from fuzzycream.cream.assessment.hep_rules import hep_rule_table
 from fuzzycream.cream.assessment.row_labels import UNLABELLED, RowLabels
 from fuzzycream.cream.context.beliefs import rounding_notes
 from fuzzycream.cream.context.scheme import Takes
-from fuzzycream.cream.notes import MISSING_RATING
+from fuzzycream.cream.notes import MISSING_RATING, MODES_TIE
 from fuzzycream.engine.trace import MOST_EXPLAINED, Trace
 from fuzzycream.errors import FuzzyCreamError
 
@@ -134,7 +134,17 @@ class Assessment(Result):
             notes.append(doubt)
         if self.scores is not None:
             notes += self.model.artefacts(self.context)
-        return (*notes, *self.model.caveats)
+        return (*notes, *self.tie_notes, *self.model.caveats)
+
+    @property
+    def tie_notes(self) -> tuple[Note, ...]:
+        """A note, if the control mode is only the worst of several that are equally strong."""
+        strengths = self.mode_probabilities or self.activations
+        if not strengths or self.control_mode is None:
+            return ()
+        top = strengths[self.control_mode]
+        tied = [mode for mode, strength in strengths.items() if abs(strength - top) < 1e-12]
+        return (MODES_TIE(modes=" and ".join(tied)),) if len(tied) > 1 else ()
 
     @lazy
     def fired_rules(self) -> int | None:
@@ -191,12 +201,13 @@ class Assessment(Result):
             for id, grades in (self.memberships or {}).items()
         }
 
-    def rule_tables(self, most_rules: int) -> list[Table]:
-        """Each score's memberships, and the strongest rules in words."""
+    def rule_tables(self, most_rules: int, by_name: bool = False) -> list[Table]:
+        """Each score's memberships, and the strongest rules, with the conditions' ids or names."""
         live = self.live_levels
+        names = {each.id: each.name if by_name else each.id for each in self.model.conditions}
         return [
             membership_table(self.model.conditions, self.context, live),
-            fired_rule_table(self.rules[:most_rules], self.trace.fired_count, live),
+            fired_rule_table(self.rules[:most_rules], self.trace.fired_count, live, names),
         ]
 
     def context_table(self, reasons: Mapping[str, str]) -> Table:

@@ -89,6 +89,15 @@ class Contexts(ABC):
     def with_entries(self, own: Mapping[str, Entry]) -> "Contexts":
         """The same contexts, with some conditions rated alike in all of them."""
 
+    def with_levels(self, levels: Mapping[str, Integers]) -> "Contexts":
+        """The same contexts, with a level in each for some conditions, as the scheme's codes."""
+        if not levels:
+            return self
+        table, codes = self.as_codes()
+        codes = codes.copy()
+        codes[self.scheme.names.indices(levels)] = list(levels.values())
+        return CodedContexts(self.scheme, self.labels, self.missing, Coded(table, codes))
+
     @property
     def notes(self) -> list[Note]:
         """Doubts about the entries."""

@@ -10,7 +10,8 @@ from fuzzycream.analysis.bounds.grade_ranges import Grades, enclosure_of
 from fuzzycream.analysis.bounds.sugeno_limits import highest_mean, mean_through
 from fuzzycream.analysis.enclosure import Enclosed, Enclosure, MeanOfRules, TableBounds
 from fuzzycream.cream.assessment.hep_rules import LOG_MEAN, MEAN, ModeValues
-from fuzzycream.cream.responses.scores import ROUNDING, ScoreResponse
+from fuzzycream.cream.responses.of_scores import ROUNDING
+from fuzzycream.cream.responses.scores import ScoreResponse
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

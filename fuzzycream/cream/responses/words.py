@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
-from fuzzycream._core.basics import Floats
+from fuzzycream._core.basics import Array, Floats
 from fuzzycream.analysis import grid, sweep
 from fuzzycream.analysis.improvement import result as plan
 from fuzzycream.analysis.words import Words
+from fuzzycream.cream.context.conditions import Entry
 
 
 class Curve(NamedTuple):
@@ -20,6 +21,25 @@ class Swing(NamedTuple):
     lowest_at: float
     highest_hep: float
     highest_at: float
+
+
+class LevelCurve(NamedTuple):
+    levels: Array
+    hep: Floats
+
+
+class LevelSwing(NamedTuple):
+    condition: str
+    level: Entry
+    lowest_hep: float
+    lowest_at: Entry
+    highest_hep: float
+    highest_at: Entry
+
+
+class LevelExtreme(NamedTuple):
+    hep: float
+    levels: dict[str, Entry]
 
 
 class Extreme(NamedTuple):
@@ -78,5 +98,12 @@ LEVEL_WORDS = SCORE_WORDS._replace(
     step="level",
     unit="level",
     means="raising the levels that may rise",
-    renamed={**SCORE_WORDS.renamed, "inputs": "levels", "base_inputs": "base_levels"},
+    region_of_inputs="that these ratings allow",
+    renamed={
+        **SCORE_WORDS.renamed,
+        "at": "level",
+        "inputs": "levels",
+        "base_inputs": "base_levels",
+    },
+    rows={sweep.Curve: LevelCurve, sweep.Swing: LevelSwing, grid.Extreme: LevelExtreme},
 )

@@ -36,8 +36,10 @@ class Comparison(Result):
     skipped: dict[str, str]
 
     def _as_dict(self) -> dict[str, Any]:
-        fields = ("method", "hep", "interval", "control_mode", "dominant_step", "steps", "notes")
+        fields = ["method", "hep", "interval", "control_mode", "dominant_step", "steps", "notes"]
         runs = [result.to_dict() for result in self.results.values()]
+        if any(run["plan"] for run in runs):
+            fields.append("plan")
         return {
             "comparison": [{key: run[key] for key in fields if key in run} for run in runs],
             "skipped": self.skipped,
@@ -72,10 +74,12 @@ class Comparison(Result):
                 steps["step"] = [step.id for step in result.steps]
                 steps[name] = [step.hep for step in result.steps]
         names = ["method", "hep", "interval", "control_mode", "dominant_step"]
-        return [
-            Table.of_rows("Methods compared", names, methods),
-            Table("Step HEPs by method", steps),
-        ]
+        compared = Table.of_rows("Methods compared", names, methods)
+        plans = [run.plan for run in self.results.values() if run.plan and run.plan.context]
+        if plans:
+            compared.columns["planned_hep"] = [plan.hep for plan in plans]
+            compared.columns["planned_interval"] = [span_text(plan.interval) for plan in plans]
+        return [compared, Table("Step HEPs by method", steps)]
 
 
 def _conditions(model: Model) -> list[list[str]]:

@@ -1,14 +1,19 @@
 """Notes on what may be amiss in a study that nevertheless runs."""
 
+from collections import Counter
+
+from fuzzycream._core.names import listed
 from fuzzycream._core.notes import Note
 from fuzzycream.cream import notes as kinds
 from fuzzycream.cream.cognition import DEMANDS, FAILURE_TYPES
 from fuzzycream.cream.context.beliefs import rounding_notes
 from fuzzycream.cream.context.conditions import Context
 from fuzzycream.cream.context.contexts import holds_only_scores
+from fuzzycream.cream.study.expectation import combinations_of
 from fuzzycream.cream.study.experts import Panel
 from fuzzycream.cream.study.quantify import Task
-from fuzzycream.cream.study.steps import Step
+from fuzzycream.cream.study.record import Plan
+from fuzzycream.cream.study.steps import PARALLEL, Step
 
 _FEWEST_SCORES = 3  # one or two low scores among others are just low scores
 
@@ -63,18 +68,25 @@ def _failures_against_activity(step: Step) -> list[Note]:
     ]
 
 
-def belief_doubts(task: Task, context: Context) -> list[Note]:
-    """Where a task's HEP is not its exact expectation over the beliefs."""
+def separate_doubts(task: Task, context: Context) -> list[Note]:
+    """A note for each condition with several draws, in a task whose steps must fail together."""
+    if not any(group.logic == PARALLEL or group.recovery for group in task.root.groups()):
+        return []
+    counts = Counter(draw.condition for draw in combinations_of(task, context).draws)
+    conditions = [task.model.scheme.by_id[id] for id, count in counts.items() if count > 1]
+    return [kinds.SEPARATE_DOUBTS(condition=condition.label) for condition in conditions]
 
-    def has_beliefs(entries: Context) -> bool:
-        return any(isinstance(entry, dict) for entry in entries.values())
 
+def plan_doubts(plan: Plan, task: Task, is_scored: bool) -> list[Note]:
+    """Doubts about a plan as it is written."""
     doubts = []
-    multiplies = any(group.operation == "product" or group.recovery for group in task.root.groups())
-    if multiplies and has_beliefs(context):
-        doubts.append(kinds.EXPECTATIONS_MULTIPLIED())
-    if task.gives_means and not task.error_factor:
-        unstated = [step for step in task.steps if not step.error_factor]
-        if any(has_beliefs(context | step.context) for step in unstated):
-            doubts.append(kinds.DEFAULT_FACTOR_OVER_BELIEFS())
+    for id in plan.context:
+        label = task.model.scheme.by_id[id].label
+        if id in plan.locked:
+            doubts.append(kinds.PLAN_CHANGES_LOCKED(condition=label))
+        overriding = [step.id for step in task.steps if id in step.context]
+        if overriding:
+            doubts.append(kinds.PLAN_OVERRIDDEN(condition=label, steps=listed(overriding, 8)))
+    if plan.margin and not is_scored:
+        doubts.append(kinds.PLAN_MARGIN_UNUSED())
     return doubts

@@ -14,7 +14,12 @@ from fuzzycream.cream.assessment.single import Assessment
 from fuzzycream.cream.context.beliefs import entry_cell, entry_of
 from fuzzycream.cream.context.conditions import SCORE_RANGE, Condition, Context, Entry
 from fuzzycream.cream.context.order import worst_first
+from fuzzycream.cream.context.rises import PooledScore, levels_risen, rises_from
 from fuzzycream.cream.context.scheme import RatingScheme
+
+# What is pooled: the experts' ratings, condition by condition, or the HEPs that those give.
+RATINGS = "ratings"
+RESULTS = "results"
 
 
 @dataclass(frozen=True)
@@ -70,17 +75,34 @@ class Panel:
 
     def pooled(self) -> Context:
         """For each condition, the weighted mean of the experts' beliefs, or of their scores."""
-        context: Context = {}
-        for condition, entries in self._by_condition():
-            if all(entry == entries[0] for entry in entries):
-                context[condition.id] = entries[0]
-            elif all(isinstance(entry, float) for entry in entries):
-                # Rounding must not carry a mean across a cut, such as 70, on which it truly lies.
-                context[condition.id] = round(float(self.shares @ np.array(entries)), 10)
-            else:
-                degrees = self.shares @ self.scheme.degrees(condition, entries)
-                context[condition.id] = entry_of(condition, degrees)
-        return context
+        return {each.id: self._pooled(each, entries) for each, entries in self._by_condition()}
+
+    def _pooled(self, condition: Condition, entries: list[Entry]) -> Entry:
+        if all(entry == entries[0] for entry in entries):
+            return entries[0]
+        if all(isinstance(entry, float) for entry in entries):
+            # Rounding must not carry a mean across a cut, such as 70, on which it truly lies.
+            return round(float(self.shares @ np.array(entries)), 10)
+        return entry_of(condition, self.shares @ self.scheme.degrees(condition, entries))
+
+    def moved(self, id: str, new: Entry) -> list[Entry]:
+        """What each expert's rating of a condition becomes, when the pooled one changes.
+
+        Scores move together, and so do beliefs that rise. Any other change replaces them all.
+        """
+        condition = self.scheme.by_id[id]
+        entries = [context[id] for context in self.contexts]
+        pooled = self._pooled(condition, entries)
+        if new == pooled:
+            return entries
+        if all(isinstance(entry, float) for entry in (*entries, new)):
+            together = PooledScore(np.array(entries), self.shares)
+            return list(together.own(np.arange(len(entries)), new).tolist())
+        rise = levels_risen(self.scheme, condition, pooled, new) if isinstance(new, dict) else 0
+        if not rise:
+            return [new] * len(entries)
+        ladders = [rises_from(self.scheme, condition, entry) for entry in entries]
+        return [ladder[min(rise, len(ladder) - 1)] for ladder in ladders]
 
     def disagreements(self) -> tuple[Disagreement, ...]:
         """The conditions on which the experts differ, with the widest spread first."""

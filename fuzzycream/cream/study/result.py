@@ -1,9 +1,10 @@
 """A quantified study."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
+from fuzzycream._core.basics import TARGET_ROUNDING, lazy
 from fuzzycream._core.notes import Note
 from fuzzycream._core.results import Result, Table
 from fuzzycream.cream.assessment.single import BELIEF_KEYS, Assessment, span_text
@@ -11,10 +12,48 @@ from fuzzycream.cream.cognition import DEMANDS, FUNCTIONS
 from fuzzycream.cream.study import result_tables
 from fuzzycream.cream.study.experts import Disagreement, ExpertResult
 from fuzzycream.cream.study.parts import GroupResult, StepResult
+from fuzzycream.cream.study.record import Plan
 from fuzzycream.cream.study.result_tables import OwnRatings, ParetoRow
 
 if TYPE_CHECKING:
     from fuzzycream.cream.study.study import Study
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanResult(Plan):
+    """A plan, with what the study would give if it were carried out."""
+
+    hep: float | None
+    interval: tuple[float, float] | None
+    control_mode: str | None
+    result: "StudyResult" = field(repr=False, compare=False)
+
+    @lazy
+    def meets_target(self) -> bool | None:
+        """Whether the target is met, anywhere within any margin. None if there is no target."""
+        if self.target is None:
+            return None
+        study = self.result.study
+        if not self.margin or not study.is_scored:
+            return study.expectation.hep <= self.target * (1 + TARGET_ROUNDING)
+        from fuzzycream.analysis.improvement.improve import improve  # slow to import
+
+        as_it_is = improve(
+            study, target=self.target, margin=self.margin, locked=list(study.context)
+        )
+        return as_it_is.cost == 0
+
+    @property
+    def verdict(self) -> str:
+        """Whether the plan meets its target, in words."""
+        said = f"{'meets' if self.meets_target else 'misses'} the target {self.target:g}"
+        if self.margin and self.result.study.is_scored:
+            said += f" if each score may be off by {self.margin:g}"
+        return said
+
+    def to_dict(self) -> dict[str, Any]:
+        names = [each.name for each in fields(self) if each.name != "result"]
+        return {name: getattr(self, name) for name in (*names, "meets_target")}
 
 
 @dataclass(frozen=True, repr=False)
@@ -41,6 +80,11 @@ class StudyResult(Result):
         Each expert's `name`, `weight`, `context`, `reasons`, and own `hep` and `control_mode`.
     disagreements : tuple
         Each `condition` on which experts differ, with its `spread` and `ratings`; widest first.
+    plan : plan or None
+        The study's plan, with the `hep` or `interval` that it would give, and whether that
+        `meets_target`. It never changes the other fields.
+    sampling_error : float or None
+        Half the 95% interval of `hep`, if the beliefs allow too many combinations to go through.
 
     Examples
     --------
@@ -59,6 +103,16 @@ class StudyResult(Result):
     notes: tuple[Note, ...]
     experts: tuple[ExpertResult, ...] = ()
     disagreements: tuple[Disagreement, ...] = ()
+    plan: PlanResult | None = None
+    sampling_error: float | None = None
+
+    @property
+    def provenance(self) -> tuple[str, ...]:
+        """What gave the numbers, and the analyst's own account of the study."""
+        facts = vars(self.study.about).copy()
+        assumptions = [f"Assumption: {each}" for each in facts.pop("assumptions")]
+        stated = [f"{key.capitalize()}: {value}" for key, value in facts.items() if value]
+        return (*stated, *assumptions, *self.study.model.provenance)
 
     @property
     def mode_probabilities(self) -> dict[str, float] | None:
@@ -68,10 +122,7 @@ class StudyResult(Result):
     @property
     def shares(self) -> dict[str, float]:
         """Each step's share of the task's HEP. A recovery step has none."""
-        if self.task is None:
-            return {}
-        shares = self.task._shares()
-        return {step.id: shares[step.id] for step in self.steps}
+        return dict(self.study.expectation.shares)
 
     @property
     def dominant_step(self) -> str | None:
@@ -102,23 +153,29 @@ class StudyResult(Result):
         }
 
     def _heps_by_failure(self) -> dict[str, float]:
-        """A step's HEP is split among its failure types as their nominal values are."""
-        nominal = self.study.model.nominal
+        """A step's HEP is split among its failure types as their weighted nominal values are."""
+        task = self.study.task
+        figures = task.by_step(self.study.expectation.mean.figures)
         sums: dict[str, float] = {}
-        for step in self.steps:
-            for code in step.failure:
-                share = nominal[code] / sum(nominal[each] for each in step.failure)
-                sums[code] = sums.get(code, 0.0) + share * (step.hep or 0.0)
+        for step, found in zip(task.steps, self.steps, strict=True):
+            own = figures[step.id]
+            for code, share in task.failure_shares(step).items():
+                if own.weights is not None:
+                    share *= float(task.failure_factor(step, code, own) / task.factor(step, own))
+                sums[code] = sums.get(code, 0.0) + share * (found.hep or 0.0)
         return sums
 
     def _as_dict(self) -> dict[str, Any]:
         optional: dict[str, Any] = {"interval": self.interval, "control_mode": self.control_mode}
-        optional |= {field: getattr(self.rating, field) for field in BELIEF_KEYS}
+        optional["sampling_error"] = self.sampling_error
+        optional |= {key: getattr(self.rating, key) for key in BELIEF_KEYS}
         return {
             "title": self.study.title,
             "method": self.study.model.name,
             "hep": self.hep,
             **{key: value for key, value in optional.items() if value is not None},
+            "plan": self.plan and self.plan.to_dict(),
+            "about": vars(self.study.about),
             "context": self.study.context,
             "reasons": self.study.reasons,
             "experts": [vars(each) | {"rating": each.rating.to_dict()} for each in self.experts],
@@ -134,20 +191,40 @@ class StudyResult(Result):
             "notes": list(self.notes),
         }
 
+    @property
+    def hep_text(self) -> str:
+        """The HEP or its interval."""
+        return str(span_text(self.interval)) if self.hep is None else f"{self.hep:.5g}"
+
+    def _hep_facts(self) -> dict[str, str]:
+        """The HEP as rated, and then as planned."""
+        plan = self.plan
+        remarks = []
+        if plan and plan.context:
+            remarks.append("as rated")
+        if self.task and self.study.task.gives_means:
+            remarks.append("mean")
+        if self.steps and not self.task:
+            remarks.append("the worst step's; this method rates the context only")
+        hep = f"{self.hep_text} ({'; '.join(remarks)})" if remarks else self.hep_text
+        facts = {"Task HEP" if self.task else "Context HEP": hep}
+        if plan and plan.context:
+            facts["Planned HEP"] = f"{plan.result.hep_text} (only if the plan is carried out)"
+        if plan and plan.target is not None:
+            facts["Target"] = f"As {'planned' if plan.context else 'rated'}, it {plan.verdict}."
+        return facts
+
     def summary(self) -> list[str]:
         model = self.study.model
-        hep = span_text(self.interval) if self.hep is None else f"{self.hep:.5g}"
-        is_mean = self.task and self.study.task.gives_means
-        facts = {
-            "Task HEP" if self.steps else "Context HEP": f"{hep} (mean)" if is_mean else hep,
-            "Method": f"{model.name}: {model.title}" if model.caveats else model.name,
-        }
+        facts = self._hep_facts()
+        facts["Method"] = f"{model.name}: {model.title}" if model.caveats else model.name
         steps_differ = self.task and any(step.context for step in self.study.steps)
         proviso = " (some steps have their own context)" if steps_differ else ""
         if self.rating.hep_rule:
             facts["HEP rule"] = self.rating.hep_rule
         if self.experts:
-            facts["Experts"] = f"{len(self.experts):,}, pooled"
+            how = "by the mean of their results" if self.study.pools_results else ""
+            facts["Experts"] = f"{len(self.experts):,}, pooled {how}".strip()
         if self.control_mode:
             facts["Control mode"] = self.control_mode + proviso
         if self.rating.improved is not None:
@@ -186,6 +263,7 @@ class StudyResult(Result):
         scheme = self.study.model.scheme
         pareto = self.pareto
         return {
+            "plan": self._plan_table(),
             "steps": result_tables.step_table(self.steps),
             "groups": result_tables.group_table(self.task),
             "demand": result_tables.demand_table(self.demand),
@@ -197,11 +275,15 @@ class StudyResult(Result):
             "hep rules": rules,
         }
 
+    def _plan_table(self) -> Table:
+        planned = self.plan.context if self.plan else {}
+        return result_tables.plan_table(self.study.model.scheme, self.study.context, planned)
+
     def tables(self) -> list[Table]:
         return list(self.tables_by_name().values())
 
     def main_table(self) -> Table:
-        """The steps, then a row for each named group, then one for the whole."""
+        """The steps, then a row for each named group, one for the whole, and one for any plan."""
         steps = result_tables.step_table(self.steps)
         rows: list[dict[str, Any]] = [{"kind": "step"} | row for row in steps.records()]
         rows += [{"kind": "group", "id": name, "hep": hep} for name, hep in self.groups.items()]
@@ -213,5 +295,8 @@ class StudyResult(Result):
                 "interval": span_text(self.interval),
             }
         )
+        if self.plan and self.plan.context:
+            planned = {"hep": self.plan.hep, "interval": span_text(self.plan.interval)}
+            rows.append({"kind": "planned", "id": self.study.title} | planned)
         names = dict.fromkeys(["kind", *steps.columns, "interval" if self.interval else "hep"])
         return Table("Study", {name: [row.get(name) for row in rows] for name in names})

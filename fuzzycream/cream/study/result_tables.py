@@ -75,10 +75,13 @@ def _shows(value: object) -> bool:
 def group_table(task: GroupResult | None) -> Table:
     outline = task.outline() if task else []
     rows = [_group_row(group, depth) for depth, group in outline if isinstance(group, GroupResult)]
-    return Table.of_rows("Task structure", ["group", "hep", "combined by", "parts"], rows)
+    names = ["group", "hep", "combined by", "parts"]
+    if any(reason for *_, reason in rows):
+        names.append("reason")
+    return Table.of_rows("Task structure", names, rows)
 
 
-def _group_row(group: GroupResult, depth: int) -> tuple[str, float, str, str]:
+def _group_row(group: GroupResult, depth: int) -> tuple[str, float, str, str, str]:
     name = "· " * depth + (group.name or ("group" if depth else "task"))
     how = group.description + (", capped" if group.capped else "")
     if group.recovery_step:
@@ -86,13 +89,24 @@ def _group_row(group: GroupResult, depth: int) -> tuple[str, float, str, str]:
             f"; × {group.recovery_factor:.5g} for recovery by {group.recovery_step.id} "
             f"({group.dependence} dependence)"
         )
+    if group.floored:
+        how += "; raised by the floor"
     parts = [
         part.id if isinstance(part, StepResult) else f"({part.name or 'group'})"
         for part in group.parts
     ]
     if len(parts) > _MOST_PARTS_NAMED:
         parts = [*parts[: _MOST_PARTS_NAMED - 2], "…", parts[-1]]
-    return name, group.hep, how, " ".join(parts)
+    reasons = [group.reason, group.recovery_reason and f"Recovery: {group.recovery_reason}"]
+    return name, group.hep, how, " ".join(parts), " ".join(filter(None, reasons))
+
+
+def plan_table(scheme: RatingScheme, rated: Context, planned: Context) -> Table:
+    rows = [
+        (scheme.by_id[id].label, entry_cell(rated[id]), entry_cell(entry))
+        for id, entry in planned.items()
+    ]
+    return Table.of_rows("Planned ratings", ["condition", "as rated", "as planned"], rows)
 
 
 def demand_table(demand: dict[str, int]) -> Table:

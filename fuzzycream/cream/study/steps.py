@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
 
 from fuzzycream._core.freezing import Frozen
 from fuzzycream._core.names import Names, listed, quoted
@@ -14,7 +14,12 @@ SERIAL = "serial"
 PARALLEL = "parallel"
 MOST_NESTING = 20
 
-# A recovery fails with probability (1 + k·N) / (1 + k), N being its own (NUREG/CR-1278).
+# How a step with several failure types is weighted: all as the first, or each by its own function.
+FIRST = "first"
+EACH = "each"
+
+# After a failure, the next step fails with probability (1 + k·N) / (1 + k), N being its own HEP
+# (NUREG/CR-1278).
 DEPENDENCE = {"zero": math.inf, "low": 19.0, "moderate": 6.0, "high": 1.0, "complete": 0.0}
 
 
@@ -23,13 +28,14 @@ class Step(Frozen):
     """One thing that a person does, and the ways in which it can fail."""
 
     id: str
-    failures: tuple[str, ...]  # their nominal values add; the first picks the weights
+    failures: tuple[str, ...]  # their nominal values add
     description: str = ""
     activity: str | None = None
     nominal: float | None = None
     error_factor: float | None = None
     context: Context = field(default_factory=dict)  # the entries that differ from the study's
     reasons: dict[str, str] = field(default_factory=dict)  # by each condition's id
+    weights: str | None = None  # FIRST or EACH, if it replaces the study's choice
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,7 @@ class Recovery:
     step: str
     dependence: str
     cap: bool = True
+    reason: str = ""
 
 
 @dataclass(frozen=True)
@@ -47,19 +54,29 @@ class Group:
 
     parts: tuple["Group | str", ...]
     logic: str = SERIAL
-    dependent: bool = True
+    dependent: bool | str | None = None  # a grade of DEPENDENCE too; None acts as True
     name: str = ""
     recovery: Recovery | None = None
     exact: bool = False  # for an independent serial group: 1 − Π(1 − p), in place of the sum
+    floor: float | None = None  # if it replaces the study's
+    reason: str = ""  # for its dependence
 
     @property
     def operation(self) -> str:
         """How the parts' probabilities combine (Guo et al. 2019, Table 5)."""
+        if isinstance(self.dependent, str):
+            return "conditional product"
+        is_dependent = self.dependent is not False
         if self.logic == PARALLEL:
-            return "min" if self.dependent else "product"
-        if self.dependent:
+            return "min" if is_dependent else "product"
+        if is_dependent:
             return "max"
         return "union" if self.exact else "sum"
+
+    def changed(self, change: Callable[["Group"], "Group"]) -> "Group":
+        """The same tree, with a change made to this group and to every group within it."""
+        parts = (part.changed(change) if isinstance(part, Group) else part for part in self.parts)
+        return change(replace(self, parts=tuple(parts)))
 
     def groups(self) -> Iterator["Group"]:
         """This group and every group within it."""

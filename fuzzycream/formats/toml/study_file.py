@@ -1,5 +1,6 @@
 """Study files: a method, a context, steps and a task, as TOML."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -7,23 +8,18 @@ from typing import Any
 from fuzzycream._core.basics import as_float, is_real
 from fuzzycream._core.names import quoted
 from fuzzycream._core.notes import as_note
-from fuzzycream._core.sections import Section, as_list, as_table, as_text, within
+from fuzzycream._core.sections import Section, as_table, as_text, within
 from fuzzycream.cream.assessment.hep_rules import HEP_RULES
 from fuzzycream.cream.cognition import DEMANDS, FAILURE_NAMES
 from fuzzycream.cream.context.conditions import Context, by_position
 from fuzzycream.cream.model import Model
 from fuzzycream.cream.study.comparison import Comparison, compare_with
 from fuzzycream.cream.study.doubts import scale_doubts
-from fuzzycream.cream.study.experts import Expert
+from fuzzycream.cream.study.experts import RATINGS, RESULTS, Expert
 from fuzzycream.cream.study.steps import (
-    DEPENDENCE,
-    MOST_NESTING,
-    PARALLEL,
-    SERIAL,
-    Group,
-    Recovery,
+    EACH,
+    FIRST,
     Step,
-    check_task,
 )
 from fuzzycream.cream.study.study import Study
 from fuzzycream.errors import FuzzyCreamError, Place, located, warn
@@ -35,15 +31,17 @@ from fuzzycream.formats.toml.sections import (
     parse_toml,
     read_toml,
 )
+from fuzzycream.formats.toml.study_record import read_about, read_plan
 from fuzzycream.formats.toml.study_sources import Sources
+from fuzzycream.formats.toml.study_task import read_step_id, read_task
 
 _STEP_KEYS = (
     *("id", "description", "activity", "failure", "nominal", "error_factor"),
-    *("context", "reasons"),
+    *("weights", "context", "reasons"),
 )
 _KEYS = (
-    *("format", "title", "method", "hep_rule", "error_factor", "mean"),
-    *("context", "reasons", "experts", "steps", "task"),
+    *("format", "title", "method", "hep_rule", "error_factor", "mean", "weights", "pool", "floor"),
+    *("about", "context", "reasons", "experts", "steps", "task", "plan"),
 )
 MOST_EXPERTS = 500
 _ERROR_FACTORS = (1.0, 1000.0)
@@ -120,7 +118,9 @@ def load_untrusted_study(
     return _build(table, "Study", Sources(None, [], models or {}))
 
 
-def panel_study(path: str, model: Model, sheet: str | None, encoding: str | None) -> Study:
+def panel_study(
+    path: str, model: Model, sheet: str | None, encoding: str | None, pool: str | None
+) -> Study:
     """A study of one context, from a table with a row for each expert."""
     from fuzzycream.formats.tables.cells import file_name
     from fuzzycream.formats.tables.ratings import read_ratings
@@ -132,7 +132,7 @@ def panel_study(path: str, model: Model, sheet: str | None, encoding: str | None
         experts = _experts(rows, model, {})
     title = f"The context as the experts in {Path(file_name(path)).name} rate it"
     file_notes = tuple(map(as_note, notes))
-    return Study(title, model, {}, experts=experts, files=(path,), file_notes=file_notes)
+    return Study(title, model, {}, experts=experts, pool=pool, files=(path,), file_notes=file_notes)
 
 
 def _build(table: Mapping[str, Any], title: str, sources: Sources) -> Study:
@@ -157,8 +157,7 @@ def _study(section: Section, title: str, sources: Sources) -> Study:
     with section.at("task", {}) as value:
         if "task" in section and not steps:
             raise FuzzyCreamError("there are no steps to group. Add [[steps]], or remove [task].")
-        task = _group(value, [step.id for step in steps], set(), depth=1)
-        check_task(task, steps)
+        task = read_task(value, steps)
     study = Study(
         title=section.text("title", title),
         model=model,
@@ -170,12 +169,30 @@ def _study(section: Section, title: str, sources: Sources) -> Study:
         error_factor=section.optional_number("error_factor", *_ERROR_FACTORS),
         mean=section.flag("mean", False) if "mean" in section else None,
         hep_rule=rule,
+        weights=_weights(section),
+        pool=section.choice("pool", (RATINGS, RESULTS)) if "pool" in section else None,
+        floor=section.optional_number("floor", 0, 1),
+        about=read_about(section),
+        plan=read_plan(section, model.scheme),
+        is_in_chinese=_is_in_chinese(section),
         files=tuple(sources.files),
         file_notes=tuple(map(as_note, notes)),
     )
     for doubt in scale_doubts(study.panel, steps):
         warn(doubt)
     return study
+
+
+def _is_in_chinese(section: Section) -> bool:
+    experts = section.get("experts", [])
+    inline = experts if isinstance(experts, list) else []  # or else it names a table
+    contexts = [each.get("context") for each in inline if isinstance(each, Mapping)]
+    written = [section.get("title", ""), section.get("context", {}), contexts]
+    return re.search("[\u4e00-\u9fff]", str(written)) is not None
+
+
+def _weights(section: Section) -> str | None:
+    return section.choice("weights", (FIRST, EACH)) if "weights" in section else None
 
 
 def _reasons(section: Section, model: Model) -> dict[str, str]:
@@ -213,21 +230,12 @@ def _experts(entries: list[tuple[Place, Any]], model: Model, shared: Context) ->
     return tuple(experts.values())
 
 
-def _step_id(value: object) -> str:
-    if type(value) is int or (isinstance(value, str) and value.strip()):
-        return str(value).strip()
-    raise FuzzyCreamError(
-        f'a step id must be text, such as "1.1", not {quoted(value)}: '
-        "as numbers, 1.1 and 1.10 are equal."
-    )
-
-
 def _steps(entries: list[tuple[Place, Any]], model: Model) -> tuple[Step, ...]:
     steps: dict[str, Step] = {}
     for place, entry in entries:
         with within(place):
             section = Section(entry, _STEP_KEYS)
-            id = _step_id(section.get("id"))
+            id = read_step_id(section.get("id"))
             if id in steps:
                 cause = f"the step id {quoted(id)} is repeated. Give each its own."
                 raise FuzzyCreamError(cause, Place(key="id"))
@@ -249,46 +257,6 @@ def _steps(entries: list[tuple[Place, Any]], model: Model) -> tuple[Step, ...]:
                 section.optional_number("error_factor", *_ERROR_FACTORS),
                 context,
                 _reasons(section, model),
+                _weights(section),
             )
     return tuple(steps.values())
-
-
-def _recovery(value: object) -> Recovery:
-    section = Section(value, ["step", "dependence", "cap"])
-    dependence = section.choice("dependence", DEPENDENCE)
-    return Recovery(_step_id(section.get("step")), dependence, section.flag("cap", True))
-
-
-def _group(value: object, ids: list[str], names: set[str], depth: int) -> Group:
-    section = Section(value, ["name", "logic", "dependent", "exact", "parts", "recovery"])
-    name = section.text("name", "")
-    if name and name in names:
-        raise FuzzyCreamError(f"two groups are named {quoted(name)}. Rename one.")
-    names.add(name)
-    with section.at("recovery", None) as entry:
-        recovery = None if entry is None else _recovery(entry)
-    parts: list[Group | str] = []
-    if depth == 1 and "parts" not in section:
-        parts = [id for id in ids if not recovery or id != recovery.step]
-    else:
-        for number, part in enumerate(as_list(section.get("parts")), start=1):
-            if isinstance(part, Mapping) and depth == MOST_NESTING:
-                raise FuzzyCreamError(
-                    f"groups nest past the limit of {MOST_NESTING}. Flatten some."
-                )
-            with located(f"part {number}", key=f"parts.{number}"):
-                is_group = isinstance(part, Mapping)
-                parts.append(_group(part, ids, names, depth + 1) if is_group else _step_id(part))
-    if ids and not parts:
-        raise FuzzyCreamError("the group has no parts. Give it a step, or remove it.")
-    logic = section.choice("logic", (SERIAL, PARALLEL), SERIAL)
-    dependent = section.flag("dependent", True)
-    exact = section.flag("exact", False)
-    if exact and (dependent or logic != SERIAL):
-        raise FuzzyCreamError(
-            "exact = true replaces the sum of a serial, independent group, and this group is "
-            f"{logic} and {'dependent' if dependent else 'independent'}. Set "
-            'logic = "serial" and dependent = false, or remove it.',
-            Place(key="exact"),
-        )
-    return Group(tuple(parts), logic, dependent, name, recovery, exact)

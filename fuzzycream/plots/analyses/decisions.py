@@ -55,6 +55,17 @@ def _limits_panel(ax: Axes, result: Bounds) -> None:
     ax.spines["left"].set_visible(False)
 
 
+def _extreme_levels(ax: Axes, result: Bounds) -> None:
+    """Levels share no axis, so they are written out."""
+    columns = (("At the lowest", result.at_low, BLUE), ("At the highest", result.at_high, RED))
+    for x, (_, point, colour) in enumerate(columns):
+        for y, entry in enumerate(point):
+            ax.text(x, y, label(str(entry), 28), color=colour, ha="center", va="center")
+    ax.set_xticks([0, 1], [title for title, _, _ in columns])
+    ax.set_yticks(range(len(result.ranges)), list(input_labels(result).values()))
+    ax.set(xlim=(-0.5, 1.5), ylim=(len(result.ranges) - 0.4, -0.6))
+
+
 @styled
 def bounds(result: Bounds, figure: Figure | None = None) -> Figure:
     """Draw the guaranteed limits, and under them the ranges and the extreme points found.
@@ -78,6 +89,9 @@ def bounds(result: Bounds, figure: Figure | None = None) -> Figure:
     figure = figure or style.new_figure(7.6, 2.4 + rows)
     top, ax = figure.subplots(2, height_ratios=[0.5, rows])
     _limits_panel(top, result)
+    if not result.response.continuous:
+        _extreme_levels(ax, result)
+        return figure
     places, placed = _input_rows(ax, result)
     starts, stops = map(placed, zip(*result.ranges.values(), strict=True))
     ax.hlines(places, starts, stops, color="#C9C9C9", linewidth=11, label="range")
@@ -105,6 +119,8 @@ def _level_plan(result: Improvement, ax: Axes | None) -> Axes:
     for place, name, before in zip(places, response.names, result.base_inputs, strict=True):
         entries = [before, result.changes[name]] if rises[place] else [before]
         text = " → ".join(label(str(response.input_text(entry)), 28) for entry in entries)
+        if rises[place] and isinstance(before, dict):
+            text = result.action(name)
         ax.annotate(
             text,
             (rises[place], place),
@@ -115,7 +131,8 @@ def _level_plan(result: Improvement, ax: Axes | None) -> Axes:
         )
     ax.set_yticks(places, list(input_labels(result).values()))
     ax.set(xticks=range(max(rises) + 1), xlim=(0, 3.2 * max(rises)), xlabel="Levels risen")
-    title = f"HEP {result.base_value:.3g} → {result.value:.3g}, at a cost of {result.cost:g}"
+    title = f"{output_label(result)} {result.base_value:.3g} → {result.value:.3g}"
+    title += f", at a cost of {result.cost:g}"
     ax.set(ylim=(len(places) - 0.4, -0.6), title=title)
     return ax
 

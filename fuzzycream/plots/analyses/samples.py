@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from fuzzycream.analysis.grid import GridSweep
 from fuzzycream.analysis.response import NO_RULE_FIRES
 from fuzzycream.analysis.sensitivity import Sensitivity
+from fuzzycream.analysis.spread import Spread
 from fuzzycream.analysis.uncertainty import Uncertainty
 from fuzzycream.plots import style
 from fuzzycream.plots.analyses.parts import (
@@ -17,6 +18,16 @@ from fuzzycream.plots.analyses.parts import (
     statement,
 )
 from fuzzycream.plots.style import BLUE, ORANGE, RED, label, styled
+
+
+def _legend(result: Uncertainty, name: str, spread: Spread) -> str:
+    words = result.response.words
+    if name != words.output:  # it is an intermediate result
+        name = f"{words.point}'s {name}"
+    return (
+        f"{label(name, 30)}: mean {spread.mean.value:.3g}, median {spread.median.value:.3g}, "
+        f"5–95% {spread.p05.value:.3g} to {spread.p95.value:.3g}"
+    )
 
 
 @styled
@@ -47,12 +58,11 @@ def distribution(result: Uncertainty | GridSweep, ax: Axes | None = None) -> Axe
         silent = result.region_shares.get(NO_RULE_FIRES, 0.0)
     else:
         lines = {
-            f"{label(name, 30)}: mean {s.mean.value:.3g}, median {s.median.value:.3g}, "
-            f"5–95% {s.p05.value:.3g} to {s.p95.value:.3g}": np.nanquantile(drawn, shares)
-            for name, (s, drawn) in result.quantities.items()
+            _legend(result, name, spread): np.nanquantile(drawn, shares)
+            for name, (spread, drawn) in result.quantities.items()
             if not result.response.scale.is_logarithmic or drawn.min() > 0
         }
-        silent = float(np.isnan(result.samples).mean())
+        silent = 0.0 if result.samples is None else float(np.isnan(result.samples).mean())
     ax = style.axes(ax)
     for (name, values), colour in zip(lines.items(), (BLUE, RED), strict=False):
         ax.plot(values, shares, color=colour, label=name, clip_on=False)

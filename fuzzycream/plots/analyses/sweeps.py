@@ -1,10 +1,12 @@
 """Figures of sweeps."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
 from matplotlib import patheffects
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
@@ -26,6 +28,28 @@ from fuzzycream.plots.style import BLUE, INK, RED, label, styled
 
 _HALO = [patheffects.withStroke(linewidth=2.5, foreground=INK)]
 _PLATE = {"facecolor": "white", "alpha": 0.85, "linewidth": 0, "pad": 1.2}
+
+
+def _has_gaps(result: Sweep) -> bool:
+    return any(np.isnan(values).any() for _, values in result.curves.values())
+
+
+def _name_ticks(axis: Axis, names: Array) -> Floats:
+    """Give each name a place of its own on an axis, and return the places."""
+    places = np.arange(len(names), dtype=float)
+    texts = [textwrap.fill(label(name, 26), 12, break_long_words=False) for name in names]
+    axis.set_ticks(places, texts, size=6.5)
+    return places
+
+
+def _level_curve(ax: Axes, levels: Array, values: Floats, rating: Any, base: float) -> None:
+    """A rating that is no plain level has no place on the axis, and so is a level line."""
+    ax.plot(_name_ticks(ax.xaxis, levels), values, "o-", color=BLUE, ms=4, clip_on=False)
+    ax.set_xlim(-0.5, len(levels) - 0.5)
+    if rating in list(levels):
+        ax.plot(list(levels).index(rating), base, "o", color=RED, clip_on=False)
+    else:
+        ax.axhline(base, color=RED, linewidth=1, linestyle="--")
 
 
 @styled
@@ -54,8 +78,11 @@ def curves(result: Sweep, figure: Figure | None = None) -> Figure:
     every = np.concatenate([[result.value], *(values for _, values in result.curves.values())])
     joins = "steps-mid" if result.response.scale.is_logarithmic else "default"
     for ax, (name, (tried, values)) in zip(grid, result.curves.items(), strict=True):
-        ax.plot(tried, values, color=BLUE, drawstyle=joins)
-        ax.plot(result.inputs[name], result.value, "o", color=RED, clip_on=False)
+        if result.response.continuous:
+            ax.plot(tried, values, color=BLUE, drawstyle=joins)
+            ax.plot(result.inputs[name], result.value, "o", color=RED, clip_on=False)
+        else:
+            _level_curve(ax, tried, values, result.inputs[name], result.value)
         silent = np.isnan(values)
         if silent.any():
             ax.fill_between(
@@ -63,9 +90,9 @@ def curves(result: Sweep, figure: Figure | None = None) -> Figure:
             )
         output_axis(ax, "y", result, every)
         ax.set(title=labels[name], xlabel=entry.capitalize())
-    gaps = "; no rule fires where it is grey" if result.notes else ""
+    gaps = "; no rule fires where it is grey" if _has_gaps(result) else ""
     base = result.response.words.point
-    figure.suptitle(f"One {entry} at a time; the dot is the base {base}{gaps}")
+    figure.suptitle(f"One {entry} at a time; red marks the base {base}{gaps}")
     return figure
 
 
@@ -99,11 +126,19 @@ def tornado(result: Sweep, ax: Axes | None = None) -> Axes:
     lows, highs = np.array([(low, high) for _, _, low, _, high, _ in swings]).T
     ax.barh(places, base - lows, 0.62, left=lows, color=BLUE, label="can fall to")
     ax.barh(places, highs - base, 0.62, left=base, color=RED, label="can rise to")
+    for ends, side in ((lows, -1), (highs, 1)):
+        for place, end in enumerate(ends.tolist()):
+            if f"{end:.3g}" != f"{base:.3g}":
+                _name_end(ax, end, place, side)
     ax.axvline(base, color=INK, linewidth=1, label=f"base, {base:.3g}")
     room = [base / 1.3, base * 1.3] if result.response.scale.is_logarithmic else []
     output_axis(ax, "x", result, [*lows, *highs, *room])
+    scale = ax.xaxis.get_transform()
+    start, stop = scale.transform(np.array(ax.get_xlim()))
+    for_values = 0.14 * (stop - start) * np.array([-1, 1])
+    ax.set_xlim(*scale.inverted().transform(np.array([start, stop]) + for_values))
     ax.set_yticks(places, [input_labels(result)[swing[0]] for swing in swings])
-    title = f"One {entry} at a time" + (", where a rule fires" if result.notes else "")
+    title = f"One {entry} at a time" + (", where a rule fires" if _has_gaps(result) else "")
     if lows.min() >= base - 1e-9 * abs(base):
         title = f"No single {entry} lowers the {output_label(result)}; several together may"
     ax.set(title=title, ylim=(len(swings) - 0.4, -0.6))
@@ -111,8 +146,20 @@ def tornado(result: Sweep, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _cell_edges(centres: Floats) -> Floats:
-    pad = 0.5 if len(centres) == 1 else 0.0
+def _name_end(ax: Axes, value: float, place: float, side: int) -> None:
+    ax.annotate(
+        f"{value:.3g}",
+        (value, place),
+        (3 * side, 0),
+        textcoords="offset points",
+        ha="left" if side > 0 else "right",
+        va="center",
+        size=8,
+    )
+
+
+def _cell_edges(centres: Floats, continuous: bool) -> Floats:
+    pad = 0.0 if continuous and len(centres) > 1 else 0.5
     return np.concatenate([centres[:1] - pad, (centres[:-1] + centres[1:]) / 2, centres[-1:] + pad])
 
 
@@ -178,8 +225,14 @@ def heat_map(result: GridSweep, ax: Axes | None = None) -> Axes:
     ax = style.axes(ax, 6.2, 5.0)
     output = output_label(result)
     (across, xs), (up, ys) = result.axes.items()
-    x = _cell_edges(xs)
-    y = _cell_edges(ys)
+    base = result.inputs and [result.inputs[across], result.inputs[up]]
+    if base and not result.response.continuous:
+        pairs = zip(base, (list(xs), list(ys)), strict=True)
+        base = [levels.index(rating) if rating in levels else np.nan for rating, levels in pairs]
+        xs = _name_ticks(ax.xaxis, xs)
+        ys = _name_ticks(ax.yaxis, ys)
+    x = _cell_edges(xs, result.response.continuous)
+    y = _cell_edges(ys, result.response.continuous)
     low = result.lowest[0]
     high = result.highest[0]
     of_modes = result.response.scale.is_logarithmic
@@ -191,12 +244,12 @@ def heat_map(result: GridSweep, ax: Axes | None = None) -> Axes:
     borders = _borders(result.region_index, x, y)
     ax.add_collection(LineCollection(borders, colors="white", linewidths=1.2, path_effects=_HALO))
     names = list(result.region_shares)
-    _name_regions(ax, result.region_index, names if of_modes else ["", names[1]], xs, ys)
-    base = result.inputs
-    if base and x[0] <= base[across] <= x[-1] and y[0] <= base[up] <= y[-1]:
+    if names:
+        _name_regions(ax, result.region_index, names if of_modes else ["", names[1]], xs, ys)
+    if base and x[0] <= base[0] <= x[-1] and y[0] <= base[1] <= y[-1]:
         name = f"base {result.response.words.point}"
-        ax.plot(base[across], base[up], "o", color="white", mec=INK, label=name, clip_on=False)
+        ax.plot(*base, "o", color="white", mec=INK, label=name, clip_on=False)
         style.legend_below(ax)
-    title = f"{output}, with the control modes outlined" if of_modes else output
+    title = f"{output}, with the control modes outlined" if of_modes and names else output
     ax.set(xlabel=input_labels(result)[across], ylabel=input_labels(result)[up], title=title)
     return ax

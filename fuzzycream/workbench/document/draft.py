@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from fuzzycream._core.basics import lazy
-from fuzzycream._core.names import normalise
+from fuzzycream._core.names import Names, normalise
 from fuzzycream.cream.model import Model
 from fuzzycream.cream.study.study import Study
 from fuzzycream.formats.toml.study_file import load_untrusted_study
@@ -18,7 +18,7 @@ from fuzzycream.workbench.notes import heard
 Path = tuple[str | int, ...]  # keys and list positions, such as ("steps", 0, "context", "C3")
 
 BY_CONDITION = ("context", "reasons")
-_ORDER = ("context", "reasons", "experts", "steps", "task")  # of the tables that a file gains
+_ORDER = ("context", "reasons", "experts", "steps", "task", "plan")  # of the tables a file gains
 
 
 def spelling(table: Mapping[str, Any], key: str) -> str:
@@ -26,9 +26,26 @@ def spelling(table: Mapping[str, Any], key: str) -> str:
     return next((each for each in table if normalise(each) == normalise(key)), key)
 
 
+def usual_name(value: Any, names: Names) -> Any:
+    """The usual spelling of a name that a file may spell in its own way."""
+    position = names.find(value) if isinstance(value, str) else None
+    return value if position is None else names.labels[position]
+
+
 def field_key(path: Path) -> str:
     """The path as an error's `key` gives it, with list positions counted from 1."""
     return ".".join(part if isinstance(part, str) else str(part + 1) for part in path)
+
+
+def plain(value: Any) -> Any:
+    """A rating or a number as a person would write it, without the noise of a sum of beliefs."""
+    if isinstance(value, Mapping):
+        return {level: _rounded(belief) for level, belief in value.items()}
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _rounded(belief: Any) -> Any:
+    return float(f"{belief:.15g}") if isinstance(belief, float) else belief
 
 
 class Row(NamedTuple):

@@ -42,6 +42,7 @@ Finder = Callable[[str], Path]  # from a file's name in a study, to where that f
 # The errors that the page can show at a field, and so the unfinished studies that it opens.
 _MENDABLE = re.compile(
     r"context(\..+)?|experts(\.\d+(\.(name|weight|context).*)?)?|steps\.\d+\.(nominal|context\..+)"
+    r"|floor"
 )
 
 
@@ -190,7 +191,8 @@ def _has_a_studys_shape(draft: StudyDraft) -> bool:
             draft.model.scheme.names.indices(as_table(draft.get(*scope, key, default={})))
         changes: Any = {(*s, key): None for s in scopes if s for key in ("context", "nominal")}
         context = {c.id: ratings.neutral(draft.model, c) for c in draft.model.conditions}
-        draft.put(changes | {("context",): context, ("experts",): None}).study  # noqa: B018
+        changes |= {("context",): context, ("experts",): None, ("floor",): None}
+        draft.put(changes).study  # noqa: B018
     except (FuzzyCreamError, TypeError):
         return False
     return True

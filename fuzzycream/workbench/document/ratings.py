@@ -14,8 +14,8 @@ from fuzzycream.cream.context.order import level_of
 from fuzzycream.cream.context.scheme import Takes
 from fuzzycream.cream.model import Model
 from fuzzycream.engine.trace import outline
-from fuzzycream.report.wording import rating_text
-from fuzzycream.workbench.document.draft import BY_CONDITION, Path, StudyDraft, unused
+from fuzzycream.workbench.document.draft import BY_CONDITION, Path, StudyDraft, plain, unused
+from fuzzycream.workbench.document.plan import carried_plan
 from fuzzycream.workbench.document.toml_text import Data
 
 MOST_POOLED_ROWS = 30
@@ -96,32 +96,8 @@ def scopes(draft: StudyDraft) -> dict[Path, str]:
 
 
 def rated(draft: StudyDraft, ratings: Mapping[str, Any]) -> StudyDraft:
-    """The study with these ratings, by id, in place of its own and of its experts'."""
-    experts = [scope for scope in scopes(draft) if scope[:1] == ("experts",)]
-    changes: dict[Path, Any] = {
-        (*scope, "context", id): None for scope in experts for id in ratings
-    }
-    return draft.put({("context", id): _plain(value) for id, value in ratings.items()} | changes)
-
-
-def planned(draft: StudyDraft, changes: Mapping[str, Any]) -> StudyDraft:
-    """The study with a plan's ratings, marked so that no reader takes them for observed ones."""
-    reasons: dict[Path, Any] = {}
-    for id in changes:
-        mark = f"Planned (was {rating_text(draft.study.context[id])})."
-        for scope in (scope for scope in scopes(draft) if scope[:1] != ("steps",)):
-            if old := draft.get(*scope, "reasons", id):
-                reasons[*scope, "reasons", id] = f"{mark} Before the plan: {old}"
-            elif not scope:
-                reasons["reasons", id] = mark
-    stem = draft.name.removesuffix(".toml").removesuffix("-planned")
-    return dataclasses.replace(rated(draft, changes).put(reasons), name=f"{stem}-planned.toml")
-
-
-def _plain(rating: Any) -> Any:
-    if isinstance(rating, Mapping):
-        return dict(rating)
-    return int(rating) if isinstance(rating, float) and rating.is_integer() else rating
+    """The study with these ratings, by id, in place of its own."""
+    return draft.put({("context", id): plain(value) for id, value in ratings.items()})
 
 
 def new_study(method: str, model: Model, name: str = "study.toml") -> StudyDraft:
@@ -184,7 +160,14 @@ def with_method(draft: StudyDraft, method: str, model: Model) -> tuple[StudyDraf
         at = next((at for at in found if at is not None), None)
         if at is not None:
             matched.setdefault(model.conditions[at].id, old)
-    changes: dict[Path, Any] = {("method",): method}
+    new_ids = {old.id: id for id, old in matched.items()}
+
+    def carry(rating: Any, old_id: str) -> Any:
+        id = new_ids[old_id]
+        return _carried(rating, matched[id], model.scheme.by_id[id], model)
+
+    changes, lost_from_plan = carried_plan(draft, model, new_ids, carry)
+    changes["method",] = method
     if Gives.HEP_RULES not in model.gives & draft.model.gives:
         changes["hep_rule",] = None
     reset = []
@@ -220,7 +203,9 @@ def with_method(draft: StudyDraft, method: str, model: Model) -> tuple[StudyDraf
     if reset:
         said.append(f"Rate {listed(c.id for c in reset)} afresh: they start as neutral.")
     if dropped:
-        said.append(
-            "Ratings and reasons that do not fit this method are gone; Undo brings them back."
-        )
+        said.append("Ratings and reasons that do not fit this method are gone.")
+    if lost_from_plan:
+        said.append(lost_from_plan)
+    if dropped or lost_from_plan:
+        said.append("Undo brings them back.")
     return moved.put({("context", c.id): neutral(model, c) for c in reset}), " ".join(said)

@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from fuzzycream.cream.study.record import Plan
 from fuzzycream.workbench.document.draft import Draft, Path, StudyDraft
+from fuzzycream.workbench.document.plan import plan_of
 from fuzzycream.workbench.document.ratings import scopes
 
 MOST_UNDONE = 200
@@ -24,6 +26,23 @@ class Settings:
     locked: frozenset[str] = frozenset()
     surface: tuple[int, int, int] = (0, 1, 0)  # of a system: two inputs and an output
     decision: Any = None  # the last plan found, with the question that it answers
+
+    def with_costs_of(self, draft: Draft) -> "Settings":
+        """With the costs and locks of the draft's plan, since ids differ between methods."""
+        plan = _plan(draft) or Plan()
+        return replace(self, costs=dict(plan.costs), locked=frozenset(plan.locked))
+
+    def with_aim_of(self, draft: Draft) -> "Settings":
+        """With all of the aim that the draft's plan states. A plan may have no margin."""
+        settings = self.with_costs_of(draft)
+        plan = _plan(draft)
+        if plan is None:
+            return settings
+        return replace(settings, target=plan.target or self.target, margin=plan.margin or 0)
+
+
+def _plan(draft: Draft) -> Plan | None:
+    return plan_of(draft) if isinstance(draft, StudyDraft) else None
 
 
 @dataclass(frozen=True)
@@ -50,12 +69,27 @@ class Session:
     def undone(self) -> "Session":
         if not self.past:
             return self
-        return Session(self.past[-1], self.settings, self.past[:-1], (self.draft, *self.future))
+        draft = self.past[-1]
+        return Session(draft, self._settings_for(draft), self.past[:-1], (self.draft, *self.future))
 
     def redone(self) -> "Session":
         if not self.future:
             return self
-        return Session(self.future[0], self.settings, (*self.past, self.draft), self.future[1:])
+        draft = self.future[0]
+        return Session(draft, self._settings_for(draft), (*self.past, self.draft), self.future[1:])
+
+    def switched(self, draft: StudyDraft) -> "Session":
+        """With the study by another method. A run of such changes is undone together."""
+        return replace(self.edited(draft, "method"), settings=self._settings_for(draft))
+
+    def _settings_for(self, draft: Draft) -> Settings:
+        """The settings, without an aim that was meant for another file or another method."""
+        now = self.draft
+        if not (isinstance(draft, StudyDraft) and isinstance(now, StudyDraft)):
+            return self.settings.with_aim_of(draft)
+        if draft.name != now.name:
+            return self.settings.with_aim_of(draft)
+        return self.settings if draft.model is now.model else self.settings.with_costs_of(draft)
 
     def settled(self) -> "Session":
         """Without choices that point at a step, an expert or a variable that is gone."""

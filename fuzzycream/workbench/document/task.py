@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-from fuzzycream._core.names import normalise, quoted
+from fuzzycream._core.names import Names, normalise, quoted
+from fuzzycream.cream.study.steps import DEPENDENCE, PARALLEL, SERIAL
 from fuzzycream.errors import FuzzyCreamError
-from fuzzycream.workbench.document.draft import Path, StudyDraft, spelling, unused
+from fuzzycream.workbench.document.draft import Path, StudyDraft, spelling, unused, usual_name
 from fuzzycream.workbench.document.toml_text import Data
 
 Place = tuple[int, ...]  # positions in the parts of each group, from the task down
+
+# A new recovery takes no credit until its dependence is judged.
+_NEW_RECOVERY = {"step": "", "dependence": "complete"}
 
 
 @dataclass(eq=False)
@@ -38,6 +42,11 @@ class Node:
     def holder(self, part: "Node | str") -> "Node":
         return next(g for _, g in self.groups() if part in (*g.parts, g.recovery_step))
 
+    def state(self, key: str, value: Any) -> None:
+        """Give the group a key, unless it has its own."""
+        if spelling(self.table, key) not in self.table:
+            self.table = self.table | {key: value}
+
     def take_out(self, part: "Node | str") -> None:
         group = self.holder(part)
         if part == group.recovery_step:
@@ -48,6 +57,36 @@ class Node:
 
 def group_path(place: Place) -> Path:
     return ("task", *(key for at in place for key in ("parts", at)))
+
+
+class Combination(NamedTuple):
+    """How a group's parts combine. The fields are keys of the group."""
+
+    logic: str
+    dependent: bool | str | None  # None while it is unstated
+    exact: bool
+
+
+def combination(draft: StudyDraft, group: Path) -> Combination:
+    logic = draft.get(*group, "logic", default=SERIAL)
+    return Combination(
+        usual_name(logic, Names("logic", (SERIAL, PARALLEL))),
+        usual_name(draft.get(*group, "dependent"), Names("dependence", DEPENDENCE)),
+        draft.get(*group, "exact", default=False),
+    )
+
+
+def combined(draft: StudyDraft, group: Path, new: Combination) -> StudyDraft:
+    """The study with a group combined in another way. Its dependence is always written."""
+    old = combination(draft, group)
+    changes: dict[Path, Any] = {}
+    if new.logic != old.logic:
+        changes[*group, "logic"] = None if new.logic == SERIAL else new.logic
+    if new.dependent != old.dependent:
+        changes[*group, "dependent"] = new.dependent
+    if new.exact != old.exact:
+        changes[*group, "exact"] = new.exact or None
+    return draft.put(changes)
 
 
 def step_ids(draft: StudyDraft) -> list[str]:
@@ -87,8 +126,7 @@ def _table(group: Node) -> Data:
     if group.recovery_step is None:
         table.pop(key, None)
     else:
-        # A new recovery takes no credit until its dependence is judged.
-        recovery = table.get(key, {"step": "", "dependence": "complete"})
+        recovery = table.get(key, _NEW_RECOVERY)
         table[key] = recovery | {spelling(recovery, "step"): group.recovery_step}
     return table
 
@@ -144,9 +182,14 @@ def shift(draft: StudyDraft, place: Place, by: int) -> StudyDraft:
 def move(draft: StudyDraft, part: Place | str, to: Place, recovers: bool = False) -> StudyDraft:
     """Move a step, by its id, or a group to the end of another group, or to be its recovery."""
     root = tree(draft)
-    moved, group = part if isinstance(part, str) else root.group(part), root.group(to)
+    moved = part if isinstance(part, str) else root.group(part)
+    group = root.group(to)
+    recovered = (place for place, each in root.groups() if each.recovery_step == moved)
+    reasons = [draft.get(*group_path(place), "recovery", "reason") for place in recovered]
     root.take_out(moved)
     if recovers and isinstance(moved, str):
+        if any(reasons):  # the analyst's words go with the step, to be judged again
+            group.state("recovery", _NEW_RECOVERY | {"reason": reasons[0]})
         group.parts += [] if group.recovery_step is None else [group.recovery_step]
         group.recovery_step = moved
     else:
@@ -167,6 +210,10 @@ def dissolve(draft: StudyDraft, place: Place) -> StudyDraft:
     """Put a group's parts in its place."""
     root = tree(draft)
     group = root.group(place)
+    floor = draft.get(*group_path(place), "floor")
+    for part in group.parts:
+        if isinstance(part, Node) and floor is not None:  # it held for the groups within, too
+            part.state("floor", floor)
     freed = [*group.parts, *([] if group.recovery_step is None else [group.recovery_step])]
     root.group(place[:-1]).parts[place[-1] : place[-1] + 1] = freed
     return _written(draft, root)

@@ -8,6 +8,7 @@ import functools
 import re
 import tomllib
 from collections import Counter
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
@@ -19,6 +20,7 @@ Data = dict[str, Any]
 _STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|'{3}.*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*\''''
 _TOKEN = re.compile(rf"{_STRING}|#[^\n]*|[\[\]{{}}]", re.DOTALL)
 _COMMENT_LINES_AT_END = re.compile(r"(?:^[ \t]*#[^\n]*\n)*\Z", re.MULTILINE)
+_FIRST_KEY = re.compile(rf"(?:{_STRING}|[\w-]+)\s*\.\s*")
 _LINE_WIDTH = 100
 
 
@@ -61,17 +63,23 @@ def _same(first: Any, second: Any) -> bool:
     return repr(first) == repr(second)  # unlike ==, this tells true from 1, and matches nan
 
 
-def _blocks(text: str) -> list[_Block]:
-    starts: list[tuple[int, str | None]] = [(0, None)]
+def _headers(text: str) -> Iterator[tuple[int, str]]:
+    """Where each header's line starts, and that line."""
     depth = 0
     for token in _TOKEN.finditer(text):
-        line = text.rfind("\n", 0, token.start()) + 1
-        if token[0] == "[" and not depth and not text[line : token.start()].strip():
-            ((key, value),) = parsed(text[line : text.index("\n", line)]).items()
-            if key != starts[-1][1] or isinstance(value, list):
-                above = _COMMENT_LINES_AT_END.search(text, starts[-1][0], line)
-                starts.append((above.start() if above else line, key))
+        start = text.rfind("\n", 0, token.start()) + 1
+        if token[0] == "[" and not depth and not text[start : token.start()].strip():
+            yield start, text[start : text.index("\n", start)]
         depth += (token[0] in ("[", "{")) - (token[0] in ("]", "}"))
+
+
+def _blocks(text: str) -> list[_Block]:
+    starts: list[tuple[int, str | None]] = [(0, None)]
+    for start, header in _headers(text):
+        ((key, value),) = parsed(header).items()
+        if key != starts[-1][1] or isinstance(value, list):
+            above = _COMMENT_LINES_AT_END.search(text, starts[-1][0], start)
+            starts.append((above.start() if above else start, key))
     ends = [start for start, _ in starts[1:]] + [len(text)]
     return [_Block(key, text[start:end]) for (start, key), end in zip(starts, ends, strict=True)]
 
@@ -123,7 +131,7 @@ def _table_blocks(key: str, texts: list[str], value: Any) -> list[str]:
     if value is None:
         return []
     if isinstance(value, dict):
-        return [_changed("".join(texts) or f"[{header}]\n", {key: value})]
+        return [_changed_block("".join(texts) or f"[{header}]\n", key, value)]
     unclaimed = {at: parsed(text)[key][0] for at, text in enumerate(texts)}
     claimed: dict[int, str] = {}
     for matches in (_same, _same_name, lambda *_: len(texts) == len(value)):
@@ -133,9 +141,41 @@ def _table_blocks(key: str, texts: list[str], value: Any) -> list[str]:
                 claimed[position] = texts[at]
                 del unclaimed[at]
     return [
-        _changed(claimed.get(position, f"[[{header}]]\n"), {key: [item]})
+        _changed_block(claimed.get(position, f"[[{header}]]\n"), key, [item])
         for position, item in enumerate(value)
     ]
+
+
+def _changed_block(text: str, key: str, value: Any) -> str:
+    """A block with a new value.
+
+    If it holds an array of tables, such as [[task.parts]], its inside is edited as a file of its
+    own, so that those tables too keep their headers and move with their comments.
+    """
+    headers = [line for _, line in _headers(text)]
+    inner = [line for line in headers if parsed(line)[key] not in ({}, [{}])]
+    has_array = any(line.lstrip().startswith("[[") for line in inner)
+    if not has_array or _same(parsed(text), {key: value}):
+        return _changed(text, {key: value})
+    name = tomlkit.key(key).as_string()
+    if inner == headers:  # the table has no header of its own
+        text = f"[{name}]\n\n{text}"
+    start, header = next(_headers(text))
+    cut = start + len(header) + 1
+    inside = _with_headers(text[cut:], lambda rest: _FIRST_KEY.sub("", rest, count=1))
+    table = value[0] if isinstance(value, list) else value
+    edited = _with_headers(_edited(inside, table), lambda rest: f"{name}.{rest}")
+    blank_lines = text[len(text.rstrip("\n")) + 1 :]
+    return _with_comments(text, text[:cut] + edited) + blank_lines
+
+
+def _with_headers(text: str, change: Callable[[str], str]) -> str:
+    """The text, with a change to what follows the opening brackets of each header."""
+    for start, line in reversed(list(_headers(text))):
+        rest = line.lstrip("[ \t")
+        end = start + len(line)
+        text = text[: end - len(rest)] + change(rest) + text[end:]
+    return text
 
 
 def _same_name(first: Data, second: Data) -> bool:

@@ -20,6 +20,7 @@ from fuzzycream.fuzzy.variable import Variable
 from fuzzycream.report.page import heading
 from fuzzycream.report.wording import guaranteed_text, one_in, rating_text
 from fuzzycream.workbench.notes import error_text, for_the_page
+from fuzzycream.workbench.readings import as_planned, hep_name, hep_of, stands_apart
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -154,6 +155,9 @@ def _macros() -> dict[str, Any]:
     environment.filters |= {"brief": brief, "cell": cell_text, "one_in": one_in, "heading": heading}
     environment.filters |= {
         "outward": outward,
+        "hep": hep_of,
+        "hep_name": hep_name,
+        "as_planned": as_planned,
         "extent": extent,
         "rating": rating_text,
         "for_the_page": for_the_page,
@@ -161,6 +165,7 @@ def _macros() -> dict[str, Any]:
     }
     environment.globals |= {
         "line": line,
+        "stands_apart": stands_apart,
         "area": area,
         "free_corner": free_corner,
         "name_layout": name_layout,

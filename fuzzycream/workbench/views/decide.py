@@ -1,15 +1,18 @@
 """The Decide view: a target, costs, locks and a margin; then a plan, and what it would change."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 from nicegui import ui
 
 from fuzzycream.cream.assessment.figures import Gives
+from fuzzycream.cream.context.contexts import holds_only_scores
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.report.wording import rating_text
-from fuzzycream.workbench.decisions import Decision, decide, question
-from fuzzycream.workbench.document.ratings import planned
+from fuzzycream.workbench.decisions import Decision, decide, planned_actions, question
+from fuzzycream.workbench.document.draft import StudyDraft
+from fuzzycream.workbench.document.plan import with_plan, without_plan
 from fuzzycream.workbench.notes import worded
 from fuzzycream.workbench.readings import Reading
 from fuzzycream.workbench.views import controls
@@ -19,27 +22,69 @@ from fuzzycream.workbench.views.page import Page
 from fuzzycream.workbench.views.results import shown_name
 
 
+def _whose_hep(draft: StudyDraft) -> str:
+    steps = range(len(draft.get("steps", default=[])))
+    if steps and draft.model.scales_steps:
+        return "task"
+    return "worst context" if any(draft.get("steps", at, "context") for at in steps) else "context"
+
+
 class DecideView:
     def __init__(self, page: Page) -> None:
         self.page = page
         self.scored = Gives.RULES in page.draft.model.gives
+        self.takes_margin = self.scored
+        with suppress(FuzzyCreamError):  # an unfinished study goes by its method alone
+            self.scored &= holds_only_scores(page.draft.study.context)
+            self.takes_margin = page.draft.study.is_scored
+        self._names = {
+            each.id: shown_name(each, page.settings.chinese) for each in page.draft.model.conditions
+        }
         self._refusal_lines: dict[str, Any] = {}
         self._ratings: dict[str, Any] = {}
         with tag("div", "decide"):
             with tag("section", "card"):
                 self._aim()
                 self._costs()
-            with tag("section", "card", aria_label="Plan"):
-                tag("h2", "", "The plan")
-                with tag("div", "line"):
-                    self._find = button("Find the cheapest plan", "find", self._start, "primary")
-                    self._stop = button("Stop", "stop", page.plan_job.stop)
-                    self._apply = button("Apply the plan", "apply", self._applied)
-                self._progress = tag("progress", max=1, aria_label="Progress of the search")
-                self._refusal_lines[""] = tag("p", "fault", role="alert")
-                self._plan = self.page.display("result")
+            with tag("div", "details"):
+                self._search()
+                if page.draft.get("plan") is not None:
+                    self._kept_plan()
         ui.timer(0.25, self._show_progress)
         page.follow(self._show)
+
+    def _search(self) -> None:
+        with tag("section", "card", aria_label="Search"):
+            tag("h2", "", "The search")
+            with tag("div", "line"):
+                self._find = button("Find the cheapest plan", "find", self._start, "primary")
+                self._stop = button("Stop", "stop", self.page.plan_job.stop)
+                self._apply = button("Apply the plan", "apply", self._applied)
+            self._progress = tag("progress", max=1, aria_label="Progress of the search")
+            self._refusal_lines[""] = tag("p", "fault", role="alert")
+            self._plan = self.page.display("result")
+
+    def _kept_plan(self) -> None:
+        page = self.page
+
+        def remove() -> None:
+            page.restructure(without_plan(page.draft), "find")
+
+        with tag("section", "card", aria_label="The study's plan"):
+            with tag("div", "line"):
+                tag("h2", "grow", "The study's plan")
+                button("Remove the plan", "remove plan", remove, "small")
+            kept = page.display("result")
+
+        def show(reading: Reading) -> None:
+            result = reading.result
+            if result and result.plan:
+                actions = planned_actions(result.study, self._names)
+                kept.show(render("kept_plan", result=result, actions=actions))
+            else:
+                kept.show("")
+
+        page.follow(show)
 
     def _setting(self, name: str, caption: str) -> None:
         with captioned(caption):
@@ -51,13 +96,12 @@ class DecideView:
     def _aim(self) -> None:
         tag("h2", "", "The aim")
         with tag("div", "line"):
-            whose = "task" if self.page.draft.get("steps") and not self.scored else "context"
-            self._setting("target", f"Target for the {whose}'s HEP")
-            if self.scored:
+            self._setting("target", f"Target for the {_whose_hep(self.page.draft)}'s HEP")
+            if self.takes_margin:
                 self._setting("margin", "Margin, in points")
         for name in ("target", "margin"):
             self._refusal_lines[name] = tag("p", "fault", role="alert", data_fault=name)
-        if self.scored:
+        if self.takes_margin:
             tag("p", "hint", "The target then holds even if each score is off by the margin.")
 
     def _costs(self) -> None:
@@ -72,11 +116,11 @@ class DecideView:
 
         with tag("div", "costs"):
             unit = "point" if self.scored else "level"
-            for heading in ("Condition", "Now", f"Cost a {unit}", ""):
+            for heading in ("Condition", "As rated", f"Cost a {unit}", ""):
                 tag("span", "caption", heading)
             for condition in page.draft.model.conditions:
                 id = condition.id
-                name = f"{id} {shown_name(condition, page.settings.chinese)}"
+                name = f"{id} {self._names[id]}"
                 tag("span", "", name)
                 self._ratings[id] = tag("span", "result")
                 cost = page.settings.costs.get(id)
@@ -107,7 +151,7 @@ class DecideView:
     def _applied(self) -> None:
         decision = self.page.settings.decision
         if isinstance(decision, Decision) and decision.is_for(self.page.draft, self.page.settings):
-            self.page.restructure(planned(self.page.draft, decision.changes), "find")
+            self.page.restructure(with_plan(self.page.draft, decision.record), "find")
 
     def _show_progress(self) -> None:
         if self.page.plan_job.running:
@@ -134,9 +178,9 @@ class DecideView:
         for id, cell in self._ratings.items():
             cell.text = rating_text(reading.context[id]) if reading.context else ""
         current = bool(decision and decision.is_for(page.draft, page.settings))
-        applied = bool(decision and decision.is_applied_in(page.draft, page.settings))
+        applied = current and decision.is_applied_in(page.draft)
         enable(self._find, reading.error is None)
-        enable(self._apply, current and decision.after is not None)
+        enable(self._apply, current and not applied and decision.after is not None)
         self._stop.set_visibility(running)
         self._progress.set_visibility(running)
         if running:
@@ -150,11 +194,9 @@ class DecideView:
         self._plan.show(
             render(
                 "plan",
-                decision=decision if current or applied else None,
+                decision=decision if current else None,
                 state=state,
                 within=page.settings.within,
-                names={
-                    c.id: shown_name(c, page.settings.chinese) for c in page.draft.model.conditions
-                },
+                names=self._names,
             )
         )

@@ -48,7 +48,7 @@ def register(start: Draft) -> None:
     @ui.page("/")
     async def index() -> None:
         await ui.context.client.connected(timeout=60)
-        app.storage.tab.setdefault("session", Session(start))
+        app.storage.tab.setdefault("session", Session(start, Settings().with_aim_of(start)))
         _add_uploader(Page(app.storage.tab, _build))
 
 
@@ -106,7 +106,7 @@ def _switch(page: Page, method: str) -> None:
     if method != draft.model.name:
         draft, said = ratings.with_method(draft, method, load_model(method))
     page.say(said)
-    page.rebuild(page.session.edited(draft, "method").chosen(costs={}, locked=frozenset()))
+    page.rebuild(page.session.switched(draft))
 
 
 def _file_buttons(page: Page) -> None:
@@ -143,7 +143,8 @@ def _replace(page: Page, draft: Draft, said: str) -> None:
     """Start on another document. The one before stays in the undo history."""
     page.plan_job.cancel()
     session = page.session.edited(draft)
-    page.rebuild(Session(draft, Settings(chinese=page.settings.chinese), session.past))
+    settings = Settings(chinese=page.settings.chinese).with_aim_of(draft)
+    page.rebuild(Session(draft, settings, session.past))
     page.say(said)
 
 

@@ -5,12 +5,14 @@ from functools import partial
 from typing import Any
 
 from fuzzycream._core.basics import is_real
+from fuzzycream._core.names import Names
 from fuzzycream.cream.assessment.figures import Gives
 from fuzzycream.cream.context.conditions import IMPROVES, REDUCES, SCORE_RANGE, Condition
 from fuzzycream.cream.context.scheme import Takes
+from fuzzycream.cream.study.experts import RATINGS, RESULTS
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.workbench.document import ratings
-from fuzzycream.workbench.document.draft import Path, field_key
+from fuzzycream.workbench.document.draft import Path, field_key, usual_name
 from fuzzycream.workbench.readings import Reading
 from fuzzycream.workbench.views import controls
 from fuzzycream.workbench.views.charts import Axis, render, render_sets
@@ -20,6 +22,7 @@ from fuzzycream.workbench.views.results import shown_name
 
 _SIGNS = {IMPROVES: "+", REDUCES: "−"}
 _FORMS = {Takes.LEVELS: "One level", Takes.BELIEFS: "Beliefs", Takes.SCORES: "A score"}
+_POOLS = {None: "unstated: their ratings", RATINGS: "their ratings", RESULTS: "their results"}
 _HEP_RULES = ("mean", "log-mean", "centroid")
 
 
@@ -59,6 +62,10 @@ def _toolbar(page: Page) -> None:
             page.restructure(ratings.add_expert(page.draft), focus, scope=added)
 
         button("+ Add an expert", "add expert", add_expert)
+        if len(draft.get("experts", default=[])) > 1:
+            with captioned("Pool"):
+                now = usual_name(draft.get("pool"), Names("pool", (RATINGS, RESULTS)))
+                select("How to pool the experts", "pool", _POOLS, now, partial(page.put, ("pool",)))
         if Gives.HEP_RULES in draft.model.gives:
             with captioned("HEP rule"):
                 rules = {None: "the model's own"} | {rule: rule for rule in _HEP_RULES}
@@ -113,7 +120,7 @@ def _row_fields(page: Page) -> None:
         )
     if page.draft.row_experts:
         pool = lambda: page.restructure(ratings.rows_as_experts(page.draft))  # noqa: E731
-        button("Pool the rows as experts", "pool", pool)
+        button("Pool the rows as experts", "pool rows", pool)
 
 
 class _Card:

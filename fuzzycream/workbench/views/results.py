@@ -11,7 +11,7 @@ from fuzzycream.engine.trace import outline
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.report.wording import chinese_name
 from fuzzycream.workbench.notes import worded
-from fuzzycream.workbench.readings import Ranges, Reading, ranges
+from fuzzycream.workbench.readings import Ranges, Reading, as_planned, hep_of, ranges, stands_apart
 from fuzzycream.workbench.views import controls
 from fuzzycream.workbench.views.charts import Axis, area, render
 from fuzzycream.workbench.views.controls import tag
@@ -102,10 +102,14 @@ class Results:
         rating = reading.rating
         model = reading.result.study.model
         marks = [
-            Mark("Context", rating.interval or rating.hep, "●", found.context if found else None),
+            Mark("Context", hep_of(rating), "●", found.context if found else None),
             Mark("Smooth twin", reading.twin_hep, "◇"),
-            Mark("Task", result.hep if result.task else None, "■", found.task if found else None),
         ]
+        if stands_apart(result, rating):
+            name = "Task" if result.task else "Study"
+            marks.append(Mark(name, hep_of(result), "■", found.task if found else None))
+        if planned := as_planned(result):
+            marks.append(Mark("As planned", hep_of(planned), "□"))
         marks = [mark for mark in marks if mark.hep is not None]
         spans = self._spans
         axis = Axis.around([*spans.values(), *(m.hep for m in marks), 1e-4], log=True).in_decades()

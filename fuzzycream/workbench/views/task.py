@@ -4,34 +4,41 @@ from functools import partial
 from typing import Any
 
 from fuzzycream._core.names import Names
+from fuzzycream.cream.assessment.figures import Gives
 from fuzzycream.cream.cognition import DEMANDS, FAILURE_NAMES, FAILURE_TYPES
 from fuzzycream.cream.study.parts import GroupResult
-from fuzzycream.cream.study.steps import DEPENDENCE, PARALLEL, SERIAL
+from fuzzycream.cream.study.result import StudyResult
+from fuzzycream.cream.study.steps import DEPENDENCE, EACH, FIRST, PARALLEL, SERIAL
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.workbench.document import task
-from fuzzycream.workbench.document.draft import Path, field_key
-from fuzzycream.workbench.document.task import Node, Place, group_path
-from fuzzycream.workbench.readings import Reading
+from fuzzycream.workbench.document.draft import Path, field_key, usual_name
+from fuzzycream.workbench.document.task import Combination, Node, Place, group_path
+from fuzzycream.workbench.readings import Reading, as_planned
 from fuzzycream.workbench.views import controls
 from fuzzycream.workbench.views.charts import render
 from fuzzycream.workbench.views.controls import button, captioned, select, tag
 from fuzzycream.workbench.views.page import Page
 
-# By (logic, dependent, exact)
 _COMBINATIONS = {
-    (SERIAL, True, False): "Serial, dependent: the greatest HEP",
-    (SERIAL, False, False): "Serial, independent: the sum",
-    (SERIAL, False, True): "Serial, independent: exactly, 1 − Π(1 − p)",
-    (PARALLEL, True, False): "Parallel, dependent: the least HEP",
-    (PARALLEL, False, False): "Parallel, independent: the product",
+    Combination(SERIAL, True, False): "Serial, dependent: the greatest HEP",
+    Combination(SERIAL, False, False): "Serial, independent: the sum",
+    Combination(SERIAL, False, True): "Serial, independent: exactly, 1 − Π(1 − p)",
+    Combination(PARALLEL, True, False): "Parallel, dependent: the least HEP",
+    Combination(PARALLEL, False, False): "Parallel, independent: the product",
+    **{
+        Combination(PARALLEL, grade, False): f"Parallel, {grade} dependence" for grade in DEPENDENCE
+    },
+}
+_UNSTATED = {
+    SERIAL: "Serial, dependence unstated: the greatest HEP",
+    PARALLEL: "Parallel, dependence unstated: the least HEP",
+}
+_WEIGHTS = {
+    None: "unstated: all take the first's weights",
+    FIRST: "all take the first's weights",
+    EACH: "each takes its own weights",
 }
 _FAILURES = {code: f"{code} {kind.name}" for code, kind in FAILURE_TYPES.items()}
-
-
-def _known(value: Any, names: Names) -> Any:
-    """The usual spelling of a name that a file may spell in its own way."""
-    position = names.find(value)
-    return value if position is None else names.labels[position]
 
 
 class TaskView:
@@ -46,6 +53,7 @@ class TaskView:
         }
         if page.draft.is_linked("steps"):
             tag("p", "hint", "These steps come from a table. An edit copies them into the study.")
+        self._choices()
         if self.ids:
             self._group(self.root, ())
             return
@@ -53,6 +61,29 @@ class TaskView:
             tag("h2", "", "This study has no steps yet")
             tag("p", "", "Add the steps of the task, and the way in which each could fail.")
             self._add_button(())
+
+    def _choices(self) -> None:
+        """Add the choices that hold for every step and group."""
+        page = self.page
+        draft = page.draft
+        floor = draft.get("floor")
+        if floor is None and not (self.ids and draft.model.scales_steps):
+            return
+        with tag("div", "line choices"):
+            if Gives.WEIGHTS in draft.model.gives:
+                with captioned("Several failure types"):
+                    now = usual_name(draft.get("weights"), Names("weights", (FIRST, EACH)))
+                    label = "Weights of a step with several failure types"
+                    select(label, "weights", _WEIGHTS, now, partial(page.put, ("weights",)))
+            with captioned("Floor for joint HEPs"):
+                controls.number(
+                    "Floor for joint HEPs",
+                    "floor",
+                    floor,
+                    lambda value: page.put(("floor",), None if value == "" else value),
+                    placeholder="unstated",
+                ).classes("wide")
+        page.fault_line("floor")
 
     def _edit(self, change: Any, *arguments: Any, focus: str | None = None) -> None:
         self.page.restructure(change(self.page.draft, *arguments), focus)
@@ -72,6 +103,18 @@ class TaskView:
 
         value = self.page.draft.get(*path)
         controls.entry(label, field_key(path), value, typed, placeholder=hint).classes("grow")
+
+    def _reason(self, path: Path, label: str, hint: str) -> None:
+        reason = (*path, "reason")
+        controls.entry(
+            label,
+            field_key(reason),
+            self.page.draft.get(*reason),
+            lambda text: self.page.put(reason, text or None),
+            element="textarea",
+            rows=1,
+            placeholder=hint,
+        ).classes("grow reason")
 
     def _order_buttons(self, place: Place, name: str) -> None:
         count = len(self.root.group(place[:-1]).parts)
@@ -93,8 +136,12 @@ class TaskView:
                     tag("h2", "grow", "The task")
                 self._combination(path, name)
                 outcome = self.page.display("outcome result")
-            if place:
-                with tag("div", "line tools"):
+            with tag("div", "line tools"):
+                self._reason(path, f"Reason for {name}", "Why the parts combine in this way")
+                floor = page.draft.get(*path, "floor")
+                if floor is not None:
+                    tag("span", "hint", f"Its own floor: {floor:g}")
+                if place:
                     self._order_buttons(place, name)
                     self._place_select(place, name, (place[:-1], False))
                     dissolve = partial(self._edit, task.dissolve, place)
@@ -109,31 +156,37 @@ class TaskView:
                 self._step(group.recovery_step, place, None)
             self._add_button(place)
 
+        def hep_in(result: StudyResult | None) -> float | None:
+            found: Any = result.task if result else None
+            if found is None:
+                return None
+            for at in place:
+                found = found.parts[at]
+            return found.hep if isinstance(found, GroupResult) else None
+
         def show(reading: Reading) -> None:
-            found: Any = reading.result.task if reading.result else None
-            if found:
-                for at in place:
-                    found = found.parts[at]
-            hep = found.hep if isinstance(found, GroupResult) else None
-            outcome.show(render("share", hep=hep))
+            result = reading.result
+            planned = as_planned(result) if result else None
+            outcome.show(render("share", hep=hep_in(result), planned=hep_in(planned)))
 
         page.follow(show)
 
     def _combination(self, path: Path, name: str) -> None:
-        keys = ("logic", "dependent", "exact")
-        usual = (SERIAL, True, False)
-        logic, *flags = (
-            self.page.draft.get(*path, key, default=each)
-            for key, each in zip(keys, usual, strict=True)
-        )
+        """Add the menu of how a group's parts combine. Any choice in it states the dependence."""
+        page = self.page
+        key = f"logic {path}"
+        now = task.combination(page.draft, path)
+        is_unstated = now.dependent is None
+        options = {now: _UNSTATED[now.logic]} | _COMBINATIONS if is_unstated else _COMBINATIONS
 
-        def chosen(values: tuple[Any, ...]) -> None:
-            triples = zip(keys, values, usual, strict=True)
-            changes = {(*path, key): None if new == each else new for key, new, each in triples}
-            self.page.edit(self.page.draft.put(changes))
+        def chosen(combination: Combination) -> None:
+            draft = task.combined(page.draft, path, combination)
+            if is_unstated:  # that entry must leave the menu
+                page.restructure(draft, key)
+            else:
+                page.edit(draft)
 
-        now = (_known(logic, Names("logic", (SERIAL, PARALLEL))), *flags)
-        select(f"How the parts of {name} combine", f"logic {path}", _COMBINATIONS, now, chosen)
+        select(f"How the parts of {name} combine", key, options, now, chosen)
 
     def _place_select(self, part: Place | str, name: str, now: tuple[Place, bool]) -> None:
         """Add the menu that moves a step or a group.
@@ -166,6 +219,11 @@ class TaskView:
                 self._cognition(path, name)
                 if position is None:
                     self._dependence(group, name)
+            if position is None:
+                with tag("div", "line"):
+                    label = f"Reason for the dependence of {name}"
+                    hint = "Why the recovery has this dependence"
+                    self._reason((*group_path(group), "recovery"), label, hint)
             with tag("div", "line tools"):
                 if position is not None:
                     self._order_buttons((*group, position), name)
@@ -181,14 +239,24 @@ class TaskView:
                 button("Remove", f"remove {id}", remove, "small", f"Remove {name}")
             page.fault_line(field_key(path))
 
+        def hep_in(result: StudyResult | None) -> Any:
+            if result is None:
+                return None
+            step = result.steps[path[1]]
+            return step.interval or step.hep
+
         def show(reading: Reading) -> None:
             result = reading.result
-            step = result.steps[path[1]] if result else None
-            share = result.shares.get(id) if result and position is not None else None
-            hep = None
-            if step:
-                hep = step.interval or step.hep
-            outcome.show(render("share", hep=hep, share=share))
+            planned = as_planned(result) if result else None
+            outcome.show(
+                render(
+                    "share",
+                    hep=hep_in(result),
+                    planned=hep_in(planned),
+                    share=result.shares.get(id) if result and position is not None else None,
+                    name="HEP" if page.draft.model.scales_steps else "Context HEP",
+                )
+            )
 
         page.follow(show)
 
@@ -209,7 +277,7 @@ class TaskView:
         activity = (*path, "activity")
         failure = (*path, "failure")
         with captioned("Activity"):
-            now = _known(page.draft.get(*activity), Names("activity", DEMANDS))
+            now = usual_name(page.draft.get(*activity), Names("activity", DEMANDS))
             options = {None: "not given"} | {each: each for each in DEMANDS}
             select(
                 f"Activity of {name}",
@@ -220,7 +288,7 @@ class TaskView:
             )
         given = page.draft.get(*failure, default=[])
         failures = given if isinstance(given, list) else [given]
-        codes = [_known(each, FAILURE_NAMES) for each in failures]
+        codes = [usual_name(each, FAILURE_NAMES) for each in failures]
 
         def set_failure(at: int, code: str | None) -> None:
             count = len(codes)
@@ -246,7 +314,7 @@ class TaskView:
 
     def _dependence(self, group: Place, name: str) -> None:
         path = (*group_path(group), "recovery", "dependence")
-        now = _known(self.page.draft.get(*path), Names("dependence", DEPENDENCE))
+        now = usual_name(self.page.draft.get(*path), Names("dependence", DEPENDENCE))
         with captioned("Recovery's dependence"):
             options = {each: each for each in DEPENDENCE}
             chosen = partial(self.page.put, path)

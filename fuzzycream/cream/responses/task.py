@@ -1,20 +1,19 @@
-"""A study as a response: the ratings of its context in, and its task's HEP out."""
+"""A task's HEP as a function of the scores that its steps share."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
 from fuzzycream._core.notes import Note
-from fuzzycream.analysis.enclosure import Enclosed, Enclosure
-from fuzzycream.analysis.response import PlanRequest, Rated, Response, Runner
-from fuzzycream.cream.assessment.figures import Figures, Gives
-from fuzzycream.cream.context.conditions import Context, checked_score
+from fuzzycream.analysis.enclosure import Enclosed, Enclosure, TableBounds
+from fuzzycream.analysis.response import Rated, Response, Runner
+from fuzzycream.cream.assessment.figures import Figures
+from fuzzycream.cream.context.conditions import Context
 from fuzzycream.cream.context.contexts import ScoreContexts, holds_only_scores
-from fuzzycream.cream.notes import SAMPLES_CAPPED
-from fuzzycream.cream.responses.hep import HepResponse, fields_for
-from fuzzycream.cream.responses.levels import LevelResponse
-from fuzzycream.cream.responses.scores import ROUNDING
+from fuzzycream.cream.responses.of_scores import ROUNDING, OfScores
+from fuzzycream.cream.study.expectation import combinations_of, expected_heps
+from fuzzycream.cream.study.nominal import with_sampled_nominals
 from fuzzycream.cream.study.quantify import (
     ERROR_FACTOR_BANDS,
     StepNumbers,
@@ -23,36 +22,16 @@ from fuzzycream.cream.study.quantify import (
     step_numbers,
 )
 from fuzzycream.cream.study.steps import Step
-from fuzzycream.errors import located
+from fuzzycream.errors import FuzzyCreamError
 
 # The default error factor changes at these medians, which it rounds to 12 places.
 _BESIDE_BANDS = np.add.outer(ERROR_FACTOR_BANDS, [-2e-12, 0, 2e-12]).reshape(-1, 1)
 _BAND_SLACK = 1e-8  # relative, since the ends of the bands are not hit exactly
-
-
-def study_response(task: Task, context: Context, output: str | None) -> Response:
-    """A study with no steps has only its context's HEP."""
-    model = task.model
-    defaults = tuple(context.values())
-    of_context = replace(model.response(output), defaults=defaults)
-    if not task.steps:
-        return of_context
-    if Gives.RULES not in model.gives:
-        return LevelResponse.of(model, task_heps=task.heps, defaults=defaults)
-    return TaskResponse(
-        **fields_for(model, output),
-        schema=of_context.schema,
-        words=of_context.words._replace(output="task HEP"),
-        defaults=defaults,
-        inner=of_context,
-        task=task,
-    )
+_LEAST_LOG_HEP = -300.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class TaskResponse(HepResponse):
-    """A task's HEP as a function of the scores that its steps share."""
-
+class TaskResponse(OfScores):
     inner: Response  # the context's own HEP
     task: Task
 
@@ -63,23 +42,22 @@ class TaskResponse(HepResponse):
             def modes() -> Array:
                 return of_context.rate(rows).regions()
 
-            return Rated(self.task.heps(ScoreContexts.of(self.model.scheme, rows)), modes)
+            contexts = ScoreContexts.of(self.model.scheme, rows)
+            return Rated(expected_heps(self.task, contexts), modes)
 
         return Runner(rate, of_context.nanoseconds * len(self.task.steps))
 
-    def for_plan(self, request: PlanRequest) -> tuple[Response, Floats, PlanRequest]:
-        checked = self.checked_request(request)
-        if not holds_only_scores(checked.inputs):
-            in_levels = LevelResponse.of(self.model, None, self.task.heps, self.defaults)
-            return in_levels.for_plan(request)
-        return self, self.one_row(None), checked
+    def sampled_values(self, rows: Floats, generator: np.random.Generator, nominal: bool) -> Floats:
+        own = combinations_of(self.task, {})
+        if not nominal and not own.draws:
+            return self.values(rows)
+        drawn = own.drawn(draw.choices_at(generator.random(len(rows))) for draw in own.draws)
+        numbers_of_step = with_sampled_nominals(generator, len(rows)) if nominal else step_numbers
+        contexts = ScoreContexts.of(self.model.scheme, rows)
+        return self.task.numbers(contexts, drawn, numbers_of_step).hep
 
     def notes_on_box(self, centre: Floats, is_flat: bool) -> tuple[Note, ...]:
         return self.model.artefacts(self.by_name(centre.tolist()))
-
-    def notes_on_outputs(self, values: Floats) -> tuple[Note, ...]:
-        share = float(np.mean(values == 1))
-        return (SAMPLES_CAPPED(share=share),) if share else ()
 
     @property
     def falls(self) -> bool:
@@ -87,11 +65,13 @@ class TaskResponse(HepResponse):
 
     def enclosure(self, low: Floats, high: Floats) -> Enclosure:
         """Every way of combining steps rises with each of them, so limits combine as values do."""
-        owns = [own for own, _ in self.task.steps_by_context]
         for step in self.task.steps:
-            with located(f"step {step.id}"):
-                for entry in step.context.values():
-                    checked_score(entry)
+            if not holds_only_scores(step.context):
+                raise FuzzyCreamError(
+                    f"step {step.id} has a level or beliefs of its own, for which this study has "
+                    "no guaranteed bounds. Give the step scores."
+                )
+        owns = self.task.own_contexts
         parts = [self.inner.enclosure(self._with(low, own), self._with(high, own)) for own in owns]
 
         def over(lows: Floats, highs: Floats) -> Enclosed:
@@ -114,6 +94,28 @@ class TaskResponse(HepResponse):
         work = parts[0].steps * len(parts) + 10 * len(self.task.steps)
         return parts[0]._replace(over=over, steps=work, hidden=parts[0].hidden * len(parts))
 
+    def table_bounds(self) -> TableBounds | None:
+        """If all steps share the context, a target for the task sets one for the context."""
+        table = self.inner.table_bounds()
+        if table is None or self.task.own_contexts != [{}]:
+            return None
+        return table.followed_by(self._highest_context_hep, self._least_from)
+
+    def _least_from(self, context_heps: Floats) -> Floats:
+        """For each of the context's HEPs, the task's least there or at any higher one."""
+        limits = self._task_limits([np.array([context_heps, np.ones_like(context_heps)])])
+        return np.asarray(limits[0] * (1 - ROUNDING))
+
+    def _highest_context_hep(self, target: float) -> float:
+        """An HEP of the context above which the task cannot meet a target."""
+        low = _LEAST_LOG_HEP
+        high = 0.0
+        while high - low > ROUNDING:
+            logs = np.linspace(low, high, 65)
+            passed = int(np.count_nonzero(self._least_from(10 ** logs[1:-1]) <= target))
+            low, high = logs[passed : passed + 2].tolist()
+        return float(10**high)
+
     def _with(self, points: Floats, own: Context) -> Floats:
         """Some points, with a step's own scores in place of the shared ones."""
         points = points.copy()
@@ -122,7 +124,7 @@ class TaskResponse(HepResponse):
 
     def _task_limits(self, limits: list[Floats]) -> Floats:
         """Limits on the task's HEP from those on each distinct context's, all as (2, boxes)."""
-        owns = [own for own, _ in self.task.steps_by_context]
+        owns = self.task.own_contexts
 
         def figures_with(own: Context) -> Figures:
             heps = limits[owns.index(own)]
@@ -137,20 +139,19 @@ def _has_bands(task: Task) -> bool:
     return task.gives_means and not all_are_stated
 
 
-def _step_limits(task: Task, step: Step, factors: Floats) -> StepNumbers:
+def _step_limits(task: Task, step: Step, figures: Figures) -> StepNumbers:
     """A step's least and greatest numbers, as arrays (2, boxes), from those of its factor."""
-    numbers = step_numbers(task, step, factors)
+    numbers = step_numbers(task, step, figures)
+    factors = numbers.factor
     nominal = task.nominals[step.id]
     if not _has_bands(task) or not nominal:
         return numbers
     beside_bands = np.clip(_BESIDE_BANDS / nominal, *factors)
-    tried = step_numbers(task, step, np.vstack([factors, beside_bands]))
+    tried = step_numbers(task, step, Figures(factor=np.vstack([factors, beside_bands])))
     error_factors = np.asarray(tried.error_factor)
     means = np.array([tried.uncapped.min(axis=0), tried.uncapped.max(axis=0)])
     is_a_range = means[0] < means[1]
     means[0, is_a_range] *= 1 - _BAND_SLACK
     means[1, is_a_range] *= 1 + _BAND_SLACK
-    return numbers._replace(
-        error_factor=np.array([error_factors.min(axis=0), error_factors.max(axis=0)]),
-        uncapped=means,
-    )
+    error_factor = np.array([error_factors.min(axis=0), error_factors.max(axis=0)])
+    return StepNumbers.of(factors, numbers.median, error_factor, means)
