@@ -95,6 +95,26 @@ def test_csv_to_csv(measure_in_turn, publish, tmp_path):
     publish_command(publish, "`assess`, 10⁶ rows, CSV to CSV", times["csv 6"], megabytes[6])
 
 
+def test_a_long_table_of_levels(measure_in_turn, publish, tmp_path, ma):
+    model = fc.load_model("hollnagel-belief")
+    generator = np.random.default_rng(0)
+    levels = sites(100_000)[["label"]]
+    for each in model.conditions:
+        levels[each.id] = generator.choice([level.name for level in each.levels], len(levels))
+    calls = {}
+    for kind, frame, own in (("scores", sites(100_000), ma), ("levels", levels, model)):
+        frame.to_csv(path := tmp_path / f"{kind}.csv", index=False)
+        command = [*FUZZYCREAM, "assess", path, "-m", own.name, "--output", tmp_path / "out.csv"]
+        calls[f"assess {kind}"] = partial(run, command), 1
+        calls[f"read {kind}"] = partial(fc.read_table, path, own), 1
+    times = measure_in_turn(calls, rounds=5)
+    what = "Time of `assess` on 100,000 rows of levels, over scores"
+    publish.target(what, times["assess levels"] / times["assess scores"], "≤ 2")
+    publish.target(
+        "The same for `read_table` alone", times["read levels"] / times["read scores"], "≤ 2"
+    )
+
+
 def test_a_long_workbook(measure_in_turn, publish, tmp_path, ma):
     frame = sites(100_000)
     with xlsxwriter.Workbook(path := tmp_path / "in.xlsx") as book:

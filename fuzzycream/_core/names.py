@@ -129,6 +129,35 @@ class Names:
         return [self._shown[key] for key, found in self._loose.items() if len(found) > 1]
 
 
+class LevelNames(Names):
+    """Names whose opposites look alike, as "adequate" and "inadequate" do.
+
+    Only a slip of one letter gets a suggestion, and only if it is that near to just one level.
+    """
+
+    def closest(self, name: object) -> str | None:
+        typed = normalise(str(name)[:200])
+        near = [key for key in self._loose if _is_slip(typed, key)]
+        levels = {position for key in near for position in self._loose[key]}
+        # One letter can negate a word at its start, and can make another word of a short one.
+        if len(levels) != 1 or len(typed) < 4 or near[0][:1] != typed[0]:
+            return None
+        return self._shown[near[0]]
+
+
+def _is_slip(typed: str, meant: str) -> bool:
+    """Whether one letter from a to z is added, dropped, changed, or swapped with the next."""
+    while typed and meant and typed[0] == meant[0]:
+        typed = typed[1:]
+        meant = meant[1:]
+    while typed and meant and typed[-1] == meant[-1]:
+        typed = typed[:-1]
+        meant = meant[:-1]
+    is_one_letter = len(typed) <= 1 and len(meant) <= 1
+    is_swap = len(typed) == 2 and typed == meant[::-1]
+    return (is_one_letter or is_swap) and re.fullmatch("[a-z]*", typed + meant) is not None
+
+
 def choose(noun: str, name: object, choices: Iterable[str]) -> str:
     """The one of `choices` that `name` spells."""
     names = Names(noun, choices)

@@ -5,7 +5,7 @@ A result's notes are also the command line's JSON, so their fixes serve both kin
 
 from collections.abc import Mapping, Sequence
 
-from fuzzycream._core.names import counted, listed
+from fuzzycream._core.names import counted, listed, quoted
 from fuzzycream._core.notes import NoteKind, Rank
 from fuzzycream.analysis.response import point_text
 
@@ -45,6 +45,25 @@ def _whole_rows(raters: int, output: str) -> str:
         "most that many values."
     )
 
+
+def _pooled(shares: Sequence[tuple[str, float]], count: int, column: str | None) -> str:
+    who = ", ".join(f"{name} ({100 * share:.3g}%)" for name, share in shares)
+    if count > len(shares):
+        who += f" and {count - len(shares):,} more"
+    if column is None:
+        return f"Pooled with equal weights, as no column gives any: {who}."
+    return f"Pooled with the weights in the column {quoted(column)}: {who}."
+
+
+# A table's rows
+
+POOLED = NoteKind("pooled", Rank.BACKGROUND, _pooled)
+ROW_IN_DOUBT = NoteKind(
+    "row-in-doubt",
+    Rank.DOUBT,
+    "{rows}, but {which} read as data.",
+    "Delete any summary, or settle it with drop_rows or keep_rows.",
+)
 
 # Where no rule fires
 

@@ -1,58 +1,69 @@
 """Several raters' rows, from any container, without the rows that only sum them up."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats, Integers
-from fuzzycream._core.inputs.arrays import computed
+from fuzzycream._core.basics import Floats, Integers, is_real
+from fuzzycream._core.inputs.arrays import computed, is_missing
 from fuzzycream._core.inputs.batch import Batch
-from fuzzycream._core.inputs.containers import CheckedTable, other_texts
+from fuzzycream._core.inputs.containers import CheckedTable, other_columns
 from fuzzycream._core.inputs.schema import Schema
 from fuzzycream._core.names import listed
-from fuzzycream.analysis.summary_rows import (
-    Summary,
-    find_summaries,
-    left_out_note,
-    rows_to_search,
-)
-from fuzzycream.errors import warn
+from fuzzycream._core.notes import Note
+from fuzzycream.analysis.roster import Roster, Rows
+from fuzzycream.errors import FuzzyCreamError, warn
 
 
-def raters_of(values: Any, schema: Schema) -> Floats:
+class Raters(NamedTuple):
+    rows: Floats
+    weights: Floats
+    note: Note  # on who is pooled
+
+
+def raters_of(values: Any, schema: Schema, keep: Rows = (), drop: Rows = ()) -> Raters:
     """A checked row for each rater. A warning names the rows left out, and any doubtful scale."""
     values = computed(values)
     batch = Batch(values, schema)
     rows = batch.rows(0, batch.count).copy()
-    if isinstance(values, CheckedTable):
-        summaries = values.summary_rows
-    else:
-        summaries = _summary_rows(values, batch, rows)
-    dropped = [row for row, _ in summaries.values()]
-    rows[dropped] = schema.low  # a total may be out of range, and the others keep their numbers
+    is_from_a_file = isinstance(values, CheckedTable)
+    roster: Roster = values.roster if is_from_a_file else _roster_of(values, batch)
+    if is_from_a_file:
+        keep = [roster.place(row) for row in (*roster.find(keep, "keep"), *values.kept_rows)]
+    verdict = roster.settle(rows, keep, drop, drops_summaries=True)
+    rows[verdict.dropped] = schema.low  # a total may be out of range; the rest keep their numbers
     batch.check(rows)
-    kept = np.delete(np.arange(len(rows)), dropped)
-    if summaries:
-        warn(left_out_note({place: summary for place, (_, summary) in summaries.items()}))
-    if not isinstance(values, CheckedTable):
+    kept = np.delete(np.arange(len(rows)), verdict.dropped)
+    if not len(kept):
+        raise FuzzyCreamError("raters needs at least one row.")
+    for doubt in (*verdict.doubts, *roster.weight_doubts()):
+        warn(doubt)
+    if not is_from_a_file:
         _warn_of_scale(schema, rows[kept], kept)
-    return rows[kept]
+    note = roster.pooling_note(kept.tolist())
+    return Raters(rows[kept], roster.weights(kept.tolist()), note)
 
 
-def _summary_rows(values: Any, batch: Batch, rows: Floats) -> dict[str, tuple[int, Summary]]:
-    """The rows that sum up others, each by the name that a message gives it."""
-    if not batch.count:
-        return {}
-    columns = []
+def _roster_of(values: Any, batch: Batch) -> Roster:
+    """The rows of a frame or of records. An index of text names them."""
+    columns: dict[str, Any] = {}
     if len(batch.shape) == 1:
-        columns += other_texts(values, batch.schema.names)
-        columns += [axis.labels for axis in batch.labels.axes[:1] if axis.labels is not None]
-    labels = {
-        row: [column[row] for column in columns if isinstance(column[row], str)]
-        for row in rows_to_search(batch.count)
-    }
-    found = find_summaries(rows, labels)
-    return {f"row {row}": (row, summary) for row, summary in found.items()}
+        for axis in batch.labels.axes[:1]:
+            if axis.labels is not None and any(isinstance(each, str) for each in axis.labels):
+                columns[""] = axis.labels
+        columns |= other_columns(values, batch.schema.names)
+    cells = list(columns.values())
+
+    def texts(at: int, rows: Sequence[int]) -> list[str]:
+        return [_as_text(cells[at][row]) for row in rows]
+
+    return Roster(batch.count, list(columns), texts, lambda row: f"row {row}")
+
+
+def _as_text(cell: Any) -> str:
+    is_empty = is_missing(cell) or (is_real(cell) and cell != cell)
+    return "" if is_empty else str(cell)
 
 
 def _warn_of_scale(schema: Schema, rows: Floats, numbers: Integers) -> None:

@@ -70,7 +70,7 @@ class Sampler(NamedTuple):
     centre: Floats  # a typical row
     varies: bool
     notes: tuple[Note, ...]
-    is_from_raters: bool = False
+    raters: Note | None = None  # who is pooled, if the rows are drawn from a table of raters
 
 
 class Choices(NamedTuple):

@@ -1,68 +1,81 @@
 """Rows that only sum up others, such as a mean or a standard deviation, and so are no raters.
 
-A row is known by its label, or by its values. Values count only if they match a statistic of
-other rows, to the digits shown, in enough columns that chance is no explanation.
+A row is certainly a summary if it is named by a word that nobody is called, or if it holds a
+statistic of other rows and chance is no explanation. Weaker signs only raise a doubt.
 """
 
 import re
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.basics import Array, Floats
+from fuzzycream._core.basics import Array, Floats, Integers
 from fuzzycream._core.names import listed, normalise, quoted
+from fuzzycream.analysis.summary_statistics import MANY_COLUMNS, Candidate, Match, Panel
 
 _ALL_VALUES = 60  # up to this many rows, the values of each are tested; otherwise those at the end
 _ALL_LABELS = 5000  # up to this many, the label of each is read; otherwise those at both ends
 _END_ROWS = 12
-_MOST_CHANCE = 1e-3  # that a real row matches a statistic, where a summary is to be expected
-_MOST_CHANCE_ELSEWHERE = _MOST_CHANCE**2
+_SAMPLE_ROWS = 20_000
 _LONGEST_LABEL = 60
+
+# The most chance that a rater matches a statistic, for the match to count.
+_CHANCE_WITH_A_SIGN = 1e-3  # the row's label names it, or the row has decimals that no rater uses
+_CHANCE_TO_DOUBT = 1e-4
+_CHANCE_ALONE = 1e-7
+
+_MEANS = ("mean", "weighted mean", "geometric mean")
+_DEVIATIONS = ("standard deviation", "population standard deviation")
+_VARIANCES = ("variance", "population variance")
+_BY_RANK = ("median", "minimum", "maximum")
+# Not the range: of a rater and the sum of two, that is the other rater.
+_UNLABELLED = (*_MEANS, *_DEVIATIONS, *_VARIANCES, "standard error", "sum", "count", *_BY_RANK)
 
 # Words that may stand beside a summary's name, as in "Overall mean score".
 _FILLER = re.compile(
     r"\b(the|of|all|overall|grand|group|team|panel|weighted|arithmetic|geometric|sample|"
     r"scores?|ratings?|values?|raters?|experts?|row|column)\b|\(.*\)|专家|全体|加权|分数?$|值$"
 )
-# No rater or site is called by these words.
-_SURE_WORDS = """
-    mean means average averages avg median total totals subtotal sum standarddeviation stdev stddev
-    stdevs stdevp std variance minimum maximum standarderror geomean σ ∑ ø ⌀
-    平均 平均数 均 合计 总计 小计 总 总和 求和 中位数 标准差 标准偏差 方差 最大 最小
-    平均値 合計 總計 小計 中央値 標準偏差 標準差 평균 합계 총계 중앙값 표준편차 분산
-    mittelwert mittel durchschnitt summe gesamt standardabweichung moyenne somme médiane écarttype
-    promedio média suma soma somma totale mediana desviaciónestándar desviopadrão gemiddelde totaal
-    średnia razem ortalama toplam keskiarvo medelvärde gennemsnit gjennomsnitt průměr átlag ratarata
-    среднее среднеезначение средняя итого всего сумма медиана стандартноеотклонение ско
-"""
-# These may be a person's name or initials, so they count only beside another summary.
-_LIKELY_WORDS = "sd se sem var min max range count n mode cv iqr q1 q3 mw ave av media 25 50 75"
-_SURE = set(map(normalise, _SURE_WORDS.split()))
-_LIKELY = set(map(normalise, _LIKELY_WORDS.split()))
-
-# Each takes an array of shape (rows, columns), and gives a value for each column.
-_STATISTICS: dict[str, Callable[[Floats], Floats]] = {
-    "mean": lambda rows: np.nanmean(rows, 0),
-    "standard deviation": lambda rows: np.nanstd(rows, 0, ddof=1),
-    "population standard deviation": lambda rows: np.nanstd(rows, 0),
-    "variance": lambda rows: np.nanvar(rows, 0, ddof=1),
-    "population variance": lambda rows: np.nanvar(rows, 0),
-    "standard error": lambda rows: np.nanstd(rows, 0, ddof=1) / len(rows) ** 0.5,
-    "sum": lambda rows: np.nansum(rows, 0),
-    "range": lambda rows: np.nanmax(rows, 0) - np.nanmin(rows, 0),
-    "geometric mean": lambda rows: np.exp(np.nanmean(np.log(rows), 0)),
-    "count": lambda rows: np.isfinite(rows).sum(0),
-    "median": lambda rows: np.nanmedian(rows, 0),
-    "minimum": lambda rows: np.nanmin(rows, 0),
-    "maximum": lambda rows: np.nanmax(rows, 0),
+_PERCENTAGE = re.compile(r"\d\d?(\.\d+)?%")
+# What pandas' describe() gives, with any percentiles.
+_DESCRIPTION = re.compile(r"^count\nmean\nstd\nmin\n(.*%\n)*max$", re.MULTILINE)
+# By statistics: the words that nobody is called, and those that may be a name, a firm or initials.
+_VOCABULARY: dict[tuple[str, ...], tuple[str, str]] = {
+    _MEANS: (
+        """mean means average averages avg geomean 平均 平均数 均值 平均値 평균 mittelwert
+        durchschnitt moyenne promedio gemiddelde średnia ortalama keskiarvo medelvärde gennemsnit
+        gjennomsnitt průměr átlag ratarata среднее среднеезначение средняя""",
+        "mw ave av media média mittel 均 ø ⌀",
+    ),
+    ("sum",): (
+        "subtotal ∑ 合计 总计 小计 总分 总和 求和 合計 總計 小計 합계 총계 итого всего сумма",
+        "total totals sum summe gesamt somme suma soma somma totale totaal razem toplam 总",
+    ),
+    _DEVIATIONS: (
+        """standarddeviation stdev stddev stdevs stdevp 标准差 标准偏差 標準偏差 標準差 표준편차
+        standardabweichung écarttype desviaciónestándar desviopadrão стандартноеотклонение""",
+        "sd std ско",
+    ),
+    _VARIANCES: ("variance 方差 분산", "var"),
+    ("standard error",): ("standarderror", "se sem"),
+    ("median", "50%"): ("median 中位数 中央値 중앙값 médiane mediana медиана", ""),
+    ("minimum",): ("minimum 最小", "min"),
+    ("maximum",): ("maximum 最大", "max"),
+    ("range",): ("", "range"),
+    ("count",): ("", "count n"),
+    ("25%",): ("", "q1"),
+    ("75%",): ("", "q3"),
+    (*_DEVIATIONS, "sum"): ("σ", ""),  # Σ has the same small letter
+    (): ("", "mode cv iqr"),
 }
-_BY_RANK = ("median", "minimum", "maximum")  # which a real row can equal by design
-_MANY_COLUMNS = 8
-_SPARE_COLUMNS = 4  # beyond those that the fitted weights of a weighted mean explain
-_FIT_UNITS = 0.75  # a fit spreads the errors of rounding, so one may pass half a unit
-_SAMPLE_ROWS = 20_000  # a longer table is tested for its mean and its spread alone
+_WORDS = {
+    normalise(word): (statistics, is_sure)
+    for statistics, lists in _VOCABULARY.items()
+    for words, is_sure in zip(lists, (True, False), strict=True)
+    for word in words.split()
+}
 
 
 class Summary(NamedTuple):
@@ -70,6 +83,7 @@ class Summary(NamedTuple):
 
     label: str | None
     statistic: str | None  # the one that its values match
+    is_certain: bool  # if not, the row is kept, with a warning
 
     def __str__(self) -> str:
         if self.statistic is None:
@@ -78,6 +92,12 @@ class Summary(NamedTuple):
         if self.label:
             return f"is labelled {quoted(self.label)} and {holds}"
         return holds
+
+
+class _Label(NamedTuple):
+    text: str
+    statistics: tuple[str, ...]  # those that it may name
+    is_sure: bool  # nobody is called this
 
 
 def left_out_note(summaries: Mapping[str, Summary]) -> str:
@@ -94,237 +114,229 @@ def rows_to_search(count: int, most: int = _ALL_LABELS) -> list[int]:
     return [*range(_END_ROWS), *range(count - _END_ROWS, count)]
 
 
-def find_summaries(values: Floats, labels: Mapping[int, Sequence[str]]) -> dict[int, Summary]:
-    """Find the summaries among the rows of `values`, which is NaN where a cell is unknown.
+def find_summaries(
+    values: Floats,
+    labels: Mapping[int, Sequence[str]],
+    is_named: bool = True,
+    weights: Floats | None = None,
+) -> dict[int, Summary]:
+    """Find the summaries among the rows of `values`, which is NaN where a cell is no number.
 
-    `labels` has the text of some of the rows. If every row seems to be a summary, none is.
+    `labels` has the text of the column that names the rows, and `is_named` is false if that column
+    is only a guess. If every row seems to be a summary, none is.
     """
-    sure_labels = {}
-    for row, texts in labels.items():
-        label = _label_among(texts, _SURE)
-        if label:
-            sure_labels[row] = label
+    if len(values) < 2:
+        return {}
+    search = _Search(values, labels, is_named, weights)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", RuntimeWarning)  # statistics of empty columns
-        statistics = _ValueSearch(values, set(sure_labels)).run()
-    rows = _with_likely_labels(sure_labels.keys() | statistics.keys(), values, labels)
-    if len(rows) == len(values):
+        found = search.run()
+    if sum(summary.is_certain for summary in found.values()) == len(values):
         return {}
-    summaries = {}
-    for row in sorted(rows):
-        label = sure_labels.get(row) or _first_with_letters(labels.get(row, ()))
-        summaries[row] = Summary(label, statistics.get(row))
-    return summaries
+    return dict(sorted(found.items()))
 
 
-def _label_among(labels: Sequence[str], words: set[str]) -> str | None:
-    """Return the label that is one of `words`, fillers apart: "Mean score", but not "Mean sea"."""
-    for label in labels:
-        is_number = label[:1].isdigit() and not label.endswith("%")  # "25%" names a quartile
-        if is_number or len(label) > _LONGEST_LABEL:
-            continue
-        without_fillers = _FILLER.sub("", label.casefold())
-        if normalise(label) in words or normalise(without_fillers) in words:
-            return label
-    return None
-
-
-def _first_with_letters(texts: Sequence[str]) -> str | None:
+def _label_among(texts: Sequence[str]) -> _Label | None:
+    """Return the text that names a statistic, fillers apart: "Mean score", but not "Mean sea"."""
     for text in texts:
-        if any(character.isalpha() for character in text):
-            return text
+        if _PERCENTAGE.fullmatch(text):
+            return _Label(text, (text,), False)
+        if text[:1].isdigit() or len(text) > _LONGEST_LABEL:
+            continue
+        for word in (text, _FILLER.sub("", text.casefold())):
+            meaning = _WORDS.get(normalise(word))
+            if meaning:
+                return _Label(text, *meaning)
     return None
 
 
-def _with_likely_labels(
-    summaries: set[int], values: Floats, labels: Mapping[int, Sequence[str]]
-) -> set[int]:
-    """Add the rows whose labels may be names, where something else shows them to be summaries."""
-    rows = set(summaries)
-
-    def is_likely(row: int) -> bool:
-        return _label_among(labels[row], _LIKELY) is not None
-
-    if values.shape[1] >= _MANY_COLUMNS:  # "Max score" over a row of 100s states the scale
-        rows |= {row for row in labels if is_likely(row) and np.ptp(values[row]) == 0}
-    # A run of such rows counts if a summary stands just above it, or just below it.
-    for row in sorted(labels):
-        if row - 1 in rows and is_likely(row):
-            rows.add(row)
-    for row in sorted(labels, reverse=True):
-        if row + 1 in rows and is_likely(row):
-            rows.add(row)
-    return rows
+def _described_rows(labels: Mapping[int, _Label]) -> set[int]:
+    """Return the rows whose labels, in order, are the whole of what pandas' describe() gives."""
+    rows = sorted(labels)
+    lines = "\n".join(labels[row].text.replace("\n", " ") for row in rows)
+    described = set()
+    for block in _DESCRIPTION.finditer(lines):
+        first = lines.count("\n", 0, block.start())
+        described.update(rows[first : first + block[0].count("\n") + 1])
+    return described
 
 
-class _ValueSearch:
-    """A search for the rows whose values are a statistic of other rows.
+class _Search:
+    """A search for summaries, in which each one found is no longer among the raters of the next."""
 
-    `labelled` holds the rows that are known to be summaries by their labels.
-    """
-
-    def __init__(self, values: Floats, labelled: set[int]) -> None:
+    def __init__(
+        self,
+        values: Floats,
+        texts: Mapping[int, Sequence[str]],
+        is_named: bool,
+        weights: Floats | None,
+    ) -> None:
         self._values = values
-        self._labelled = labelled
-        self._is_data = np.ones(len(values), bool)
-        self._is_data[list(labelled)] = False
-        self._found: dict[int, str] = {}
-        self._statistics: dict[tuple[int, int, int], _Statistics] = {}
+        self._texts = texts
+        self._weights = None if weights is None else np.asarray(weights, float)
+        self._labels = {row: label for row in texts if (label := _label_among(texts[row]))}
+        self._described = _described_rows(self._labels)
+        self._found = {
+            row: Summary(label.text, None, is_named and label.is_sure)
+            for row, label in self._labels.items()
+            if not _PERCENTAGE.fullmatch(label.text)  # which is more often a weight
+        }
+        self._last_panel: tuple[Integers, Panel] | None = None
 
-    def run(self) -> dict[int, str]:
-        """Return the name of the statistic that each such row holds."""
-        self._test_against_rows_above()
+    def run(self) -> dict[int, Summary]:
+        """Return the rows that are summaries, or may be."""
+        if not self._values.shape[1]:
+            return self._found
+        rows = {row: Candidate(self._values[row]) for row in self._rows_to_test()}
+        for row, candidate in rows.items():
+            self._test(row, candidate, self._groups_above(row))
         # A summary may also stand first, or anywhere in a table that was sorted.
-        if len(self._values) <= _ALL_VALUES:
-            self._test_first_rows()
-        if 3 < self._is_data.sum() <= _ALL_VALUES:
-            self._test_most_central_row()
-        return self._found
+        for row, candidate in reversed(rows.items()):
+            if len(self._values) <= _ALL_VALUES or row in self._labels:
+                self._test(row, candidate, self._groups_around(row))
+        self._complete_blocks()
+        return {row: each for row, each in self._found.items() if not self._is_a_name(row)}
 
-    def _test_against_rows_above(self) -> None:
-        """Test each row as a subtotal of its own group, and then as a total of all above it."""
-        first_end_row = len(self._values) - _END_ROWS
-        after_summary = 0  # the row after the last summary
-        group = range(0)  # the rows that a subtotal would cover
-        for row in _rows_to_test(self._values):
-            # Summaries that follow one another cover the same group.
-            if row == 0 or self._is_data[row - 1] or not group:
-                group = range(after_summary, row)
-            is_expected = row >= first_end_row or row in self._labelled
-            chance = _MOST_CHANCE if is_expected else _MOST_CHANCE_ELSEWHERE
-            is_subtotal = group.start > 0 and self._test(row, group.start, group.stop, chance)
-            if is_subtotal or self._test(row, 0, row, chance) or row in self._labelled:
-                after_summary = row + 1
+    def _complete_blocks(self) -> None:
+        """Settle a row that holds a statistic, where it is part of a block of summaries.
 
-    def _test_first_rows(self) -> None:
-        """Test each of the first few rows against all those below it."""
+        Such a block follows the raters, and any mean leads it.
+        """
+        for row in sorted(self._found):
+            own = self._found[row]
+            beside = [row - 1, row + 1] if own.statistic in _MEANS else [row - 1]
+            others = [self._found[at] for at in beside if at in self._found and at > 1]
+            if own.statistic and any(
+                other.is_certain and other.statistic not in (None, own.statistic)
+                for other in others
+            ):
+                self._found[row] = own._replace(is_certain=True)
+
+    def _is_a_name(self, row: int) -> bool:
+        """Say whether a row is a rater such as Max, with nothing but the name against it."""
+        summary = self._found[row]
+        if summary.is_certain or summary.statistic or self._labels[row].is_sure:
+            return False
+        beside = [self._found.get(row - 1), self._found.get(row + 1)]
+        has_numbers = bool(np.isfinite(self._values[row]).any())
+        return has_numbers and not any(each and each.is_certain for each in beside)
+
+    def _rows_to_test(self) -> list[int]:
+        """Return every row of a short table, or the last and the labelled rows of a longer one."""
         count = len(self._values)
-        for row in reversed(range(min(count, _END_ROWS // 2))):
-            if row not in self._found and self._is_data[row + 1 :].sum() > 2:
-                self._test(row, row + 1, count, _MOST_CHANCE_ELSEWHERE)
+        first = 0 if count <= _ALL_VALUES else count - _END_ROWS
+        rows = sorted({*range(first, count), *sorted(self._labels)[-_ALL_VALUES:]})
+        rows = [row for row in rows if np.isfinite(self._values[row]).any()]
+        if count <= _ALL_LABELS or not rows:
+            return rows
+        # Each test now takes a while, so a row must first be near a statistic of a sample.
+        sample = self._values[_END_ROWS : -_END_ROWS : max(count // _SAMPLE_ROWS, 1)]
+        low = np.nanmin(sample, 0)
+        high = np.nanmax(sample, 0)
+        shown = self._values[rows]
+        is_likely = ~((shown >= low) & (shown <= high)).any(1)
+        statistics = [np.nanmean(sample, 0), np.nanstd(sample, 0)]
+        if self._labels:
+            statistics += list(np.nanpercentile(sample, [0, 25, 50, 75, 100], axis=0))
+        for statistic in statistics:
+            is_likely |= ~(abs(shown - statistic) > (high - low) / 50).any(1)
+        return [
+            row
+            for row, likely in zip(rows, is_likely, strict=True)
+            if likely or row in self._described
+        ]
 
-    def _test_most_central_row(self) -> None:
-        """Test the row that is nearest to the mean against all the others."""
-        mean = np.nanmean(self._values[self._is_data], 0)
-        distances = abs(self._values - mean).max(1)
-        distances = np.where(self._is_data & np.isfinite(distances), distances, np.inf)
-        self._test(int(distances.argmin()), 0, len(self._values), _MOST_CHANCE_ELSEWHERE)
+    def _readings(self, row: int) -> Iterator[Array]:
+        """Yield which other rows are raters, without and then with those that are in doubt."""
+        certain = {at for at, summary in self._found.items() if summary.is_certain}
+        matched = {at for at, summary in self._found.items() if summary.statistic}
+        choices = [{*self._found, *self._labels}, certain | matched, certain]
+        for left_out in dict.fromkeys(frozenset({row, *choice}) for choice in choices):
+            is_rater = np.ones(len(self._values), bool)
+            is_rater[list(left_out)] = False
+            yield is_rater
 
-    def _test(self, row: int, start: int, stop: int, most_chance: float) -> bool:
-        """Say whether a row sums up the data from `start` to `stop`, and record it if it does."""
-        others = start + np.flatnonzero(self._is_data[start:stop])
-        others = others[others != row]
-        if len(others) < 2:
-            return False
-        # The rows below some data can share its statistics. Any other row has its own.
-        variant = len(others) if stop <= row else -row
-        key = (others[0], others[-1], variant)
-        if key not in self._statistics:
-            self._statistics[key] = _Statistics(self._values[others])
-        name = self._statistics[key].matched_by(self._values[row], most_chance)
-        if name is None:
-            return False
-        self._found[row] = name
-        self._is_data[row] = False
-        return True
+    def _groups_above(self, row: int) -> Iterator[Integers]:
+        """Yield the rows that a total here would cover, and those that a subtotal would."""
+        for is_rater in self._readings(row):
+            above = is_rater[:row].nonzero()[0]
+            yield above
+            if len(above) and above[-1] - above[0] >= len(above):
+                last_gap = (np.diff(above) > 1).nonzero()[0][-1]
+                yield above[last_gap + 1 :]
 
+    def _groups_around(self, row: int) -> Iterator[Integers]:
+        """Yield all the other raters, and those below one of the first rows."""
+        for is_rater in self._readings(row):
+            others = is_rater.nonzero()[0]
+            if len(others) and others[-1] > row:
+                yield others
+                if others[0] < row < _END_ROWS // 4:
+                    yield others[others > row]
 
-def _rows_to_test(values: Floats) -> list[int]:
-    """Return every row of a short table, or the last few of a longer one."""
-    count = len(values)
-    if count <= _ALL_VALUES:
-        return list(range(count))
-    last_rows = list(range(count - _END_ROWS, count))
-    if count <= _ALL_LABELS:
-        return last_rows
-    # Each test now takes a while, so a row must first be near a statistic of a sample.
-    sample = values[: -_END_ROWS : max(count // _SAMPLE_ROWS, 1)]
-    low = np.nanmin(sample, 0)
-    high = np.nanmax(sample, 0)
-    last_values = values[-_END_ROWS:]
-    is_likely = ((last_values < low) | (last_values > high)).all(1)
-    for statistic in (np.nanmean(sample, 0), np.nanstd(sample, 0)):
-        is_likely |= (abs(last_values - statistic) <= (high - low) / 50).all(1)
-    return [row for row, likely in zip(last_rows, is_likely, strict=True) if likely]
-
-
-class _Statistics:
-    """The statistics of some rows, against which other rows are matched."""
-
-    def __init__(self, rows: Floats) -> None:
-        self._rows = rows
-        names = list(_STATISTICS) if len(rows) <= _SAMPLE_ROWS else ["mean", "standard deviation"]
-        self._values = {name: _STATISTICS[name](rows) for name in names}
-        self._spread = np.nanmax(rows, 0) - np.nanmin(rows, 0)
-
-    def matched_by(self, row: Floats, most_chance: float) -> str | None:
-        """Name the statistic that `row` holds, if a match by chance is at most that likely."""
-        columns = np.flatnonzero(np.isfinite(row) & np.isfinite(self._spread))
-        if not len(columns):
-            return None
-        shown = row[columns]
-        unit = _unit_of_last_digit(shown)
-        # One cell of many may be stale, or mistyped.
-        most_misfits = 1 if len(shown) >= _MANY_COLUMNS else 0
-        for name, statistic in self._values.items():
-            fits = _shown_as(statistic[columns], shown, unit)
-            if (~fits).sum() > most_misfits:
+    def _test(self, row: int, candidate: Candidate, groups: Iterator[Integers]) -> None:
+        """Record the strongest case that a row sums up one of the groups."""
+        known = self._found.get(row)
+        if known and known.is_certain and known.statistic:
+            return
+        for group in groups:
+            if len(group) < 2:
                 continue
-            by_rank = name in _BY_RANK
-            if by_rank and self._has_row(columns[fits], shown[fits]):
-                continue
-            chance = self._chance_of_match(columns[fits], unit[fits], by_rank)
-            if not fits.all():  # the other cells must then make a far stronger case
-                chance *= _MOST_CHANCE**-1
-            if chance <= most_chance:
-                return name
-        if _is_weighted_mean(shown, self._rows[:, columns], unit, most_chance):
-            return "weighted mean"
-        return None
+            for statistic, is_certain in self._verdicts(row, candidate, group):
+                known = self._found.get(row) or Summary(self._name(row), None, False)
+                if is_certain or not known.statistic:
+                    self._found[row] = Summary(
+                        known.label, statistic, is_certain or known.is_certain
+                    )
+                if self._found[row].is_certain:
+                    return
 
-    def _has_row(self, columns: Array, values: Floats) -> bool:
-        """Say whether one of the rows has just these values in these columns."""
-        return bool((self._rows[:, columns] == values).all(1).any())
+    def _verdicts(
+        self, row: int, candidate: Candidate, group: Integers
+    ) -> Iterator[tuple[str | None, bool]]:
+        """Yield each statistic of the group that the row may hold, and whether that is certain."""
+        panel = self._panel(group)
+        shown = candidate.values[candidate.is_known]
+        is_constant = shown.min() == shown.max()
+        label = self._labels.get(row)
+        if label:
+            for match in panel.matches(candidate, label.statistics):
+                is_certain = match.chance <= _CHANCE_WITH_A_SIGN or row in self._described
+                if is_certain or row in self._found:
+                    yield match.statistic.replace("%", "% point"), is_certain
+            if is_constant and len(shown) >= MANY_COLUMNS:  # "Max score" over 100s states the scale
+                is_top = "maximum" in label.statistics and shown[0] >= np.nanmax(
+                    self._values[group]
+                )
+                is_foot = "minimum" in label.statistics and shown[0] <= np.nanmin(
+                    self._values[group]
+                )
+                if is_top or is_foot:
+                    yield None, True
+        for match in (*panel.matches(candidate, _UNLABELLED), *panel.fitted_mean(candidate)):
+            # A rater may give one score throughout, and that matches in all columns or in none.
+            is_certain = _is_beyond_chance(match) and not is_constant
+            if is_certain or match.chance <= _CHANCE_TO_DOUBT:
+                yield match.statistic, is_certain
 
-    def _chance_of_match(self, columns: Array, unit: Floats, by_rank: bool) -> float:
-        """Return the chance that a real row comes within `unit` of a statistic in every column."""
-        # Columns that repeat one another, as in a sweep of all scores together, count once.
-        _, distinct = np.unique(self._rows[:50, columns], axis=1, return_index=True)
-        chances = np.minimum(unit / self._spread[columns], 1)[distinct]
-        if by_rank:
-            chances = np.maximum(chances, 1 / 4)
-        return float(chances.prod())
+    def _panel(self, group: Integers) -> Panel:
+        """Return the group's statistics. Summaries that follow one another share them."""
+        if self._last_panel is None or not np.array_equal(self._last_panel[0], group):
+            weights = None if self._weights is None else self._weights[group]
+            self._last_panel = (group, Panel(self._values[group], weights))
+        return self._last_panel[1]
+
+    def _name(self, row: int) -> str | None:
+        if row in self._labels:
+            return self._labels[row].text
+        texts = self._texts.get(row, ())
+        return next((text for text in texts if any(map(str.isalpha, text))), None)
 
 
-def _unit_of_last_digit(shown: Floats) -> Floats:
-    """Return a unit in each cell's last digit, with room for rounding."""
-    is_whole = [np.isclose(shown.round(digits), shown, rtol=1e-12, atol=0) for digits in range(9)]
-    decimals = np.sum(np.logical_not(is_whole), axis=0)
-    return np.asarray(10.0**-decimals + 1e-9 * abs(shown))
-
-
-def _shown_as(exact: Floats, shown: Floats, unit: Floats) -> Array:
-    """Say which cells show `exact`. A sheet may have rounded all to `unit`, or cut all at it."""
-    excess = exact - shown
-    if_rounded = abs(excess) <= unit / 2
-    if_cut = (excess >= 0) & (excess < unit * 0.999)
-    return if_cut if if_cut.sum() > if_rounded.sum() else if_rounded
-
-
-def _is_weighted_mean(row: Floats, others: Floats, unit: Floats, most_chance: float) -> bool:
-    """Say whether weights that sum to 1, with a share for each of `others`, give `row` as shown."""
-    free_weights = len(others) - 1  # each fitted weight explains one column by itself
-    if len(row) - free_weights < _SPARE_COLUMNS or not np.isfinite(others).all():
-        return False
-    # Measuring from the first row makes the weights sum to 1.
-    directions = ((others[1:] - others[0]) / unit).T
-    target = (row - others[0]) / unit
-    fitted, _, rank, _ = np.linalg.lstsq(directions, target, rcond=None)
-    weights = np.append(fitted, 1 - fitted.sum())
-    if rank < free_weights or not 0.01 < weights.min() <= weights.max() < 0.9:
-        return False
-    if abs(directions @ fitted - target).max() > _FIT_UNITS:
-        return False
-    _, distinct = np.unique(others, axis=1, return_index=True)
-    chances = np.minimum(2 * _FIT_UNITS * unit / np.ptp(others, axis=0), 1)[distinct]
-    return bool(np.sort(chances)[free_weights:].prod() <= most_chance / 100)
+def _is_beyond_chance(match: Match) -> bool:
+    """Say whether a row's values alone show it to be a summary."""
+    if match.has_new_decimals:
+        return match.chance <= _CHANCE_WITH_A_SIGN
+    if match.statistic in _BY_RANK:
+        return False  # raters who agree give such rows
+    return match.chance <= _CHANCE_ALONE

@@ -13,7 +13,7 @@ from fuzzycream._core.results import Estimate, Table
 from fuzzycream.analysis.axes import Reach, box
 from fuzzycream.analysis.distributions import uncertain_inputs
 from fuzzycream.analysis.notes import GAP_IN_SAMPLES, SAME_EVERYWHERE, TAIL_LEFT_OUT, WHOLE_ROWS
-from fuzzycream.analysis.raters import raters_of
+from fuzzycream.analysis.raters import Raters, raters_of
 from fuzzycream.analysis.response import (
     Choices,
     Response,
@@ -23,6 +23,7 @@ from fuzzycream.analysis.response import (
     response_of,
 )
 from fuzzycream.analysis.result import AnalysisResult
+from fuzzycream.analysis.roster import Rows
 from fuzzycream.analysis.spread import Spread, probability, spread_of
 from fuzzycream.errors import FuzzyCreamError
 
@@ -57,6 +58,8 @@ class Uncertainty(AnalysisResult):
     seed : int
     nominal : bool
         Whether the steps' nominal values were sampled too.
+    pooled : str or None
+        For a table of raters: who was pooled, with what weights, and from which column.
     notes : tuple of str
 
     Examples
@@ -77,6 +80,7 @@ class Uncertainty(AnalysisResult):
     regions: dict[str, Estimate]
     seed: int
     nominal: bool
+    pooled: Note | None
     notes: tuple[Note, ...]
 
     @property
@@ -116,7 +120,7 @@ class Uncertainty(AnalysisResult):
             f"{self._count:,} samples{included}, seed {self.seed}. Low and high bound the sampling "
             "error (95%)."
         )
-        return lines
+        return [*lines, self.pooled] if self.pooled else lines
 
     def tables(self) -> list[Table]:
         rows = [
@@ -136,26 +140,29 @@ def _as_records(estimates: Mapping[str, Estimate]) -> dict[str, Any]:
     return {name: estimate._asdict() for name, estimate in estimates.items()}
 
 
-def _from_raters(response: Response, raters: Any, mix: bool, within: Reach) -> Sampler:
-    if not response.continuous:
-        raise FuzzyCreamError(
-            f"a table of raters holds numbers. For {response.words.entry}s, list the raters as the "
-            "experts of a study."
-        )
-    rows = raters_of(raters, response.schema)
-    if not len(rows):
-        raise FuzzyCreamError("raters needs at least one row.")
+def _from_raters(response: Response, raters: Raters, mix: bool, within: Reach) -> Sampler:
+    rows = raters.rows
+    shares = raters.weights / raters.weights.sum()
+    are_equal = np.ptp(shares) == 0
 
     def draw(generator: np.random.Generator, count: int) -> Floats:
-        chosen = generator.integers(len(rows), size=(count, rows.shape[1] if mix else 1))
+        shape = (count, rows.shape[1] if mix else 1)
+        chosen = generator.choice(len(rows), shape, p=None if are_equal else shares)
         drawn = rows[chosen, np.arange(rows.shape[1])]
         return drawn if within is None else generator.uniform(*box(response, drawn, within))
 
-    notes = []
+    # Equal rows give equal notes from any container, whatever labels it happens to have.
+    notes = [] if are_equal else [raters.note]
     if not mix and within is None:
         notes.append(WHOLE_ROWS(raters=len(rows), output=response.words.output))
     varies = within is not None or bool(np.ptp(rows, axis=0).any())
-    return Sampler(draw, rows.mean(axis=0), varies, tuple(notes), is_from_raters=True)
+    return Sampler(
+        draw,
+        np.average(rows, axis=0, weights=raters.weights),
+        varies,
+        tuple(notes),
+        raters=raters.note,
+    )
 
 
 def _from_choices(choices: Choices) -> Sampler:
@@ -196,6 +203,8 @@ def uncertainty(
     seed: int = 0,
     output: str | None = None,
     nominal: bool = False,
+    keep_rows: Rows = (),
+    drop_rows: Rows = (),
 ) -> Uncertainty:
     """Sample uncertain ratings, and give the distribution of the HEP or of a system's output.
 
@@ -208,7 +217,8 @@ def uncertainty(
         "50..60", "normal(57,5)" or "triangular(50,57,70)". For a method of levels, a level or
         degrees of belief.
     raters : table, optional
-        In place of `scores`, one row for each rater. A sample takes one rater's whole row.
+        In place of `scores`, one row for each rater. A sample takes one rater's whole row, by
+        the weights in any column such as "weight".
     mix_raters : bool
         Draw each score from any rater instead.
     within : float or mapping, optional
@@ -220,6 +230,8 @@ def uncertainty(
         Which output, if a system has several.
     nominal : bool
         Sample the nominal values of a study's steps too, each as a lognormal.
+    keep_rows, drop_rows : str, int or list
+        Raters' rows to keep although they look like summaries, and rows to leave out.
 
     Returns
     -------
@@ -240,8 +252,16 @@ def uncertainty(
         raise FuzzyCreamError(f"give either {response.words.entry}s or raters, not both.")
     if raters is None and mix_raters:
         raise FuzzyCreamError("mix_raters needs a table of raters.")
+    if raters is None and (keep_rows or drop_rows):
+        raise FuzzyCreamError("keep_rows and drop_rows need a table of raters.")
+    if raters is not None and not response.continuous:
+        raise FuzzyCreamError(
+            f"a table of raters holds numbers. For {response.words.entry}s, list the raters as the "
+            "experts of a study."
+        )
     if raters is not None:
-        inputs = _from_raters(response.inner or response, raters, mix_raters, within)
+        panel = raters_of(raters, response.schema, keep_rows, drop_rows)
+        inputs = _from_raters(response, panel, mix_raters, within)
     elif choices := response.choices(scores, within):
         response = choices.response
         inputs = _from_choices(choices)
@@ -328,6 +348,7 @@ def run_samples(
         regions=regions,
         seed=seed,
         nominal=bool(nominal),
+        pooled=inputs.raters,
         notes=tuple(notes),
     )
 

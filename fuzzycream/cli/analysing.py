@@ -76,7 +76,7 @@ class Asked(NamedTuple):
     is_system: bool
 
     def read_table(self, **more: Any) -> Any:
-        """The table, as numbers."""
+        """The table's ratings or inputs."""
         from fuzzycream.formats.tables.reader import read_table
 
         return read_table(
@@ -87,19 +87,12 @@ class Asked(NamedTuple):
         """The inputs as typed, if any, or the table's only row."""
         if not self.table:
             return options.typed_scores(self.words) or None
-        if self.is_system:
-            rows = self.read_table()
-            values = rows
-        else:
-            from fuzzycream.formats.tables.contexts import read_contexts
-
-            rows = read_contexts(self.table, self.response.model, **self.reading)
-            values = rows.values
+        rows = self.read_table()
         if len(rows) > 1:
             raise FuzzyCreamError(
                 f"{self.table} has {len(rows):,} contexts, and this command takes one."
             )
-        return values
+        return rows
 
     def send(self, result: Any, draw: Callable[[Any], Any], written: bool = False) -> None:
         """Give the plot, the result and its notes. A search that was stopped sets the status."""

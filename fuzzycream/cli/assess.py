@@ -12,7 +12,8 @@ from fuzzycream.errors import FuzzyCreamError
 if TYPE_CHECKING:
     from fuzzycream.cream.assessment.batch import Assessments
     from fuzzycream.cream.model import Model
-    from fuzzycream.formats.tables.contexts import ContextTable
+    from fuzzycream.formats.tables.reader import InputTable
+    from fuzzycream.formats.tables.reading import Options
 
 
 class _MethodOrModel(click.Choice):  # type: ignore[type-arg]  # not generic in every click
@@ -59,6 +60,7 @@ class _MethodOrModel(click.Choice):  # type: ignore[type-arg]  # not generic in 
 @options.report_target_option
 @options.report_chinese_option
 @options.table_options
+@options.row_options
 @options.missing_options
 @click.option(
     "--method",
@@ -122,6 +124,8 @@ def assess(
     if explain and (experts or destination.format not in ("table", "json")):
         raise FuzzyCreamError("--explain goes with the table or JSON format, without --experts.")
     aim = options.report_aim(report, target, chinese)
+    if path is None and (reading["keep_rows"] or reading["drop_rows"]):
+        raise FuzzyCreamError("--keep-row and --drop-row go with a table.")
     if pool and not experts:
         raise FuzzyCreamError("--pool goes with --experts.")
     if experts and path is None:
@@ -130,12 +134,24 @@ def assess(
         from fuzzycream.cli.study import send_study
         from fuzzycream.formats.toml.study_file import panel_study
 
-        study = panel_study(path, loaded, reading["sheet"], reading["encoding"], pool)
+        study = panel_study(path, loaded, _panel_options(reading), pool)
         send_study(study, destination, aim)
         return
     speed = {"method": method, "threads": threads}
     results, table = _assessed(loaded, scores, path, reading, speed)
     Output(results, table, destination, explain).send(aim)
+
+
+def _panel_options(reading: dict[str, Any]) -> "Options":
+    from fuzzycream.formats.tables.reading import Options
+
+    return Options(
+        sheet=reading["sheet"],
+        encoding=reading["encoding"],
+        low_scores="accept" if reading["low_scores"] else "refuse",
+        keep_rows=reading["keep_rows"],
+        drop_rows=reading["drop_rows"],
+    )
 
 
 def _assessed(
@@ -144,19 +160,18 @@ def _assessed(
     path: str | None,
     reading: dict[str, Any],
     speed: dict[str, Any],
-) -> tuple["Assessments", "ContextTable | None"]:
+) -> tuple["Assessments", "InputTable | None"]:
     """The results of the context that was typed, or of each row of a table."""
     from fuzzycream.cream.assessment.figures import Gives
-    from fuzzycream.formats.tables.contexts import read_contexts
+    from fuzzycream.formats.tables.reader import read_table
 
     keywords = {"missing": reading["missing"], "nodata": reading["nodata"]}
     if Gives.RULES in model.gives:
         keywords |= speed
     if path is None:
         return model.assess_all(options.typed_scores(words), **keywords), None
-    table = read_contexts(path, model, **reading)
-    with table.naming_rows():
-        return model.assess_all(table.values, **keywords), table
+    table = read_table(path, model, **reading)
+    return model.assess_all(table, **keywords), table
 
 
 def _names_a_table(words: tuple[str, ...]) -> bool:

@@ -11,7 +11,7 @@ from fuzzycream.cli.output import Destination
 from fuzzycream.cream.assessment.batch import Assessments
 from fuzzycream.cream.assessment.single import BELIEF_KEYS
 from fuzzycream.errors import FuzzyCreamError
-from fuzzycream.formats.tables.contexts import ContextTable
+from fuzzycream.formats.tables.reader import InputTable
 
 if TYPE_CHECKING:
     from fuzzycream.report.aim import Aim
@@ -26,7 +26,7 @@ class Output:
     """Some results, with the table that they came from, if any."""
 
     results: Assessments
-    table: ContextTable | None
+    table: InputTable | None
     destination: Destination
     explain: bool
 
@@ -64,7 +64,7 @@ class Output:
 
     def _result_columns(self) -> dict[str, Any]:
         """The ratings and the results, with each reason beside its rating."""
-        reasons = self.table.reasons if self.table else {}
+        reasons = self.table.reason_columns if self.table else {}
         columns = {}
         for name, column in self.results.main_table().columns.items():
             columns[name] = column
@@ -81,8 +81,8 @@ class Output:
         else:
             keys = ["activations", "scores", "memberships", "rules"]
             keys += BELIEF_KEYS if self.results.hep_rule else []
-            keys += ["reasons"] if self.table.reasons else []
-        others = self.table.others(typed=self.destination.format == "xlsx")
+            keys += ["reasons"] if self.table.reason_columns else []
+        others = self.table.label_columns(typed=self.destination.format == "xlsx")
         names = free_names(others, [*result_columns, *keys])
         return dict(zip(names, others.values(), strict=True))
 
@@ -94,7 +94,7 @@ class Output:
         others = self._others(self._result_columns())
         for row, record in enumerate(self.results.records()):
             record = {name: column[row] for name, column in others.items()} | record
-            if self.table and self.table.reasons:
+            if self.table and self.table.reason_columns:
                 record["reasons"] = self._reasons_at(row)
             if self.explain:
                 record |= self._explanation_fields(row)

@@ -20,6 +20,8 @@ FIXES = {
     "plan-needs-steps": "Improve a study that has steps, with --study.",
     "pooled-ratings-lower": 'For that, set pool = "results" in a study, or pass --pool results to '
     'assess. To keep the default, write "ratings" in its place.',
+    "row-in-doubt": "Delete any summary, or settle it with --drop-row or --keep-row (in a study, "
+    "drop_rows or keep_rows).",
     "several-outputs": "Choose one, with --output-name.",
     "undefined-variance": "Or give the output there, with --no-rule.",
 }

@@ -71,6 +71,22 @@ table_options = _stacked(
         "--low-scores", is_flag=True, help="The table's scores truly are all within 0–1, or 0–10."
     ),
 )
+row_options = _stacked(
+    click.option(
+        "--keep-row",
+        "keep_rows",
+        multiple=True,
+        metavar="NAME",
+        help="Keep a table's row, although it looks like a summary.",
+    ),
+    click.option(
+        "--drop-row",
+        "drop_rows",
+        multiple=True,
+        metavar="NAME",
+        help="Leave out a table's row, by its name or its number. Repeat it for several.",
+    ),
+)
 missing_options = _stacked(
     click.option(
         "--missing",

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from fuzzycream.cli import analysing, options
+from fuzzycream.cli.notes import note
 from fuzzycream.errors import FuzzyCreamError
 
 
@@ -29,6 +30,7 @@ from fuzzycream.errors import FuzzyCreamError
 @options.output_options()
 @options.plot_option
 @options.table_options
+@options.row_options
 def uncertainty(scores: tuple[str, ...], **settings: Any) -> None:
     """The HEP's mean, percentiles and error factor, and each control mode's probability.
 
@@ -53,7 +55,11 @@ def uncertainty(scores: tuple[str, ...], **settings: Any) -> None:
         )
     asked = analysing.ask(scores, settings)
     if asked.table and asked.response.continuous:
-        result = analyse(asked.subject, raters=asked.read_table(summaries="drop"), **settings)
+        rows = {key: settings.pop(key) for key in ("keep_rows", "drop_rows")}
+        raters = asked.read_table(summaries="drop", **rows)
+        result = analyse(asked.subject, raters=raters, **settings)
     else:
         result = analyse(asked.subject, asked.point(), **settings)
+    if result.pooled and asked.destination.format != "table":
+        note(result.pooled)
     asked.send(result, lambda plots: plots.distribution(result))

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from fuzzycream._core.basics import Floats, Integers, PicklesFields, lazy
-from fuzzycream._core.inputs.schema import Schema
 from fuzzycream._core.names import counted
 from fuzzycream._core.notes import Note
 from fuzzycream._core.sections import Section
@@ -210,15 +209,6 @@ class Model(PicklesFields, ABC):
     def scheme(self) -> RatingScheme:
         """The conditions' names and ranges, and the checks on their ratings."""
         return RatingScheme(self.conditions, self.takes, self.scores_are_beliefs)
-
-    @property
-    def schema(self) -> Schema:
-        """What a table of numbers must hold, for a method that reads one."""
-        if Gives.RULES not in self.gives:
-            raise FuzzyCreamError(
-                f"read_table needs a fuzzy model or a System, and {self.name} takes levels."
-            )
-        return self.scheme.schema
 
     @property
     def caveats(self) -> tuple[Note, ...]:

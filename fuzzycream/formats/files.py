@@ -58,17 +58,30 @@ def _remove(path: Path) -> None:
         path.unlink()
 
 
-def _identity(path: PathLike) -> object:
+def _status(path: PathLike) -> os.stat_result | None:
     try:
-        status = os.fstat(0) if path == STANDARD_INPUT else Path(path).stat()
+        return os.fstat(0) if path == STANDARD_INPUT else Path(path).stat()
     except OSError:
-        return os.path.realpath(path)
-    return status.st_dev, status.st_ino
+        return None
+
+
+def _are_one_file(first: PathLike, second: PathLike) -> bool:
+    one = _status(first)
+    other = _status(second)
+    if one is None or other is None:
+        return os.path.realpath(first) == os.path.realpath(second)
+    if one.st_ino and other.st_ino:
+        return os.path.samestat(one, other)
+    # Some drives number every file 0. They ignore case, too, and may go by several paths.
+    names = {Path(os.path.realpath(path)).name.casefold() for path in (first, second)}
+    may_share_name = len(names) == 1 or STANDARD_INPUT in (first, second)
+    looks_alike = one.st_size == other.st_size and one.st_mtime_ns == other.st_mtime_ns
+    return (may_share_name and looks_alike) or os.path.realpath(first) == os.path.realpath(second)
 
 
 def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike]) -> None:
     """Refuse, before any work, outputs that are inputs, that repeat, or that have no folder."""
-    taken = dict.fromkeys(map(_identity, inputs), "an input")
+    taken = [(path, "an input") for path in inputs]
     for output in filter(None, outputs):
         path = as_path(output)
         with _naming(path):
@@ -78,9 +91,10 @@ def check_outputs(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike]
                 raise _cannot_write(path, "no such folder. Create it first.")
             if path.exists() and not path.is_file():
                 continue
-        if role := taken.get(_identity(path)):
-            raise _cannot_write(path, f"it is {role}. Choose another name.")
-        taken[_identity(path)] = "another output"
+        for other, role in taken:
+            if _are_one_file(path, other):
+                raise _cannot_write(path, f"it is {role}. Choose another name.")
+        taken.append((path, "another output"))
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers, frozen
+from fuzzycream._core.inputs.arrays import decoded
 from fuzzycream._core.names import counted, quoted
 from fuzzycream.errors import FuzzyCreamError, Place
 from fuzzycream.fuzzy.conditions import Condition, grade
@@ -187,7 +188,8 @@ def rules_from_array(
     variables = [*(inputs[c] if c < len(inputs) else None for c in columns), *outputs]
     width = len(variables)
     try:
-        array = np.array(rows, dtype=np.float64)
+        plain = list(map(decoded, rows)) if isinstance(rows, list) else decoded(rows)
+        array = np.array(plain, dtype=np.float64)
         if np.ma.is_masked(rows):
             array[rows.mask] = np.nan  # which is refused below, by its place
     except (TypeError, ValueError, OverflowError):

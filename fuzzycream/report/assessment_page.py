@@ -13,7 +13,7 @@ from fuzzycream.cream.assessment.batch import Assessments
 from fuzzycream.cream.assessment.single import Assessment, span_text
 from fuzzycream.cream.study.study import Study
 from fuzzycream.errors import FuzzyCreamError
-from fuzzycream.formats.tables.contexts import ContextTable
+from fuzzycream.formats.tables.reader import InputTable
 from fuzzycream.report.aim import Aim
 from fuzzycream.report.context_sections import (
     method_section,
@@ -46,7 +46,7 @@ def _severity(results: Assessments) -> _Severity:
 
 
 def assessment_report(
-    results: Assessments, table: ContextTable | None, notes: Sequence[str], aim: Aim
+    results: Assessments, table: InputTable | None, notes: Sequence[str], aim: Aim
 ) -> bytes:
     """Render a page that explains the worst context, and lists the rest.
 
@@ -66,7 +66,7 @@ def assessment_report(
     reasons = table.reasons_at(row) if table else {}
     if reasons or worst.scores is None:  # scores have a table of their own, which has no reasons
         sections.insert(0, Section("Context", [ratings_table(worst, reasons, aim.chinese)]))
-    labels = dict(list(table.others().items())[:_MOST_LABELS]) if table else {}
+    labels = dict(list(table.label_columns().items())[:_MOST_LABELS]) if table else {}
     known_as = listed(str(column[row]) for column in labels.values() if column[row])
 
     if table is None or len(results) == 1:
@@ -114,7 +114,7 @@ def _overview(results: Assessments) -> str:
 
 
 def _all_contexts(
-    results: Assessments, table: ContextTable, order: Integers, labels: dict[str, Any]
+    results: Assessments, table: InputTable, order: Integers, labels: dict[str, Any]
 ) -> Section:
     title = f"Contexts, highest {_severity(results).name} first"
     if len(order) > MOST_ROWS:

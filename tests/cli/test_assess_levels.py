@@ -58,7 +58,7 @@ def test_a_table_of_levels_in_every_format(cli, model):
 def test_faults_name_their_place_in_the_file(cli):
     Path("t.csv").write_text(f"{HEADER}\n{ROW}\n{ROW.replace('night', '')}\n")
     assert (
-        "t.csv: row 3: C7: the level is missing"
+        "t.csv: row 3, column G (C7): the level is missing"
         in cli("assess", "t.csv", "-m", "sun2012", status=2).stderr
     )
     first, second = as_json(cli, "t.csv", "-m", "sun2012", "--missing", "nan")

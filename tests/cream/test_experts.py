@@ -98,7 +98,10 @@ def test_experts_from_a_table(folder):
     result = study(experts="panel.csv").run()
     assert result.study.context["C1"] == pytest.approx({"deficient": 0.1, "efficient": 0.9})
     assert result.study.context["C2"] == pytest.approx({"incompatible": 0.2, "compatible": 0.8})
-    assert result.experts[0].reasons == {"C1": "Audited"} and not result.notes
+    assert result.experts[0].reasons == {"C1": "Audited"}
+    assert result.notes == (
+        "panel.csv: Pooled with the weights in the column 'Weight': A (75%), B (25%).",
+    )
     Path("panel.csv").write_text("Expert,Weight,C1\nA,3,efficient\nB,,deficient\n")
     with pytest.raises(fc.FuzzyCreamError, match=r"panel.csv: row 3.*weight is empty"):
         study(experts="panel.csv")

@@ -4,6 +4,7 @@ import functools
 import sys
 from collections import UserList, deque
 from collections.abc import Iterator, ValuesView
+from contextlib import suppress
 from itertools import chain
 from typing import Any
 
@@ -56,12 +57,39 @@ def computed(values: Any) -> Any:
     return values.compute() if type(values).__module__.startswith("dask") else values
 
 
+def decoded(values: Any) -> Any:
+    """`values`, without the encodings that their library cannot hand to NumPy faithfully."""
+    if is_a(values, "pyarrow", "Array", "ChunkedArray"):
+        return _without_dictionary(values)
+    if is_a(values, "pyarrow", "Table", "RecordBatch") and values.num_columns:
+        return np.column_stack([as_array(column) for column in values.columns])
+    # NumPy has no 128-bit integers.
+    if is_a(values, "polars", "Series") and "Int128" in str(values.dtype):
+        return values.to_list()
+    if is_a(values, "polars", "DataFrame") and "Int128" in str(values.dtypes):
+        return values.rows()
+    return values
+
+
+def _without_dictionary(column: Any) -> Any:
+    """pyarrow's own conversion turns a null in a dictionary column into one of the other values."""
+    if "dictionary<" not in str(column.type):
+        return column
+    if is_a(column.type, "pyarrow", "DictionaryType"):
+        with suppress(NotImplementedError):  # some types of value have no such cast
+            return column.cast(column.type.value_type)
+    return column.to_pylist()
+
+
 def as_array(values: Any) -> Array:
     """Like `np.asarray`. A masked number becomes NaN, and any other masked value None."""
     if type(values) is np.ndarray:
         return values
     try:
-        if isinstance(values := computed(values), list | tuple):
+        values = computed(values)
+        if type(values) not in _USUAL:
+            values = decoded(values)
+        if isinstance(values, list | tuple):
             return _from_list(values)
         if is_a(values, "pandas", "Series") and type(values.values) is np.ndarray:
             return values.values  # several times faster than asking NumPy

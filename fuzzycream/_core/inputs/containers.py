@@ -4,12 +4,12 @@ import dataclasses
 import functools
 import re
 from collections.abc import Callable, Mapping, Sequence
-from itertools import chain, zip_longest
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.basics import Array, Floats
+from fuzzycream._core.basics import Array
 from fuzzycream._core.inputs.alignment import aligned, has_axes
 from fuzzycream._core.inputs.arrays import (
     PLAIN_LISTS,
@@ -31,11 +31,12 @@ _MOST_KEYS = 20_000  # a longer index labels rows, and is not searched for the i
 
 @dataclasses.dataclass(frozen=True, eq=False, repr=False)
 class CheckedTable:
-    """Numbers that a reader has checked, with the names of their columns."""
+    """Values that a reader has checked, with the names of their columns."""
 
-    values: Floats
+    values: Array
     _names: Sequence[str]
-    summary_rows: dict[str, tuple[int, Any]]  # by their place in the file, with their row here
+    roster: Any  # the rows' names and weights, as an analysis takes them
+    kept_rows: Sequence[int]  # those that the user says are no summaries
 
     def __len__(self) -> int:
         return len(self.values)
@@ -85,19 +86,21 @@ def keys_of(values: Any, names: Names) -> list[Any]:
     return list(dict.fromkeys(key for record in records if record for key in record.keys))
 
 
-def other_texts(values: Any, names: Names) -> list[list[Any]]:
+def other_columns(values: Any, names: Names) -> dict[str, list[Any]]:
     """The columns of a table, or the fields of records, that name no input."""
     if type(values) in PLAIN_LISTS and not _named_columns(values, names):
-        records = [_keyed(record, names) for record in values]
-        fields = [[r.get(at) for at in range(len(r.keys))] if r else [] for r in records]
-        return [list(column) for column in zip_longest(*fields)]
+        columns: dict[str, list[Any]] = {}
+        for row, record in enumerate(_keyed(each, names) for each in values):
+            for at, key in enumerate(record.keys if record else ()):
+                if record and names.find(key) is None:
+                    columns.setdefault(str(key), [None] * len(values))[row] = record.get(at)
+        return columns
     keyed = _keyed(values, names)
     if keyed is None:
-        return []
-    arrays = [
-        as_array(keyed.get(at)) for at, key in enumerate(keyed.keys) if names.find(key) is None
-    ]
-    return [array.tolist() for array in arrays if array.ndim == 1]
+        return {}
+    unnamed = [(at, key) for at, key in enumerate(keyed.keys) if names.find(key) is None]
+    arrays = {str(key): as_array(keyed.get(at)) for at, key in unnamed}
+    return {title: array.tolist() for title, array in arrays.items() if array.ndim == 1}
 
 
 def _by_key(values: Any, keys: Sequence[Any], strict: bool = False) -> _Keyed:

@@ -20,6 +20,7 @@ _NUMBERED = {
 }
 _FILLER = "|".join(_WORDS["fillers"])
 _PADDED = re.compile(rf"(?:(?:{_FILLER})(?:of|for)?)?(.*?)(?:{_FILLER})?", re.DOTALL)
+_ITEM_NUMBER = re.compile(r"^\s*[(（]?\d{1,2}\s*[.)）、．:\s]\s*(?=[^\W\d_])")  # as in "1. Name"
 _NAME_LENGTH = 200
 _BRACKETED = re.compile(r"(.*?)[(\[（【](.*)[)\]）】]\s*", re.DOTALL)
 _LETTER = re.compile(r"[^\W\d_]")
@@ -28,11 +29,12 @@ Candidates = dict[int, list[tuple[int, int]]]  # by name: how loosely, and at wh
 
 
 def find_loosely(text: str, names: Names) -> int | None:
-    """The name in a heading that pads it with one of the words in `data/headings.toml`."""
-    padded = _PADDED.fullmatch(normalise(text))
+    """The name in a heading that numbers it, or pads it with a word of `data/headings.toml`."""
+    unnumbered = _ITEM_NUMBER.sub("", text)
+    padded = _PADDED.fullmatch(normalise(unnumbered))
     core = padded[1] if padded else ""
     shortened = [pattern.sub(letter, core) for letter, pattern in _NUMBERED.items()]
-    found = map(names.find, (text, core, *shortened))
+    found = map(names.find, (text, unnumbered, core, *shortened))
     return next((position for position in found if position is not None), None)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fuzzycream._core.basics import PicklesFields, as_float, is_real, lazy
-from fuzzycream._core.names import Names, normalise, quoted
+from fuzzycream._core.names import LevelNames, Names, normalise, quoted
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.variable import Variable
@@ -70,7 +70,7 @@ class Condition(PicklesFields):
 
     @lazy
     def level_names(self) -> Names:
-        return Names("level", [(level.name, *level.aliases) for level in self.choices])
+        return LevelNames("level", [(level.name, *level.aliases) for level in self.choices])
 
     @lazy
     def variable(self) -> Variable:

@@ -203,7 +203,12 @@ def _column_codes(
     known: dict[Any, int] = {}
     codes = []
     for row, value in enumerate(column.ravel().tolist()):
-        key = value if type(value) is str else (repr(value),)
+        if type(value) is str:
+            key: Any = value
+        elif type(value) is FrozenDict:  # a table's equal beliefs are one object
+            key = id(value)
+        else:
+            key = (repr(value),)
         code = known.get(key)
         if code is None:
             try:

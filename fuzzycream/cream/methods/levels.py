@@ -8,7 +8,7 @@ import numpy as np
 
 from fuzzycream._core.basics import Floats
 from fuzzycream._core.inputs.schema import SMALLER_SCALE
-from fuzzycream._core.names import Names, listed
+from fuzzycream._core.names import LevelNames, listed
 from fuzzycream._core.sections import as_table
 from fuzzycream.cream.assessment.batch import Assessments
 from fuzzycream.cream.assessment.figures import Figures
@@ -158,7 +158,7 @@ def read_by_level(
 
 
 def _condition_values(condition: Condition, row: Any, read: Callable[[object], Any]) -> list[Any]:
-    levels = Names("level", [(level.name, *level.aliases) for level in condition.levels])
+    levels = LevelNames("level", [(level.name, *level.aliases) for level in condition.levels])
     given = by_position(row, levels)
     levels.require_all(given)
     values = []

@@ -46,7 +46,7 @@ class PanelResponse(OfScores):
             pooled = inputs.draw(generator, count)
             return self._own(generator.choice(len(self.shares), count, p=self.shares), pooled)
 
-        if inputs.is_from_raters:
+        if inputs.raters:
             return self.of_one, inputs
         return self.of_one, inputs._replace(draw=draw, varies=True)
 

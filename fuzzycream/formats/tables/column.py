@@ -27,6 +27,10 @@ class Column(ABC):
     def filled(self, rows: Integers) -> Array:
         """Which cells hold more than spaces."""
 
+    def may_hold(self, mark: str, rows: Integers) -> bool:
+        """False only if none of these cells holds the comma, or the point."""
+        return True
+
     def texts(self, rows: Integers) -> list[str]:
         return [value if type(value) is str else _text(value) for value in self.values(rows)]
 

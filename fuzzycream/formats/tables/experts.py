@@ -2,11 +2,10 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from fuzzycream._core.basics import Integers
-from fuzzycream._core.names import Names, listed, normalise, quoted
+from fuzzycream._core.names import listed, normalise, quoted
 from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.formats.tables.expected import Expected
 from fuzzycream.formats.tables.grid import Grid
 from fuzzycream.formats.tables.numbers import are_numbers, as_number
 
@@ -19,9 +18,10 @@ class Experts(NamedTuple):
 
 
 def find_experts(
-    grid: Grid, header: int, named: dict[int, int], rows: Integers, names: Names
+    grid: Grid, header: int, named: dict[int, int], rows: Integers, expected: Expected
 ) -> Experts:
     """The columns of values under each heading. Most tables have just one."""
+    names = expected.names
     sample = rows[:_SAMPLED_ROWS]
     spans = _merged_spans(grid, header, named) or _blank_spans(grid, header, named)
     columns = {at: _with_values(grid, span, sample) for at, span in spans.items()}
@@ -29,7 +29,8 @@ def find_experts(
     if counts <= {1}:
         return Experts(columns, [])
     if len(counts) > 1:
-        if not _merged_spans(grid, header, named):
+        are_most_wide = 2 * sum(len(each) > 1 for each in columns.values()) > len(columns)
+        if not (are_most_wide or _merged_spans(grid, header, named)):
             return Experts({at: [column] for at, column in named.items()}, [])
         widest = max(columns, key=lambda at: len(columns[at]))
         fewest = min(columns, key=lambda at: len(columns[at]))
@@ -39,7 +40,7 @@ def find_experts(
             "number, or unmerge it and keep one.",
             grid.cell_place(header, named[widest]),
         )
-    return _by_title(grid, columns, sample, names)
+    return _by_title(grid, columns, sample, expected)
 
 
 def _merged_spans(grid: Grid, header: int, named: dict[int, int]) -> dict[int, range] | None:
@@ -50,7 +51,8 @@ def _merged_spans(grid: Grid, header: int, named: dict[int, int]) -> dict[int, r
 
 def _blank_spans(grid: Grid, header: int, named: dict[int, int]) -> dict[int, range]:
     """Saved as CSV, a merged heading is followed by empty ones. One such is only a stray cell."""
-    titles, spans = grid.lines([header])[0], {}
+    [titles] = grid.lines([header])
+    spans = {}
     width = len(titles) if grid.widths is None else int(grid.widths[header])
     for at, column in named.items():
         end = column + 1
@@ -72,7 +74,9 @@ def _with_values(grid: Grid, span: range, rows: Integers) -> list[int]:
     return numeric or [at for at in own if "".join(texts[at]).strip()] or [span[0]]
 
 
-def _by_title(grid: Grid, columns: dict[int, list[int]], rows: Integers, names: Names) -> Experts:
+def _by_title(
+    grid: Grid, columns: dict[int, list[int]], rows: Integers, expected: Expected
+) -> Experts:
     """If the first row names the experts, match them by name, whatever their order."""
     line = grid.lines(rows[:1])[0]
     titles = {at: [line[column].strip() for column in each] for at, each in columns.items()}
@@ -82,9 +86,8 @@ def _by_title(grid: Grid, columns: dict[int, list[int]], rows: Integers, names: 
     is_numbering = all(
         sorted(map(as_number, each)) == list(range(1, count + 1)) for each in titles.values()
     )
-    if len(rows) < 2 or not (
-        is_numbering or not any(are_numbers(t).any() for t in titles.values())
-    ):
+    is_data = any(expected.is_value(at, title) for at in titles for title in titles[at])
+    if len(rows) < 2 or (is_data and not is_numbering):
         return Experts(columns, [])
     odd = [at for at in keys if len(set(keys[at])) < count or set(keys[at]) != set(keys[first])]
     if not odd:
@@ -92,9 +95,10 @@ def _by_title(grid: Grid, columns: dict[int, list[int]], rows: Integers, names: 
             at: [each[keys[at].index(key)] for key in keys[first]] for at, each in columns.items()
         }
         return Experts(in_order, titles[first])
-    if np.isfinite(grid.columns[columns[first][0]].numbers(rows[1:])).any():
+    below = grid.columns[columns[first][0]].texts(rows[1:])
+    if any(expected.is_value(first, text) for text in below):
         raise FuzzyCreamError(
-            f"the merged heading of {names.labels[odd[0]]} stands over "
+            f"the merged heading of {expected.names.labels[odd[0]]} stands over "
             f"{listed(map(quoted, titles[odd[0]]))}. Every heading must stand over the same "
             "experts, each named once. Or unmerge them, and give each expert a row.",
             grid.row_place(rows[0]),

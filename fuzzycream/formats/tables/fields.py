@@ -7,11 +7,12 @@ import orjson
 
 from fuzzycream._core.basics import Array, Floats, Integers
 from fuzzycream.formats.tables.column import Column
-from fuzzycream.formats.tables.numbers import as_number
+from fuzzycream.formats.tables.numbers import MARKS, as_number
 
 _NEWLINE, _QUOTE, _SPACE = b'\n" '
 _LONGEST_NUMBER = 32  # a longer cell takes the slow way
 _CHUNK_BYTES = 1 << 22
+_CHUNK_ROWS = 1 << 16
 
 # Maps the bytes of a number to those that float() reads, and all others to "?".
 _AS_NUMBER = bytes(byte if byte in b"0123456789+-.eE ," else ord("?") for byte in range(256))
@@ -29,6 +30,8 @@ class Fields:
         self.data = data + bytes(_LONGEST_NUMBER + 1)
         self.bytes = np.frombuffer(self.data, np.uint8)
         ends = _positions(self.bytes, (delimiter, _NEWLINE))
+        self._delimiter = delimiter
+        self._mark_positions: dict[str, Array] = {}
         self._has_quotes = b'"' in data
         quotes = _positions(self.bytes, (_QUOTE,)) if self._has_quotes else ends[:0]
         allowed = (delimiter, _NEWLINE, _QUOTE)
@@ -54,6 +57,19 @@ class Fields:
             return starts, ends
         quoted = present & (self.bytes.take(starts) == _QUOTE)
         return starts + quoted, ends - quoted
+
+    def mark_positions(self, mark: str) -> Array:
+        """Every place where a cell holds a comma or a point, among perhaps some other places."""
+        if mark not in self._mark_positions:
+            forms = [form.encode() for form in (mark, MARKS[mark])]
+            if ord(mark) == self._delimiter:
+                delimiters = len(self.bounds) - len(self.first)
+                if not self._has_quotes or self.data.count(forms[0]) == delimiters:
+                    del forms[0]
+            # The search for one byte is far faster, and usually settles it.
+            ends = tuple(form[-1] for form in forms if form[-1] in self.data and form in self.data)
+            self._mark_positions[mark] = _positions(self.bytes, ends) if ends else self.bounds[:0]
+        return self._mark_positions[mark]
 
     def cells_longer_than(self, most: int) -> list[tuple[int, int]]:
         """The row and column of each cell with more than `most` bytes."""
@@ -84,6 +100,21 @@ class FieldColumn(Column):
         joined = self._fields.bytes.take(offsets + np.arange(len(offsets)))
         joined[stops - 1] = 0
         return joined.tobytes().decode().replace('""', '"').split("\0")[:-1]  # type: ignore[no-any-return]
+
+    def texts(self, rows: Integers) -> list[str]:
+        return self.values(rows)
+
+    def may_hold(self, mark: str, rows: Integers) -> bool:
+        """False only if none of these cells holds the comma, or the point. It makes no text."""
+        positions = self._fields.mark_positions(mark)
+        if not len(positions):
+            return False
+        for start in range(0, len(rows), _CHUNK_ROWS):
+            starts, ends = self._fields.spans(rows[start : start + _CHUNK_ROWS], self._column)
+            nearest = positions.take(positions.searchsorted(starts), mode="clip")
+            if ((nearest >= starts) & (nearest < ends)).any():
+                return True
+        return False
 
     def filled(self, rows: Integers) -> Array:
         starts, ends = self._fields.spans(rows, self._column)

@@ -125,6 +125,14 @@ class Grid:
     def row_names(self, rows: Iterable[int]) -> str:
         return listed((self.row_place(row).label for row in dict.fromkeys(rows)), 5)
 
+    def every_row_name(self, rows: Sequence[int]) -> str:
+        """As `row_names`, but with none left unnamed. A long run is named by its ends."""
+        names = []
+        for run in np.split(np.array(rows), np.flatnonzero(np.diff(rows) > 1) + 1):
+            labels = [self.row_place(row).label for row in (run if len(run) <= 5 else run[[0, -1]])]
+            names += labels if len(run) <= 5 else [" to ".join(labels)]
+        return ", ".join(names)
+
 
 def _line_place(at: int, is_column: bool) -> Place:
     if is_column:

@@ -1,18 +1,24 @@
 """Finding a table's header, its named columns and its rows of data."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from fuzzycream._core.basics import Integers
-from fuzzycream._core.names import Names, counted, listed, quoted, unused_name
+from fuzzycream._core.inputs.spellings import candidates
+from fuzzycream._core.names import counted, listed, quoted, unused_name
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.tables.asides import Asides
 from fuzzycream.formats.tables.column import ValueColumn
+from fuzzycream.formats.tables.expected import Expected
 from fuzzycream.formats.tables.experts import Experts, find_experts
 from fuzzycream.formats.tables.grid import MOST_FAULTS, Grid, fault_list
-from fuzzycream.formats.tables.headings import chosen_columns, find_header
+from fuzzycream.formats.tables.headings import chosen_columns, find_header, two_row_titles
+from fuzzycream.formats.tables.ledger import Ledger
 from fuzzycream.formats.tables.numbers import are_numbers
+
+_ROWS_SEARCHED_FOR_HEADERS = 2000  # a later one is still refused, as cells that are no values
 
 
 class Layout(NamedTuple):
@@ -28,46 +34,60 @@ class Layout(NamedTuple):
     others: dict[str, list[int]]
     rows: Integers
     turns: Integers
-    notes: list[str]  # what was left out or decided, for the user to check
+    ledger: Ledger  # what was left out or decided
 
 
-def find_layout(grid: Grid, names: Names, numeric: bool, keeps_empty: bool = False) -> Layout:
-    """`numeric` says that the data are numbers, and `keeps_empty` that an empty row is a case."""
-    found, header, runs_down = find_header(grid, names)
-    grid = grid.transpose() if runs_down else grid
-    rows, notes = grid.filled_rows(), list[str]()
-    if not len(rows):
+def find_layout(grid: Grid, expected: Expected, keeps_empty: bool = False) -> Layout:
+    """`keeps_empty` says that an empty row among the data is a case."""
+    found = find_header(grid, expected)
+    grid = grid.transpose() if found.runs_down else grid
+    ledger = Ledger(grid)
+    if not len(ledger.rows):
         raise FuzzyCreamError("the table is empty.")
-    if not found:
-        columns, rows = _in_order(grid, names, rows, notes) if numeric else ({}, rows)
-        named = {at: [column] for at, column in columns.items()}
-        rows = _with_empty(grid, rows, rows[0], rows[-1] + 1, len(named)) if keeps_empty else rows
-        return Layout(grid, None, named, {}, rows, np.zeros_like(rows), notes)
+    if not found.found:
+        return _without_header(ledger, expected, keeps_empty)
 
-    chosen = chosen_columns(grid, header, names, notes)
-    asides, rows = Asides(grid, chosen, numeric, notes), rows[rows > header]
-    end = asides.footnote_start(rows)
-    experts = find_experts(grid, header, chosen, rows := rows[rows < end], names)
-    headings, rows = rows, rows[bool(experts.titles) :]
-    columns = {at: each[0] for at, each in experts.columns.items()}
-    rows = Asides(grid, columns, numeric, notes).without_headings(rows, header, names)
+    header = found.line
+    below = ledger.rows[ledger.rows > header]
+    in_two_rows = two_row_titles(grid, header, below, expected.names)
+    titles = in_two_rows or grid.lines([header])[0]
+    chosen = chosen_columns(grid, header, titles, expected, ledger.doubts)
+    ledger.take_as_header(header)
+    around = Asides(ledger, chosen, expected)
+    around.leave_out_titles(header)
+    if grid.transposed:
+        around.leave_out_margins()
+    end = around.leave_out_footnotes()
+    if in_two_rows:
+        experts = Experts({at: [column] for at, column in chosen.items()}, [])
+    else:
+        experts = find_experts(grid, header, chosen, ledger.rows, expected)
+    if in_two_rows or experts.titles:
+        ledger.take_as_header(below[0])
+    asides = Asides(ledger, {at: each[0] for at, each in experts.columns.items()}, expected)
+    asides.leave_out_headings(header)
+    asides.leave_out_numbering()
+
+    rows = ledger.rows
+    _refuse_second_header(grid, rows, chosen, expected)
     if grid.widths is not None:
-        _refuse_overlong(grid, rows, int(grid.widths[header]))
-    others = _other_columns(grid, header, experts, rows, notes)
+        _refuse_overlong(grid, rows, max(int(grid.widths[header]), len(in_two_rows or ())))
+    others = _other_columns(ledger, titles, experts)
+    ledger.doubts += _unheaded_words(grid, titles, experts, rows, expected)
     if keeps_empty and len(rows):
-        skipped = np.setdiff1d(headings, rows, assume_unique=True)
+        skipped = np.setdiff1d(below, rows, assume_unique=True)
         start = max([header, *skipped[skipped < rows[0]]]) + 1
         rows = np.setdiff1d(_with_empty(grid, rows, start, end, len(chosen)), skipped)
     count = len(next(iter(experts.columns.values())))
     if count > 1:
-        notes.append(
+        ledger.doubts.append(
             f"each heading in {grid.row_place(header).label} is merged over {count} sets of "
             f"values{f' ({listed(experts.titles)})' if experts.titles else ''}, so each set is "
             "read as a case of its own."
         )
         others[unused_name("expert", others)] = _expert_columns(grid, experts.titles, count)
     turns = np.tile(np.arange(count), len(rows))
-    return Layout(grid, header, experts.columns, others, np.repeat(rows, count), turns, notes)
+    return Layout(grid, header, experts.columns, others, np.repeat(rows, count), turns, ledger)
 
 
 def _expert_columns(grid: Grid, titles: list[str], count: int) -> list[int]:
@@ -77,22 +97,44 @@ def _expert_columns(grid: Grid, titles: list[str], count: int) -> list[int]:
     return list(range(len(grid.columns) - count, len(grid.columns)))
 
 
-def _other_columns(
-    grid: Grid, header: int, experts: Experts, rows: Integers, notes: list[str]
-) -> dict[str, list[int]]:
+def _other_columns(ledger: Ledger, titles: Sequence[str], experts: Experts) -> dict[str, list[int]]:
+    grid = ledger.grid
     taken = {column for columns in experts.columns.values() for column in columns}
     count = len(taken) // len(experts.columns)
     others: dict[str, list[int]] = {}
-    for at, title in enumerate(grid.lines([header])[0]):
+    for at, title in enumerate(titles):
         if at in taken:
             continue
-        if (title.strip() and not grid.transposed) or grid.columns[at].filled(rows).any():
+        if (title.strip() and not grid.transposed) or grid.columns[at].filled(ledger.rows).any():
             name = title if title.strip() else grid.column_place(at).label
             others[unused_name(name, others)] = [at] * count
-        elif title.strip() and at > max(taken):
-            place = grid.column_place(at).label
-            notes.append(f"{place} ({quoted(title)}): left out, as a note after the data.")
+        elif title.strip():
+            left_out = f"{grid.column_place(at).label} ({quoted(title)}): left out"
+            if at > max(taken):
+                ledger.doubts.append(f"{left_out}, as a note after the data.")
+            else:
+                ledger.remarks.append(f"{left_out}, as it holds only text.")
+        elif grid.transposed and grid.columns[at].filled(np.arange(grid.height)).any():
+            ledger.remarks.append(f"{grid.column_place(at).label}: left out, as it holds no data.")
     return others
+
+
+def _unheaded_words(
+    grid: Grid, titles: Sequence[str], experts: Experts, rows: Integers, expected: Expected
+) -> list[str]:
+    """A doubt for each column with no heading that holds levels, as the one before it does."""
+    doubts = []
+    for position, columns in experts.columns.items():
+        at = max(columns) + 1
+        if at < len(titles) and not titles[at].strip():
+            texts = grid.columns[at].texts(rows[:_ROWS_SEARCHED_FOR_HEADERS])
+            words = {text for text in set(texts) if not are_numbers([text])[0]}
+            if any(expected.is_value(position, word) for word in words):
+                doubts.append(
+                    f"{grid.column_place(at).label} has {expected.noun}s but no heading, "
+                    f"and is not read as part of {expected.names.labels[position]}."
+                )
+    return doubts
 
 
 def _with_empty(grid: Grid, rows: Integers, start: int, end: int, width: int) -> Integers:
@@ -102,31 +144,64 @@ def _with_empty(grid: Grid, rows: Integers, start: int, end: int, width: int) ->
     return np.union1d(rows, start + np.flatnonzero(grid.widths[start:end] >= width))
 
 
-def _in_order(
-    grid: Grid, names: Names, rows: Integers, notes: list[str]
-) -> tuple[dict[int, int], Integers]:
-    """A table with no header: skip titles, then take exactly one column for each input."""
+def _without_header(ledger: Ledger, expected: Expected, keeps_empty: bool) -> Layout:
+    """Leave out titles, and then take exactly one column for each input."""
+    grid = ledger.grid
+    labels = [expected.names.labels[first] for first, *_ in expected.subjects]
 
-    def cells(row: int) -> list[str]:
-        return [text.strip() for text in grid.lines([row])[0] if text.strip()]
+    def first_cells() -> list[str]:
+        return [text.strip() for text in grid.lines(ledger.rows[:1])[0] if text.strip()]
 
-    while (
-        len(rows) > 1 < len(names)
-        and len(first := cells(rows[0])) == 1
-        and not are_numbers(first)[0]
-    ):
-        rows = rows[1:]
-    everywhere = dict(enumerate(range(len(grid.columns))))
-    rows = rows[rows < Asides(grid, everywhere, True, notes).footnote_start(rows)]
+    def is_a_title(cells: list[str]) -> bool:
+        return len(cells) == 1 and len(labels) > 1 and not are_numbers(cells)[0]
+
+    if not expected.may_lack_header:
+        raise FuzzyCreamError(f"the header lacks {listed(labels)}. {expected.heading_advice}")
+    while len(ledger.rows) > 1 and is_a_title(first_cells()):
+        ledger.leave_out(ledger.rows[:1], "as a title", is_plain=True)
+    first_line = grid.lines(ledger.rows[:1])[0]
+    filled = [at for at, text in enumerate(first_line) if text.strip()]
+    likely = filled if len(filled) == len(labels) else range(len(grid.columns))
+    Asides(
+        ledger, dict(zip(range(len(labels)), likely, strict=False)), expected
+    ).leave_out_footnotes()
+    rows = ledger.rows
     columns = [at for at, column in enumerate(grid.columns) if column.filled(rows).any()]
-    if len(columns) != len(names) or not are_numbers(cells(rows[0])).any():
+    if len(columns) != len(labels) or not are_numbers(first_cells()).any():
         raise FuzzyCreamError(
-            f"no header names the {names.noun}s ({listed(names.labels)}); row {rows[0] + 1} has "
-            f"{listed(map(quoted, cells(rows[0])), 4)}. Add a header, or give just "
-            f"{counted(len(names), 'column')} "
+            f"no header names the {expected.names.noun}s ({listed(labels)}); row {rows[0] + 1} has "
+            f"{listed(map(quoted, first_cells()), 4)}. Add a header, or give just "
+            f"{counted(len(labels), 'column')} "
             f"of numbers in order (it has {len(columns):,}), split by commas, semicolons or tabs."
         )
-    return dict(enumerate(columns)), rows
+    Asides(ledger, dict(enumerate(columns)), expected).leave_out_numbering()
+    rows = ledger.rows
+    named = {at: [column] for at, column in enumerate(columns)}
+    if keeps_empty:
+        rows = _with_empty(grid, rows, rows[0], rows[-1] + 1, len(named))
+    return Layout(grid, None, named, {}, rows, np.zeros_like(rows), ledger)
+
+
+def _refuse_second_header(
+    grid: Grid, rows: Integers, named: dict[int, int], expected: Expected
+) -> None:
+    """Two tables on one sheet may order their columns differently."""
+    if len(named) < 2 or not len(rows):
+        return
+    names = expected.names
+    first = grid.row_place(rows[0]).label
+    last = grid.columns[max(named.values())]
+    rows = rows[:_ROWS_SEARCHED_FOR_HEADERS]
+    rows = rows[np.isnan(last.numbers(rows))]
+    texts = last.texts(rows)
+    suspects = {text for text in set(texts) if candidates([text], names)}
+    for row, text in zip(rows.tolist(), texts, strict=True):
+        if text in suspects and 2 * len(candidates(grid.lines([row])[0], names)) > len(named):
+            raise FuzzyCreamError(
+                f"{first} {expected.data_text}, but comes before a second header in "
+                f"{grid.row_place(row).label}. Keep one header, above all the rows.",
+                grid.row_place(row)._replace(label=""),
+            )
 
 
 def _refuse_overlong(grid: Grid, rows: Integers, width: int) -> None:

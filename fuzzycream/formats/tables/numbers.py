@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from fuzzycream._core.basics import Array, Floats
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _TEXT_MARKS = re.compile(r"""'(.*)|="(.*)"|(.*)""", re.DOTALL)  # how Excel keeps a number as text
 _WIDE = str.maketrans("０１２３４５６７８９．，＋－−", "0123456789.,+--")
+MARKS = {",": "，", ".": "．"}  # each with its full-width form
 _GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[,.][0-9]{3}")
 _MISSING = frozenset(("", "-", "–", "—", "na", "n/a", "#n/a", "<na>", "nan", "null", "none"))
 
@@ -28,6 +29,12 @@ def as_number(text: str) -> float:
     return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else math.nan
 
 
+def as_share(text: str) -> float:
+    """As `as_number`, but 57% is 0.57."""
+    text = text.strip()
+    return as_number(text[:-1]) / 100 if text.endswith(("%", "％")) else as_number(text)
+
+
 def are_numbers(cells: Iterable[str]) -> Array:
     return np.array([math.isfinite(as_number(cell)) for cell in cells], bool)
 
@@ -38,18 +45,44 @@ def means_missing(text: str) -> bool:
 
 
 def may_be_thousands(columns: Sequence[Sequence[str]], candidates: Array) -> Array:
-    """Which of the `candidates` are cells such as 1,234 or 1.234, whose mark could group thousands.
+    """Which cells, such as 1,234 or 1.234, have a mark that could group thousands.
 
-    A cell such as 0,5 anywhere in the table proves what the comma means.
+    A number such as 0,5 anywhere in the table proves its decimal mark. The other mark is then in
+    doubt wherever it could group. With no proof, or with proof of both marks, only the
+    `candidates` are in doubt: the cells that would be in range either way.
     """
-    texts = [[tidied(text) for text in column] for column in columns]
-    plain = "".join(text for column in texts for text in column if not _GROUPED.fullmatch(text))
-    unproven = ("," if "," not in plain or "." in plain else "") + ("." if "," in plain else "")
+    used = {mark for mark in MARKS if any(_numbers_with(mark, columns))}
+    proven = {
+        mark
+        for mark in used
+        if any(not _GROUPED.fullmatch(text) for _, text in _numbers_with(mark, columns))
+    }
     doubtful = np.zeros_like(candidates)
-    for row, at in np.argwhere(candidates).tolist():
-        text = texts[at][row]
-        doubtful[row, at] = bool(_GROUPED.fullmatch(text)) and text[-4] in unproven
+    for mark in used:
+        if proven == {mark}:
+            continue
+        is_contradicted = len(used) > 1 and mark not in proven
+        if is_contradicted or candidates.any():
+            for cell, text in _numbers_with(mark, columns):
+                if _GROUPED.fullmatch(text):
+                    doubtful[cell] = is_contradicted or candidates[cell]
     return doubtful
+
+
+def _numbers_with(
+    mark: str, columns: Sequence[Sequence[str]]
+) -> Iterator[tuple[tuple[int, int], str]]:
+    """The row and column, and the tidied text, of each number that is written with `mark`."""
+    wide = MARKS[mark]
+    for at, column in enumerate(columns):
+        whole = "".join(column)
+        if mark not in whole and wide not in whole:
+            continue
+        for row, cell in enumerate(column):
+            if mark in cell or wide in cell:
+                text = tidied(cell)
+                if _NUMBER.fullmatch(text):
+                    yield (row, at), text
 
 
 def in_range_as_thousands(values: Floats, low: Floats, high: Floats) -> Array:

@@ -1,5 +1,6 @@
 """A table's cells as numbers in range, or an error that lists those that are not."""
 
+import math
 from collections.abc import Collection
 
 import numpy as np
@@ -8,10 +9,11 @@ from fuzzycream._core.basics import Array, Floats, exact_text
 from fuzzycream._core.inputs.holes import Holes, looks_like_nodata
 from fuzzycream._core.inputs.schema import Schema
 from fuzzycream._core.names import quoted
-from fuzzycream.errors import Place
+from fuzzycream.errors import FuzzyCreamError, Place
 from fuzzycream.formats.tables.cells import Cells
 from fuzzycream.formats.tables.grid import MOST_FAULTS, fault_list
 from fuzzycream.formats.tables.numbers import (
+    as_share,
     in_range_as_thousands,
     may_be_thousands,
     means_missing,
@@ -20,7 +22,7 @@ from fuzzycream.formats.tables.numbers import (
 
 UNBOUNDED = np.finfo(np.float64).max
 _CHUNK_ROWS = 8192
-_MISSING_OPTION = '--missing nan (missing="nan" in Python)'
+MISSING_OPTION = '--missing nan (missing="nan" in Python)'
 
 
 def numbers_of(cells: Cells) -> Floats:
@@ -40,7 +42,7 @@ def check_values(
     `holes` is None if the caller offers no option for missing values.
     """
     marks = cells.layout.grid.marks
-    doubtful = _thousands(cells, values, schema)
+    doubtful = _thousands(cells, values, schema.low, schema.high)
     bad = doubtful | ~((values >= schema.low) & (values <= schema.high))
     if holes and not np.isnan(holes.nodata):
         bad |= values == holes.nodata
@@ -71,29 +73,61 @@ def check_values(
             shown = f"{value:.0%} is stored as {text}" if is_percent else quoted(text)
             cause = f"the cell is a percentage ({shown}). Give a plain {schema.noun}{span}."
         elif doubtful[case, at]:
-            cause = (
-                f"{quoted(text)} may have a decimal mark or a thousands mark. "
-                "Write it with no thousands mark, and a decimal point."
-            )
+            cause = _two_readings(text)
         elif case in summaries:
             cause = f"{quoted(text)} is no {schema.noun}, but part of a summary. Delete that."
         elif np.isfinite(value) and not (holes and value == holes.nodata):
             cause = f"{text} is out of range. {fix}."
             if holes and looks_like_nodata(value):
-                cause += (
-                    f" If it marks a missing value, pass --nodata {text} and {_MISSING_OPTION}."
-                )
+                cause += f" If it marks a missing value, pass --nodata {text} and {MISSING_OPTION}."
         else:
             is_nodata = bool(np.isfinite(value))
             what = f"{quoted(text)} is {'missing' if is_nodata else 'not a number'}"
             cause = f"{what if text else 'the cell is empty'}. {fix}"
             if holes and (is_nodata or means_missing(text)):
-                cause += f", or pass {_MISSING_OPTION}"
+                cause += f", or pass {MISSING_OPTION}"
             cause += "."
         return cause, cells.place(case, at)
 
     first = [divmod(int(at), len(cells.named)) for at in np.flatnonzero(bad)[:MOST_FAULTS]]
     raise fault_list([fault(*at) for at in first], int(bad.sum()))
+
+
+def _two_readings(text: str) -> str:
+    decimal = text.replace(",", ".")
+    return (
+        f"{quoted(text)} may have a decimal mark or a thousands mark. Write "
+        f"{decimal.replace('.', '')}, or {decimal}0."
+    )
+
+
+def check_marks(
+    cells: Cells, numbers: Floats, positions: list[int], score_count: int, holes: Holes | None
+) -> None:
+    """Refuse, in columns that may hold words, what `check_values` refuses in any.
+
+    Only the first `score_count` positions can hold scores. A belief may be a percentage.
+    """
+    marks = cells.layout.grid.marks
+    no_range = np.zeros(len(cells.named))  # so only the table's own decimals can raise a doubt
+    doubtful = np.argwhere(_thousands(cells, numbers, no_range, no_range)).tolist()
+    if doubtful:
+        case, column = doubtful[0]
+        [text] = cells.raw_texts(cells.named[column], [case])
+        raise FuzzyCreamError(_two_readings(tidied(text)), cells.place(case, cells.named[column]))
+    for at in positions:
+        for case in np.flatnonzero(cells.marked(at, marks.faults)).tolist():
+            [text] = cells.raw_texts(at, [case])
+            if not (holes and holes.allowed and text and means_missing(text)):
+                raise FuzzyCreamError(marks.faults[cells.cell(case, at)], cells.place(case, at))
+        texts, codes = cells.distinct(at)
+        has_sign = [text.endswith(("%", "％")) and math.isfinite(as_share(text)) for text in texts]
+        is_percent = cells.marked(at, marks.percents) | np.array(has_sign)[codes]
+        if at < score_count and is_percent.any():
+            case = int(is_percent.argmax())
+            share = as_share(texts[codes[case]])
+            cause = f"the cell is a percentage ({share:.0%}). Give a plain number."
+            raise FuzzyCreamError(cause, cells.place(case, at))
 
 
 def _excuse_holes(cells: Cells, at: int, values: Floats, bad: Array, nodata: float) -> None:
@@ -107,11 +141,22 @@ def _excuse_holes(cells: Cells, at: int, values: Floats, bad: Array, nodata: flo
     values[values == nodata] = np.nan
 
 
-def _thousands(cells: Cells, values: Floats, schema: Schema) -> Array:
-    possible = in_range_as_thousands(values, schema.low, schema.high)
-    if not possible.any():
+def _thousands(cells: Cells, values: Floats, low: Floats, high: Floats) -> Array:
+    def may_hold(mark: str) -> bool:
+        layout = cells.layout
+        named = (layout.grid.columns[at] for each in layout.named.values() for at in each)
+        return any(column.may_hold(mark, layout.rows) for column in named)
+
+    possible = in_range_as_thousands(values, low, high)
+    # Where only one reading is in range, it takes both marks in one table to raise a doubt.
+    if not possible.any() and not (may_hold(",") and may_hold(".")):
         return possible
     # A cell that a workbook stores as a number is not in doubt.
     columns = [cells.gather(at, lambda column, rows: column.values(rows)) for at in cells.named]
-    texts = [[value if isinstance(value, str) else "" for value in each] for each in columns]
+    texts = [
+        [value if isinstance(value, str) else "" for value in each]
+        if str in map(type, each)
+        else []
+        for each in columns
+    ]
     return may_be_thousands(texts, possible)

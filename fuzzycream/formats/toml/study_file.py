@@ -3,11 +3,11 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fuzzycream._core.basics import as_float, is_real
 from fuzzycream._core.names import quoted
-from fuzzycream._core.notes import as_note
+from fuzzycream._core.notes import Note
 from fuzzycream._core.sections import Section, as_table, as_text, within
 from fuzzycream.cream.assessment.hep_rules import HEP_RULES
 from fuzzycream.cream.cognition import DEMANDS, FAILURE_NAMES
@@ -34,6 +34,9 @@ from fuzzycream.formats.toml.sections import (
 from fuzzycream.formats.toml.study_record import read_about, read_plan
 from fuzzycream.formats.toml.study_sources import Sources
 from fuzzycream.formats.toml.study_task import read_step_id, read_task
+
+if TYPE_CHECKING:
+    from fuzzycream.formats.tables.reading import Options
 
 _STEP_KEYS = (
     *("id", "description", "activity", "failure", "nominal", "error_factor"),
@@ -118,21 +121,19 @@ def load_untrusted_study(
     return _build(table, "Study", Sources(None, [], models or {}))
 
 
-def panel_study(
-    path: str, model: Model, sheet: str | None, encoding: str | None, pool: str | None
-) -> Study:
+def panel_study(path: str, model: Model, options: "Options", pool: str | None) -> Study:
     """A study of one context, from a table with a row for each expert."""
     from fuzzycream.formats.tables.cells import file_name
-    from fuzzycream.formats.tables.ratings import read_ratings
+    from fuzzycream.formats.tables.study_tables import read_experts
 
-    notes: list[str] = []
-    table = read_ratings(path, model, sheet=sheet, encoding=encoding, of_experts=True, notes=notes)
+    notes: list[Note] = []
+    rows = read_experts(path, model, options, notes)
     with located(file_name(path), file=path):
-        rows = [(table.place(row), expert) for row, expert in enumerate(table.experts())]
         experts = _experts(rows, model, {})
     title = f"The context as the experts in {Path(file_name(path)).name} rate it"
-    file_notes = tuple(map(as_note, notes))
-    return Study(title, model, {}, experts=experts, pool=pool, files=(path,), file_notes=file_notes)
+    return Study(
+        title, model, {}, experts=experts, pool=pool, files=(path,), file_notes=tuple(notes)
+    )
 
 
 def _build(table: Mapping[str, Any], title: str, sources: Sources) -> Study:
@@ -145,7 +146,7 @@ def _study(section: Section, title: str, sources: Sources) -> Study:
     model = sources.model(section)
     rule = section.choice("hep_rule", HEP_RULES) if "hep_rule" in section else None
     model = model.with_hep_rule(rule) if rule else model
-    notes: list[str] = []
+    notes: list[Note] = []
     has_experts = bool(section.get("experts", None))  # who may rate every condition themselves
     with section.at("context", {}) if has_experts else section.at("context") as value:
         shared = model.scheme.checked_entries(as_table(value))
@@ -176,7 +177,7 @@ def _study(section: Section, title: str, sources: Sources) -> Study:
         plan=read_plan(section, model.scheme),
         is_in_chinese=_is_in_chinese(section),
         files=tuple(sources.files),
-        file_notes=tuple(map(as_note, notes)),
+        file_notes=tuple(notes),
     )
     for doubt in scale_doubts(study.panel, steps):
         warn(doubt)

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from fuzzycream._core.names import Names, listed, quoted
-from fuzzycream._core.sections import Section, as_list, item_place
+from fuzzycream._core.notes import Note
+from fuzzycream._core.sections import Section, as_list, as_text, item_place
 from fuzzycream.cream.model import Model
 from fuzzycream.errors import FuzzyCreamError, Place, located
 from fuzzycream.formats.toml.model_file import bundled, locate, read_model
@@ -33,7 +34,7 @@ class Sources:
             return read_model(name, path)
 
     def items(
-        self, study: Section, noun: str, model: Model, notes: list[str]
+        self, study: Section, noun: str, model: Model, notes: list[Note]
     ) -> list[tuple[Place, Any]]:
         """The keys of each "step" or each "expert", with the place that a message should name."""
         key, own_name = f"{noun}s", "id" if noun == "step" else "name"
@@ -45,22 +46,49 @@ class Sources:
                 return [(item_place(noun, at, item, own_name), item) for at, item in items]
             if own_name in value or "context" in value:
                 raise FuzzyCreamError(f"write [[{key}]], in double brackets, before each {noun}.")
-            source = Section(value, ["file", "sheet"])
+            source = table_source(value, key)
             if self.folder is None:
                 raise FuzzyCreamError(
                     f"they are in the file {quoted(source.text('file'))}, which cannot be read "
                     f"from here. Write them in the study as [[{key}]]."
                 )
-            from fuzzycream.formats.tables.ratings import read_experts
-            from fuzzycream.formats.tables.step_table import read_steps
-
-            self.files.append(path := str(self.folder / check_path(source.text("file"))))
-            read = read_steps if noun == "step" else read_experts
-            rows = enumerate(read(path, source.text("sheet", "") or None, model, notes), start=1)
+            path = str(self.folder / check_path(source.text("file")))
+            self.files.append(path)
+            rows = enumerate(read_source(path, source, key, model, notes), start=1)
             return [
                 (place._replace(label=f"{path}: {place.label}", file=path, key=f"{key}.{at}"), item)
                 for at, (place, item) in rows
             ]
+
+
+def table_source(value: Mapping[str, Any], key: str) -> Section:
+    """The keys that name a table of "steps" or of "experts", and say how to read it."""
+    of_rows = ["keep_rows", "drop_rows"] if key == "experts" else []
+    return Section(value, ["file", "sheet", "encoding", *of_rows])
+
+
+def read_source(
+    path: str, source: Section, key: str, model: Model, notes: list[Note]
+) -> list[tuple[Place, dict[str, Any]]]:
+    """The rows of the table that a `table_source` names, which was found at `path`."""
+    from fuzzycream.formats.tables.reading import Options
+    from fuzzycream.formats.tables.study_tables import read_experts, read_steps
+
+    options = Options(
+        sheet=source.text("sheet", "") or None,
+        encoding=source.text("encoding", "") or None,
+        low_scores="warn",  # a stored study must still open
+        keep_rows=_rows(source, "keep_rows"),
+        drop_rows=_rows(source, "drop_rows"),
+    )
+    read = read_steps if key == "steps" else read_experts
+    return read(path, model, options, notes)
+
+
+def _rows(source: Section, key: str) -> list[str | int]:
+    with source.at(key, []) as value:
+        rows = as_list([value] if isinstance(value, str | int) else value)
+        return [row if type(row) is int else as_text(row) for row in rows]
 
 
 def _built_in(method: str) -> Model:

@@ -15,16 +15,16 @@ from pathlib import Path
 from typing import Any
 
 from fuzzycream._core.names import Names, listed, quoted
-from fuzzycream._core.sections import Section, as_table
+from fuzzycream._core.notes import Note
+from fuzzycream._core.sections import as_table
 from fuzzycream.cream.model import Model
 from fuzzycream.errors import FuzzyCreamError, located
 from fuzzycream.formats.system_files import is_system_file, load_system
-from fuzzycream.formats.tables.ratings import read_experts
 from fuzzycream.formats.tables.reader import TABLE_SUFFIXES
-from fuzzycream.formats.tables.step_table import read_steps
 from fuzzycream.formats.text import decode, is_file, read_bytes, split_lines
 from fuzzycream.formats.toml.model_file import bundled, load_model, locate, read_model
 from fuzzycream.formats.toml.sections import MOST_BYTES, check_format, read_toml
+from fuzzycream.formats.toml.study_sources import read_source, table_source
 from fuzzycream.workbench.document import ratings
 from fuzzycream.workbench.document.draft import (
     BY_CONDITION,
@@ -173,13 +173,10 @@ def _linked(data: Data, key: str, model: Model, find: Finder, notes: list[str]) 
     if not isinstance(source, str | dict) or (isinstance(source, dict) and "id" in source):
         return []
     with located(key, key=key):
-        section = Section(
-            {"file": source} if isinstance(source, str) else source, ["file", "sheet"]
-        )
-        read = read_steps if key == "steps" else read_experts
-        rows = read(
-            str(find(section.text("file"))), section.text("sheet", "") or None, model, notes
-        )
+        section = table_source({"file": source} if isinstance(source, str) else source, key)
+        found: list[Note] = []
+        rows = read_source(str(find(section.text("file"))), section, key, model, found)
+        notes += found
     return [without_blanks(row) for _, row in rows]
 
 

@@ -4,10 +4,12 @@ import dataclasses
 from contextlib import suppress
 from pathlib import Path
 
+from fuzzycream._core.notes import Note
 from fuzzycream.cream.model import Model
 from fuzzycream.errors import FuzzyCreamError, located
-from fuzzycream.formats.tables.contexts import read_contexts
-from fuzzycream.formats.tables.ratings import read_experts
+from fuzzycream.formats.tables.reader import read_table
+from fuzzycream.formats.tables.reading import Options
+from fuzzycream.formats.tables.study_tables import read_experts
 from fuzzycream.formats.toml.model_file import load_model
 from fuzzycream.workbench.document import ratings
 from fuzzycream.workbench.document.draft import Row, StudyDraft
@@ -46,22 +48,22 @@ def table_study(path: Path, current: StudyDraft | None, notes: list[str]) -> Stu
 
 def _rows(path: Path, model: Model) -> tuple[list[Row], int]:
     """The first rows, read as `fuzzycream assess` reads them, and the count of all."""
-    table = read_contexts(path, model)
-    others = table.others()
+    table = read_table(path, model, missing=None)
+    others = table.label_columns()
     rows = []
     for row in range(min(len(table), MOST_ROWS)):
         known_as = next((texts[row] for texts in others.values() if texts[row]), "")
         label = f"{table.row_name(row)}: {known_as}" if known_as else table.row_name(row)
-        rows.append(Row(label, table.context(row), table.reasons_at(row)))
+        rows.append(Row(label, table.context_at(row), table.reasons_at(row)))
     return rows, len(table)
 
 
 def _study(path: Path, blank: StudyDraft, rows: list[Row], notes: list[str]) -> StudyDraft:
     experts: tuple[Data, ...] = ()
     if 1 < len(rows) <= ratings.MOST_POOLED_ROWS:
-        doubts: list[str] = []
+        doubts: list[Note] = []
         with suppress(FuzzyCreamError):  # then the rows can be picked, but not pooled
-            found = read_experts(str(path), None, blank.model, doubts)
+            found = read_experts(str(path), blank.model, Options(), doubts)
             experts = tuple(without_blanks(expert) for _, expert in found)
             notes += [f"If the rows are pooled: {doubt}" for doubt in doubts if doubt not in notes]
     name = path.with_suffix(".toml").name

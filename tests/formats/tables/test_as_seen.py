@@ -279,7 +279,7 @@ MEAN, SD = np.mean(RATERS, 0), np.std(RATERS, 0, ddof=1)
         [["?", *np.floor(MEAN)], ["?", *(f"{each:.2g}" for each in SD)], ["?", *[3] * 10]],
         [["stale", 50, *MEAN[1:].round(1)]],
         [["평균", *B]],
-        [["Weighted mean score", *B], ["Max", *C]],
+        [["Weighted mean score", *B], ["Max", *np.max(RATERS, 0)]],
         [["?", *np.sum(RATERS, 0)], ["?", *np.median(RATERS, 0)], ["?", *np.min(RATERS, 0)]],
     ],
 )

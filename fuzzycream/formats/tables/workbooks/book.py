@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fuzzycream.errors import FuzzyCreamError
-from fuzzycream.formats.tables.grid import Cell, Marks, check_size, column_letter
+from fuzzycream.formats.tables.grid import MOST_CELLS, Cell, Marks, check_size, column_letter
 
 MOST_UNPACKED = 1 << 30
 MOST_COMPRESSION = 200  # real sheets pack 5 to 30 times
@@ -17,6 +17,9 @@ MOST_ROWS = 1_048_576
 _SMALL = 16 << 20
 SMALL_AREA = 30_000_000
 _LEAST_DENSITY = 1 / 50
+_SMALL_TEXT = 128 << 20
+_FEW_COPIES = 2_000_000
+_COPIES_PER_VALUE = 10
 
 NO_STORED_VALUE = "the formula has no stored value. Open the workbook in Excel and save it."
 
@@ -33,7 +36,8 @@ class Sheet:
         self.shown[cell] = error
 
     def add_bare_formula(self, cell: Cell, formula: str = "") -> None:
-        self.marks.faults[cell], self.shown[cell] = NO_STORED_VALUE, f"={formula}"
+        self.marks.faults[cell] = NO_STORED_VALUE
+        self.shown[cell] = f"={formula}"
 
     def add_format(self, cell: Cell, number_format: str) -> None:
         if re.fullmatch("00+", number_format):
@@ -48,7 +52,49 @@ def changes_meaning(number_format: str) -> bool:
     return is_percent or re.fullmatch("00+", number_format) is not None
 
 
+class Budget:
+    """What a workbook's sheets stand for together, which may be far more than its file holds."""
+
+    def __init__(self, file_size: int) -> None:
+        self._most_text = min(max(_SMALL_TEXT, MOST_COMPRESSION * file_size), MOST_UNPACKED)
+        self._text = 0
+        self._area = 0
+        self._filled = 0
+        self._copies = 0
+
+    def add_sheet(self, height: int, width: int, filled: int) -> None:
+        self._area += height * width
+        self._filled += filled
+        if self._area > MOST_CELLS:
+            raise FuzzyCreamError(
+                f"the workbook has more than the limit of {MOST_CELLS:,} cells. Split it."
+            )
+        if self._area > SMALL_AREA and self._filled < self._area * _LEAST_DENSITY:
+            raise FuzzyCreamError(
+                f"the workbook's sheets span {self._area:,} cells or more, with only "
+                f"{self._filled:,} values. Delete the stray ones, or save the table as CSV."
+            )
+
+    def add_copies(self, count: int, filled: int) -> None:
+        """Count cells that only repeat another. The sheet has had `filled` that do not."""
+        self._copies += count
+        if self._copies > _FEW_COPIES + _COPIES_PER_VALUE * (self._filled + filled):
+            raise FuzzyCreamError(
+                f"the workbook repeats cells {self._copies:,} times or more, which is over the "
+                "limit. Save the table as CSV."
+            )
+
+    def add_text(self, size: int) -> None:
+        self._text += size
+        if self._text > self._most_text:
+            raise FuzzyCreamError(
+                f"the workbook's cells hold more than the limit of {self._most_text >> 20:,} MB "
+                "of text. Save the table as CSV."
+            )
+
+
 class Book(ABC):
+    budget: Budget
     titles: list[str]
     visible: list[str]
 

@@ -11,7 +11,7 @@ from fuzzycream._core.notes import NoteKind, Rank
 from fuzzycream.errors import FuzzyCreamError, located, warn
 from fuzzycream.formats.tables.column import Column, ValueColumn
 from fuzzycream.formats.tables.grid import MOST_CELL_LENGTH, Grid, Marks, check_size
-from fuzzycream.formats.tables.workbooks.book import Archive, Book, Sheet
+from fuzzycream.formats.tables.workbooks.book import Archive, Book, Budget, Sheet
 
 _ZIP = b"PK\x03\x04"
 _COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
@@ -88,7 +88,7 @@ def read_workbook(
     found = None
     for title in titles:
         with located(f"sheet {quoted(title)}", sheet=title), _as_damage():
-            grid = _grid(book.sheet(title), title)
+            grid = _grid(book.sheet(title), title, book.budget)
         score = 0
         within = None
         if len(titles) > 1:
@@ -106,7 +106,7 @@ def read_workbook(
     return chosen, found
 
 
-def _grid(sheet: Sheet, title: str) -> Grid:
+def _grid(sheet: Sheet, title: str, budget: Budget) -> Grid:
     rows = sheet.rows
     marks = sheet.marks
     height = max([len(rows), *(row + 1 for row, _ in sheet.shown)])
@@ -128,7 +128,7 @@ def _grid(sheet: Sheet, title: str) -> Grid:
         number = number_at(row, column)
         if number is not None and number % 1 == 0:
             columns[column][row] = f"{int(number):0{digits}d}"
-    _spread_merges(columns, height, marks)
+    _spread_merges(columns, height, marks, budget)
     wrapped: list[Column] = [ValueColumn(values) for values in columns]
     grid = Grid(wrapped, height, title, marks)
     grid.check_lengths(
@@ -140,7 +140,7 @@ def _grid(sheet: Sheet, title: str) -> Grid:
     return grid
 
 
-def _spread_merges(columns: list[list[Any]], height: int, marks: Marks) -> None:
+def _spread_merges(columns: list[list[Any]], height: int, marks: Marks, budget: Budget) -> None:
     """Copy each merged cell's value, which is stored in its first cell, to all of its rows."""
     merges = sorted(set(marks.merges))
     marks.merges = []
@@ -155,6 +155,8 @@ def _spread_merges(columns: list[list[Any]], height: int, marks: Marks) -> None:
         cells += (bottom - top + 1) * (right - left + 1)
         if cells > min(height * len(columns), _MOST_MERGED_CELLS):
             raise FuzzyCreamError("its merged cells overlap, or are too many. Unmerge them.")
+        if isinstance(columns[left][top], str):
+            budget.add_text(len(columns[left][top]) * (bottom - top))
         marks.merges.append(merge)
         for row in range(top, bottom + 1):
             columns[left][row] = columns[left][top]

@@ -6,6 +6,7 @@ formula with no result, so a few searches of the sheet's XML find those rare cel
 
 import html
 import io
+import itertools
 import posixpath
 import re
 from collections.abc import Iterator
@@ -18,6 +19,7 @@ from fuzzycream.formats.tables.workbooks.book import (
     SMALL_AREA,
     Archive,
     Book,
+    Budget,
     Sheet,
     changes_meaning,
     check_extent,
@@ -28,6 +30,10 @@ _ATTRIBUTE = re.compile(rb"""([\w:]+)\s*=\s*(?:"([^"]*)"|'([^']*)')""")
 _REFERENCE = re.compile(rb"\$?([A-Z]+)\$?(\d+)")
 _CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)>')
 _ROW = re.compile(rb'<row r="(\d+)"[^>]* (?:hidden="[1t]|ht="[01][."])')
+_SHARED_STRING = re.compile(
+    rb"""t\s*=\s*["']s["'][^>]*>\s*(?:<f[^>]*>(?:[^<]*</f>)?\s*)?<v[^>]*>\s*(\d+)"""
+)
+_SHORT_STRING = 128  # bytes; the limit on the unpacked size is enough for the copies of these
 _SLIVER = 0.75  # a narrower column shows no digit, nor does a row under 2 points high
 _WITH_CONTENT = rb'"[^>]*(?<!/)>\s*<(?!/c)'
 _BARE_ROW = rb'<row(?! r=")[\s/>]'
@@ -37,6 +43,7 @@ _FORMULA_END = rb"<(?:/f|f(?:\s[^>]*)?/)>\s*"
 class Xlsx(Book):
     def __init__(self, data: bytes, archive: Archive) -> None:
         self._archive = archive
+        self.budget = Budget(len(data))
         index = _targets(archive, "")["officeDocument"]
         targets, root = _targets(archive, index), ElementTree.fromstring(archive.xml(index))
         self._parts, self.visible = {}, []
@@ -48,13 +55,18 @@ class Xlsx(Book):
                     sheet.get("state", "visible") == "visible"
                 )
         self.titles = list(self._parts)
+        if len({part.lower() for part in self._parts.values()}) < len(self._parts):
+            raise ValueError("sheets that share a part would evade the limit on the unpacked size")
         # A program that cannot calculate stores nothing for a formula, or stores 0 and says so.
         flags = [each.get("fullCalcOnLoad") for each in root.iterfind("{*}calcPr")]
         self._uncalculated = bool({"1", "true"} & set(flags))
         self._formats = _formats(archive.xml(targets["styles"])) if "styles" in targets else {}
-        for name in archive.parts:
-            if name.endswith("sharedstrings.xml"):
-                archive.xml(name)  # checks its size before calamine unpacks it
+        # Reading these also checks their size before calamine unpacks them.
+        self._string_sizes = [
+            _string_sizes(archive.xml(name))
+            for name in archive.parts
+            if name.endswith("sharedstrings.xml")
+        ]
         self._values = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     def has_cells(self, title: str) -> bool:
@@ -84,8 +96,14 @@ class Xlsx(Book):
         for found in re.finditer(rb"""<mergeCell\s+ref=["']([^"':]+):([^"']+)""", xml):
             first, last = (_position(*_REFERENCE.findall(end)[0]) for end in found.groups())
             sheet.marks.merges.append(Merge(*first, *last))
+        for sizes in self._string_sizes:
+            self.budget.add_text(_shared_text(xml, sizes))
+        filled = xml.count(b"</c>")
         del xml
-        sheet.rows = self._values.get_sheet_by_name(title).to_python(skip_empty_area=False)
+        source = self._values.get_sheet_by_name(title)
+        if source.end:
+            self.budget.add_sheet(source.end[0] + 1, source.end[1] + 1, filled)
+        sheet.rows = source.to_python(skip_empty_area=False)
         return sheet
 
 
@@ -99,6 +117,20 @@ def _targets(archive: Archive, part: str) -> dict[str, str]:
         if target.lower() in archive.parts:
             targets[link.attrib["Id"]] = targets[link.attrib["Type"].rpartition("/")[2]] = target
     return targets
+
+
+def _string_sizes(xml: bytes) -> list[int]:
+    """The bytes that each shared string takes, with its markup."""
+    starts = [found.start() for found in re.finditer(rb"<(?:\w+:)?si[\s/>]", xml)]
+    return [end - start for start, end in itertools.pairwise([*starts, len(xml)])]
+
+
+def _shared_text(xml: bytes, sizes: list[int]) -> int:
+    """The bytes of long shared strings in a sheet. calamine copies one for each of its cells."""
+    long = {number: size for number, size in enumerate(sizes) if size > _SHORT_STRING}
+    if not long:
+        return 0
+    return sum(long.get(int(found[1]), 0) for found in _SHARED_STRING.finditer(xml))
 
 
 def _formats(styles: bytes) -> dict[int, str]:
