@@ -55,7 +55,8 @@ class Cells:
         return np.asarray(self.gather(key, lambda column, rows: column.numbers(rows), cases), float)
 
     def raw_texts(self, key: Key, cases: Any = None) -> list[str]:
-        return self.gather(key, Column.texts, cases)  # type: ignore[no-any-return]
+        texts: list[str] = self.gather(key, lambda column, rows: column.texts(rows), cases)
+        return texts
 
     def other_columns(self, typed: bool = False) -> dict[str, Any]:
         """The other columns as text. If `typed`, a workbook's numbers and dates stay such."""
