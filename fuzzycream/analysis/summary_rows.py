@@ -305,12 +305,9 @@ class _Search:
                 if is_certain or row in self._found:
                     yield match.statistic.replace("%", "% point"), is_certain
             if is_constant and len(shown) >= MANY_COLUMNS:  # "Max score" over 100s states the scale
-                is_top = "maximum" in label.statistics and shown[0] >= np.nanmax(
-                    self._values[group]
-                )
-                is_foot = "minimum" in label.statistics and shown[0] <= np.nanmin(
-                    self._values[group]
-                )
+                raters = self._values[group]
+                is_top = "maximum" in label.statistics and shown[0] >= np.nanmax(raters)
+                is_foot = "minimum" in label.statistics and shown[0] <= np.nanmin(raters)
                 if is_top or is_foot:
                     yield None, True
         for match in (*panel.matches(candidate, _UNLABELLED), *panel.fitted_mean(candidate)):

@@ -22,8 +22,7 @@ class Match(NamedTuple):
 
     statistic: str
     chance: float  # that a rater would give such a row
-    is_on_grid: bool  # the row is in the raters' own tens, fives, units or decimals
-    has_new_decimals: bool
+    has_new_decimals: bool  # the row has decimals that no rater uses
 
 
 class Candidate:
@@ -96,8 +95,7 @@ class Panel:
     def _match(self, statistic: str, chance: float, row: Candidate) -> Match:
         own_grid = _grid(row.values)
         raters_grid = _grid(self._rows[:_SAMPLE_ROWS])
-        is_on_grid = own_grid >= raters_grid > 0
-        return Match(statistic, chance, is_on_grid, own_grid < min(raters_grid, 1))
+        return Match(statistic, chance, has_new_decimals=own_grid < min(raters_grid, 1))
 
     def _chances(self, row: Candidate, columns: Array) -> Floats:
         """Return the chance, in each column, that a rater gives the value that `row` has."""

@@ -87,8 +87,10 @@ def planned_sentence(plan: PlanResult, output: str) -> str:
     """The HEP as planned, which a reader must not take for a finding."""
     if not plan.context:
         return "" if plan.target is None else f"As rated, it {plan.verdict}."
-    would_be = f"{output} would be {plan.hep:.4g}" if plan.hep is not None else None
-    said = f"As planned, the {would_be or f'interval would be {span_text(plan.interval)}'}"
+    if plan.hep is None:
+        said = f"As planned, the interval would be {span_text(plan.interval)}"
+    else:
+        said = f"As planned, the {output} would be {plan.hep:.4g}"
     if plan.target is not None:
         said += f", which {plan.verdict}"
     return f"{said}. That holds only once the plan is carried out and the context is rated again."

@@ -162,9 +162,8 @@ def _without_header(ledger: Ledger, expected: Expected, keeps_empty: bool) -> La
     first_line = grid.lines(ledger.rows[:1])[0]
     filled = [at for at, text in enumerate(first_line) if text.strip()]
     likely = filled if len(filled) == len(labels) else range(len(grid.columns))
-    Asides(
-        ledger, dict(zip(range(len(labels)), likely, strict=False)), expected
-    ).leave_out_footnotes()
+    likely_columns = dict(enumerate(likely[: len(labels)]))
+    Asides(ledger, likely_columns, expected).leave_out_footnotes()
     rows = ledger.rows
     columns = [at for at, column in enumerate(grid.columns) if column.filled(rows).any()]
     if len(columns) != len(labels) or not are_numbers(first_cells()).any():

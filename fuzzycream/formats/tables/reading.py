@@ -137,11 +137,11 @@ def _require_columns(cells: Cells, schema: TableSchema) -> None:
 
 
 def _settle_rows(cells: Cells, schema: TableSchema, numbers: Floats, options: Options) -> Verdict:
-    roster = cells.roster(schema.label_titles(cells))
     if not schema.may_have_summaries:
         return Verdict([], {}, [], [])
     if options.nodata is not None:
         numbers = np.where(numbers == options.nodata, np.nan, numbers)
+    roster = cells.roster(schema.label_titles(cells))
     return roster.settle(numbers, options.keep_rows, options.drop_rows, options.drops_summaries)
 
 

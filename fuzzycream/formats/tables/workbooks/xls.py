@@ -64,7 +64,7 @@ class Xls(Book):
             width = max(width, len(kinds))
             filled += len(kinds) - kinds.count(xlrd.XL_CELL_EMPTY)
             if xlrd.XL_CELL_TEXT in kinds:
-                texts = filter(str.__instancecheck__, source.row_values(row))
+                texts = [value for value in source.row_values(row) if isinstance(value, str)]
                 self.budget.add_text(sum(map(len, texts)))
         self.budget.add_sheet(source.nrows, width, filled)
 
