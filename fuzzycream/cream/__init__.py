@@ -4,7 +4,7 @@ notes, cognition   the kinds of note; the failure types and the cognitive functi
 context/           conditions, their levels, and batches of contexts
 assessment/        what a method makes of contexts
 model              what every method declares and supplies
-responses/         a model as the analyses see it
-methods/           the methods themselves
 study/             steps, groups and experts, and the quantification of a task
+responses/         a model or a study as the analyses see it
+methods/           the methods themselves
 """

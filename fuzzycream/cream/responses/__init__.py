@@ -1,1 +1,1 @@
-"""A model as the analyses see it: ratings in, and an HEP out, on a logarithmic scale."""
+"""A model or a study as the analyses see it: ratings in, and an HEP out."""
