@@ -10,6 +10,7 @@ import time
 import numpy as np
 
 import fuzzycream as fc
+from fuzzycream.engine import workload
 from fuzzycream.engine.activation.activators import Activator
 from fuzzycream.engine.kernels import block
 from fuzzycream.engine.kernels.jit import kernel
@@ -66,4 +67,5 @@ def ratios(rounds):
 
 
 if __name__ == "__main__":
+    workload.patience = 0
     print(json.dumps(ratios(60)))

@@ -1,4 +1,4 @@
-"""Timing, and the record that `publish.py` turns into docs/performance.md."""
+"""Timing, and the record that `publish.py` turns into pages."""
 
 import json
 import statistics
@@ -9,7 +9,10 @@ from pathlib import Path
 import pytest
 
 import fuzzycream as fc
+from fuzzycream.engine import workload
 from publish import RECORDS, duration, rounded
+
+workload.patience = 0  # time the kernels, whatever ran before
 
 
 @pytest.fixture(scope="session")

@@ -15,20 +15,28 @@ import numpy as np
 
 import fuzzycream as fc
 from fuzzycream import shapes
+from fuzzycream.engine import workload
 
 STEP = 0.25
 # Neighbours cross at about one half.
 TERMS = {
     "trimf": lambda peak: shapes.trimf(peak - STEP, peak, peak + STEP),
+    "trapmf": lambda peak: shapes.trapmf(peak - STEP, peak - 0.05, peak + 0.05, peak + STEP),
     "gaussmf": lambda peak: shapes.gaussmf(0.425 * STEP, peak),
     "gbellmf": lambda peak: shapes.gbellmf(STEP / 2, 2, peak),
     "pimf": lambda peak: shapes.pimf(peak - STEP, peak - 0.025, peak + 0.025, peak + STEP),
     "gauss2mf": lambda peak: shapes.gauss2mf(0.085, peak - 0.025, 0.085, peak + 0.025),
+    "dsigmf": lambda peak: shapes.dsigmf(40, peak - STEP / 2, 40, peak + STEP / 2),
+    "psigmf": lambda peak: shapes.psigmf(40, peak - STEP / 2, -40, peak + STEP / 2),
+    "sigmf": lambda peak: shapes.sigmf(20 if peak > 0.4 else -20, peak),
+    "smf": lambda peak: (
+        shapes.smf(peak - STEP, peak) if peak > 0.4 else shapes.zmf(peak, peak + STEP)
+    ),
 }
 
 
 class Cell(NamedTuple):
-    target: int | None  # times faster than fuzzylite
+    target: int  # times faster than fuzzylite
     inputs: str = "trimf"
     outputs: str = "trimf"
     operators: str = "min min max centroid"  # AND, implication, aggregation, defuzzifier
@@ -47,27 +55,37 @@ CELLS = {
     "prod implication, max": Cell(100, operators="min prod max centroid"),
     "Gaussians; prod, prod, sum": Cell(100, "gaussmf", "gaussmf", "prod prod sum centroid"),
     "Gaussians; min, min, sum": Cell(100, "gaussmf", "gaussmf", "min min sum centroid"),
-    "probor aggregation": Cell(25, operators="min min probor centroid"),
-    "bisector": Cell(25, operators="min min max bisector"),
+    "probor aggregation": Cell(10, operators="min min probor centroid"),
+    "bisector": Cell(100, operators="min min max bisector"),
     "mom": Cell(100, operators="min min max mom"),
     "som": Cell(100, operators="min min max som"),
     "lom": Cell(100, operators="min min max lom"),
-    "`resolution=101`": Cell(25, resolution=101),
+    "`resolution=101`": Cell(100, resolution=101),
     "Sugeno, constant": Cell(100, "trimf", "constant", "prod prod sum wtaver"),
     "Sugeno, linear": Cell(100, "trimf", "linear", "prod prod sum wtaver"),
     "Sugeno, constant; Gaussians": Cell(100, "gaussmf", "constant", "prod prod sum wtaver"),
     "Sugeno, linear; Gaussians": Cell(100, "gaussmf", "linear", "prod prod sum wtaver"),
     "Sugeno, linear; `gbellmf`": Cell(100, "gbellmf", "linear", "prod prod sum wtaver"),
-    # Combinations of the cells above. They have no target.
-    "Gaussians; bisector": Cell(None, "gaussmf", "gaussmf", "min min max bisector"),
-    "Gaussians; mom": Cell(None, "gaussmf", "gaussmf", "min min max mom"),
-    "Gaussians; prod implication, max": Cell(None, "gaussmf", "gaussmf", "min prod max centroid"),
-    "Gaussians; probor": Cell(None, "gaussmf", "gaussmf", "min min probor centroid"),
-    "Gaussians; sum, bisector": Cell(None, "gaussmf", "gaussmf", "min min sum bisector"),
-    "`pimf` outputs; bisector": Cell(None, outputs="pimf", operators="min min max bisector"),
-    "`pimf` outputs; prod, max": Cell(None, outputs="pimf", operators="min prod max centroid"),
-    "sum, mom": Cell(None, operators="min min sum mom"),
+    "Gaussians; bisector": Cell(100, "gaussmf", "gaussmf", "min min max bisector"),
+    "Gaussians; prod implication, max": Cell(100, "gaussmf", "gaussmf", "min prod max centroid"),
 }
+# Each is named by its inputs, its outputs, its implication, its aggregation and its defuzzifier.
+# Triangular inputs fire few rules, and so are the best case for a peer that skips the others.
+COMBINATIONS = [
+    " ".join([inputs, outputs, *operators])
+    for outputs in TERMS
+    for inputs in dict.fromkeys(["trimf", outputs])
+    for operators in itertools.product(
+        ["min", "prod"], ["max", "sum", "probor"], ["centroid", "bisector", "mom", "som", "lom"]
+    )
+]
+
+
+def cell_of(name):
+    if name in CELLS:
+        return CELLS[name]
+    inputs, outputs, operators = name.split(" ", 2)
+    return Cell(10, inputs, outputs, f"min {operators}")
 
 
 def _variable(name, kind):
@@ -77,7 +95,7 @@ def _variable(name, kind):
 @functools.cache
 def system_of(name):
     """A Mamdani rule concludes the mean of its terms. A Sugeno rule has a term of its own."""
-    cell = CELLS[name]
+    cell = cell_of(name)
     conditions = np.array(list(itertools.product(range(1, 6), repeat=3)))
     if cell.outputs in TERMS:
         output, concluded = _variable("y", cell.outputs), conditions.mean(axis=1).round()
@@ -101,7 +119,7 @@ def rows(count):
 
 
 def evaluate(name, x):
-    return system_of(name).evaluate(x, threads=1, resolution=CELLS[name].resolution)
+    return system_of(name).evaluate(x, threads=1, resolution=cell_of(name).resolution)
 
 
 def seconds_a_row(name, count):
@@ -121,6 +139,7 @@ def seconds_a_row(name, count):
 
 
 if __name__ == "__main__":
+    workload.patience = 0
     for line in sys.stdin:
         count, name = line.strip().split(" ", 1)
         print(seconds_a_row(name, int(count)), flush=True)

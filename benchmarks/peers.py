@@ -19,6 +19,7 @@ class Fuzzylite:
         self._folder, self._count = folder, len(x)
         self._fis, self._rows, self._fll = (folder / name for name in ("s.fis", "in.fld", "s.fll"))
         fc.write_fis(system, self._fis)
+        self._fll.unlink(missing_ok=True)
         np.savetxt(self._rows, x)
 
     def results(self):

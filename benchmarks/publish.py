@@ -1,4 +1,4 @@
-"""Turn the benchmarks' records into the tables and the figure of docs/performance.md."""
+"""Turn the benchmarks' records into docs/performance.md, its figure, and results.md."""
 
 import json
 import os
@@ -24,6 +24,15 @@ PEERS = [
     ("ferrifuzz", "all"),
     ("fuzzylite", "one"),
     ("scikit-fuzzy", "one"),
+]
+
+# The tables that users see, in order. The others, and our targets, go to results.md.
+FOR_USERS = [
+    "Ma's model against two naive loops",
+    "Every kind of system",
+    "The worst case",
+    "Without kernels",
+    "Other engines",
 ]
 
 Figures = dict[str, float]
@@ -58,18 +67,26 @@ def machine() -> str:
     )
 
 
-def sections(records: list[dict]) -> str:
-    targets = [row for record in records for row in record["targets"]]
-    parts = [machine(), "## Targets", markdown(["Measure", "Measured", "Target"], targets)]
+def sections(records: list[dict]) -> dict[str, str]:
+    """Each table's Markdown, by its title."""
     by_title = defaultdict(list)
     for record in records:
         for table in record["tables"]:
             by_title[table["title"]].append(table)
+    targets = [row for record in records for row in record["targets"]]
+    found = {"Targets": "## Targets\n\n" + markdown(["Measure", "Measured", "Target"], targets)}
     for title, tables in by_title.items():
         notes = dict.fromkeys(table["note"] for table in tables if table["note"])
         rows = [row for table in tables for row in table["rows"]]
-        parts += [f"## {title}", *notes, markdown(tables[0]["header"], rows)]
-    return "\n\n".join(parts)
+        found[title] = "\n\n".join([f"## {title}", *notes, markdown(tables[0]["header"], rows)])
+    return found
+
+
+def rewrite(page: Path, parts: list[str]) -> None:
+    before, rest = page.read_text("utf-8").split(START)
+    body = "\n\n".join(parts)
+    page.write_text(f"{before}{START}\n{body}\n{END}{rest.split(END)[1]}", "utf-8")
+    print(body)
 
 
 def _dots(ax: Axes, title: str, times: Figures) -> None:
@@ -134,10 +151,9 @@ def draw(t: Figures) -> Figure:
 def main() -> None:
     records = [json.loads(path.read_text("utf-8")) for path in RECORDS.glob("*.json")]
     records.sort(key=lambda record: record["order"])
-    page, body = ROOT / "docs/performance.md", sections(records)
-    before, rest = page.read_text("utf-8").split(START)
-    page.write_text(f"{before}{START}\n{body}\n{END}{rest.split(END)[1]}", "utf-8")
-    print(body)
+    found = sections(records)
+    rewrite(ROOT / "docs/performance.md", [machine(), *(found.pop(title) for title in FOR_USERS)])
+    rewrite(ROOT / "benchmarks/results.md", list(found.values()))
     times = {key: seconds for record in records for key, seconds in record["times"].items()}
     (ROOT / "figures/benchmarks.png").write_bytes(style.render(draw(times), "png"))
 

@@ -1,7 +1,6 @@
 """Whole commands: start-up, the first compile, large tables and large grids."""
 
 import os
-import sys
 from functools import partial
 
 import numpy as np
@@ -30,18 +29,18 @@ def sites(count):
     return frame
 
 
-def test_first_run(measure, publish, tmp_path):
-    first = partial(run, ASSESS, NUMBA_CACHE_DIR=str(tmp_path))
-    seconds = measure("first run", first, rounds=1, warm=False)
-    publish_command(publish, "`assess`, the first run, which compiles", seconds)
-
-
-def test_start_up(measure_in_turn, publish):
-    commands = {"import numba": [sys.executable, "-c", "import numba"], "assess": ASSESS}
-    times = measure_in_turn({key: (partial(run, c), 1) for key, c in commands.items()}, rounds=9)
-    ratio = times["assess"] / times["import numba"]
-    publish.target('Time of `assess` over `python -c "import numba"`', ratio, "≤ 2.5")
-    publish_command(publish, "`assess`, later runs", times["assess"])
+def test_a_first_answer(measure_in_turn, publish, tmp_path_factory):
+    levels = [each.levels[0].name for each in fc.load_model("hollnagel-basic").conditions]
+    calls = {
+        "first": lambda: run(ASSESS, NUMBA_CACHE_DIR=str(tmp_path_factory.mktemp("cache"))),
+        "later": partial(run, ASSESS),
+        "levels": partial(run, [*FUZZYCREAM, "assess", *levels, "-m", "hollnagel-basic"]),
+    }
+    times = measure_in_turn({key: (call, 1) for key, call in calls.items()}, rounds=9)
+    for key, what in (("first", "the very first `assess`"), ("later", "a later `assess`")):
+        ratio = times[key] / times["levels"]
+        publish.target(f"Time of {what}, over one by a method of levels", ratio, "≤ 2")
+    publish_command(publish, "`assess`, one context, with nothing compiled", times["first"])
 
 
 def test_a_task_in_doubt(measure_in_turn, publish, tmp_path):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 PROGRAM = """
 import time, numpy as np, fuzzycream as fc, fuzzycream.engine.evaluator, matrix
+fuzzycream.engine.workload.patience = 0
 subject = {subject}
 start = time.process_time()
 subject(np.full((100, {width}), 0.4), {options})
@@ -18,14 +19,12 @@ CELLS = [
     "`gbellmf` inputs and outputs",
     "prod, prod, sum",
     "Gaussians; min, min, sum",
-    "prod implication, max",
     "probor aggregation",
     "bisector",
     "mom",
     "Sugeno, linear; `gbellmf`",
-    "Gaussians; sum, bisector",
-    "`pimf` outputs; prod, max",
-    "sum, mom",
+    "Gaussians; bisector",
+    "trimf trimf min sum mom",
 ]
 
 

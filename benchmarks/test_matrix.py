@@ -39,7 +39,7 @@ def check_agreement(name, x, theirs):
     defuzzifier = matrix.system_of(name).operators.defuzzifier
     if defuzzifier in ("som", "mom", "lom"):  # samples can miss a narrow top, and so pick another
         assert np.quantile(errors, 0.9) < 0.011, name
-    elif matrix.CELLS[name].resolution:  # we sample the range's ends, and they do not
+    elif matrix.cell_of(name).resolution:  # we sample the range's ends, and they do not
         assert errors.max() < 0.005, name
     else:
         allowed = {"centroid": 2e-3, "bisector": 0.011, "wtaver": 1e-5}
@@ -79,30 +79,58 @@ def publish_table(publish, title, found, counts, note):
 
 
 def test_the_matrix(publish, with_avx2, tmp_path):
-    counts, cells = (1, 1000, 500_000), {n: c.target for n, c in matrix.CELLS.items() if c.target}
-    found = {name: timed(name, counts, ROUNDS, with_avx2, tmp_path) for name in cells}
+    counts = (1, 1000, 200_000)
+    found = {name: timed(name, counts, ROUNDS, with_avx2, tmp_path) for name in matrix.CELLS}
     note = (
         "Each system has 3 inputs of 5 terms, and 125 rules. Unless its name says otherwise, it "
         "has triangles, min for AND and implication, max aggregation and the centroid. Sugeno "
         "systems use prod and `wtaver`, with a term a rule. The batch columns say how many times "
         "faster we are than fuzzylite 6, which takes the same time a row in any batch. The other "
-        f"columns are for the largest batch. pyfuzzylite is given arrays of {PEER_ROWS} rows. Both "
-        "peers sample a Mamdani output at 100 points, where we are exact. All use one thread."
+        f"columns are for the largest batch. pyfuzzylite is given arrays of {PEER_ROWS} rows."
     )
     publish_table(publish, "Every kind of system", found, counts, note)
-    kinds = {100: "the matrix", 25: "bisector, probor and `resolution=101`"}
-    for target, kind in kinds.items():
-        chosen = [found[name] for name in cells if cells[name] == target]
-        for side, vectors in ((counts[-1], ""), ("avx2", ", AVX2")):
-            worst = min(t["fuzzylite"] / t[side] for t in chosen)
-            publish.target(f"Speed over fuzzylite, worst of {kind}{vectors}", worst, f"≥ {target}")
+    for side, vectors in ((counts[-1], ""), ("avx2", ", AVX2")):
+        ratios = {name: t["fuzzylite"] / t[side] for name, t in found.items()}
+        missed = [name for name in ratios if ratios[name] < matrix.CELLS[name].target]
+        for name in missed:
+            target = f"≥ {matrix.CELLS[name].target}"
+            publish.target(f"Speed over fuzzylite{vectors}: {name}", ratios[name], target)
+        rest = [ratios[n] for n, c in matrix.CELLS.items() if c.target == 100 and n not in missed]
+        publish.target(f"Speed over fuzzylite{vectors}: worst of the rest", min(rest), "≥ 100")
 
 
-def test_combinations(publish, with_avx2, tmp_path):
-    counts, names = (1, 1000), [name for name, cell in matrix.CELLS.items() if not cell.target]
-    found = {name: timed(name, counts, 3, with_avx2, tmp_path) for name in names}
+def test_every_combination(publish, with_avx2, tmp_path):
+    """One quick round finds the slowest, which are then timed with care."""
+    count = 4000
+
+    def ratios(name, rounds, sides):
+        theirs = Fuzzylite(matrix.system_of(name), matrix.rows(40 * rounds), tmp_path / name)
+        times = [
+            [theirs.seconds_a_row(), *(side(name, count) for side in sides)] for _ in range(rounds)
+        ]
+        peer, *ours = np.median(times, axis=0)
+        return ours[0], peer, *(float(peer / each) for each in ours)
+
+    quick = {}
+    for name in matrix.COMBINATIONS:
+        (tmp_path / name).mkdir()
+        quick[name] = ratios(name, 1, [matrix.seconds_a_row])[2]
+    slowest = sorted(quick, key=quick.get)[:25]
+    found = {name: ratios(name, ROUNDS, [matrix.seconds_a_row, with_avx2]) for name in slowest}
+    quick |= {name: each[2] for name, each in found.items()}
+    rows = [
+        [*name.split(), duration(ours), duration(peer), *over]
+        for name, (ours, peer, *over) in sorted(found.items(), key=lambda row: row[1][2])[:4]
+    ]
+    header = ["Inputs", "Outputs", "Implication", "Aggregation", "Defuzzifier"]
+    header += ["Ours, a row", "fuzzylite, a row", "Ratio", "AVX2"]
     note = (
-        "These combine the cells above, and are integrated or searched one row at a time. Where "
-        "that is too slow, `resolution=` samples the output as the peers do."
+        f"These are the slowest of {len(quick)} combinations of {len(matrix.TERMS)} shapes, two "
+        f"implications, three aggregations and five defuzzifiers, in batches of {count:,}. The "
+        f"median combination is {np.median(list(quick.values())):.0f} times faster than fuzzylite, "
+        f"and {sum(ratio < 10 for ratio in quick.values())} are less than 10 times faster."
     )
-    publish_table(publish, "Slower combinations", found, counts, note)
+    publish.table("The worst case", header, rows, note)
+    for column, vectors in ((2, ""), (3, ", AVX2")):
+        worst = min(each[column] for each in found.values())
+        publish.target(f"Speed over fuzzylite{vectors}: worst combination", worst, "≥ 10")

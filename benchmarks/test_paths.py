@@ -35,7 +35,7 @@ def test_against_both_baselines(publish):
         command = [sys.executable, Path(baselines.__file__)]
         found["AVX2 only"] = json.loads(subprocess.check_output(command, env=environment))
     for name, each in found.items():
-        target = "≥ 25,000" if name == "AVX-512" else "≥ 15,000"
+        target = "≥ 40,000" if name == "AVX-512" else "≥ 25,000"
         publish.target(f"Speed of Ma's model over naive, {name}", each["over naive"], target)
     publish.table(
         "Ma's model against two naive loops",
@@ -164,7 +164,9 @@ def test_threads_against_processes(measure_in_turn, ma, publish):
 
 
 def test_memory(publish):
-    start = "import numpy as np, fuzzycream as fc; m = fc.load_model(); m.hep(np.ones((999, 10))); "
+    start = (
+        "import numpy as np, fuzzycream as fc; m = fc.load_model(); m.hep(np.ones((10**5, 10))); "
+    )
     start += "x = np.full((10**7, 10), 57.0); "
     used, bare = (
         peak_megabytes([sys.executable, "-c", start + last])

@@ -1,12 +1,13 @@
 """What a system's front door costs: one row, and one step of a tuning loop."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 
 import fuzzycream as fc
 from fuzzycream.shapes import constant, gaussmf, trimf
-from samples import CASE
+from samples import CASE, uniform
 from workloads import full_table
 
 CALLS, STEPS = 2000, 50
@@ -47,6 +48,38 @@ def test_one_row(ma, measure_in_turn, publish):
         ["125 rules", "Time", "Over `model.hep`"],
         [(name, publish.duration(time), time / hep) for name, time in rows],
     )
+
+
+def test_one_row_by_name(measure_in_turn, publish):
+    system = full_table(3, 5)
+    row = [0.3, 0.55, 0.8]
+    named = dict(zip(["x0", "x1", "x2"], row, strict=True))
+    calls = {
+        "evaluate": (lambda: [system.evaluate(row) for _ in range(CALLS)], CALLS),
+        "apply": (lambda: [system.apply(named) for _ in range(CALLS)], CALLS),
+    }
+    times = measure_in_turn(calls, rounds=15)
+    ratio = times["apply"] / times["evaluate"]
+    publish.target("One row through `apply` with a mapping, over `evaluate`", ratio, "≤ 2")
+
+
+def test_the_plain_evaluator(ma, measure_in_turn, publish):
+    x = uniform(1000)
+    table = full_table(3, 5)
+    einstein_and = table.replace(and_method="einstein")
+    einstein_sum = table.replace(aggregation="einstein")
+    ways = {
+        "Ma's model, before it is compiled": partial(ma.hep, method="plain", threads=1),
+        "125 rules, before they are compiled": partial(table.evaluate, method="plain", threads=1),
+        "125 rules, Einstein's AND": partial(einstein_and.evaluate, threads=1),
+        "125 rules, Einstein's aggregation": partial(einstein_sum.evaluate, threads=1),
+    }
+    rows = []
+    for name, call in ways.items():
+        own = x if name.startswith("Ma") else x[:, :3] / 100
+        calls = {"plain 1": (partial(call, own[0]), 1), "plain": (partial(call, own), len(own))}
+        rows.append([name, *map(publish.duration, measure_in_turn(calls, rounds=5).values())])
+    publish.table("Without kernels", ["System", "One row", "A row, among 1,000"], rows)
 
 
 def test_a_tuning_step(measure_in_turn, publish):

@@ -1,7 +1,7 @@
 """A fuzzy inference system, as its users meet it."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -9,19 +9,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fuzzycream._core.basics import Floats, PicklesFields, lazy, whole_number
-from fuzzycream._core.inputs.batch import Batch
+from fuzzycream._core.inputs.batch import Batch, plain_values
 from fuzzycream._core.inputs.schema import Schema
 from fuzzycream._core.names import choose, counted, listed
 from fuzzycream.engine import policies
 from fuzzycream.engine.checks.findings import Findings, check
 from fuzzycream.engine.explain import Explanation
 from fuzzycream.engine.output.stages import DEFUZZIFIERS
-from fuzzycream.engine.policies import ERROR, PLAIN, WARN, NoRule
+from fuzzycream.engine.policies import ERROR, USUAL, WARN, NoRule
 from fuzzycream.engine.settings import Settings
 from fuzzycream.engine.trace import Trace
+from fuzzycream.errors import warn
 from fuzzycream.fuzzy import parts
 from fuzzycream.fuzzy.definition import Definition
-from fuzzycream.fuzzy.operators import CHOICES, Operators, is_sugeno
+from fuzzycream.fuzzy.operators import Operators, choices, is_sugeno
 from fuzzycream.fuzzy.rule_text import RuleTexts, rules_as_text
 from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.sugeno import has_sugeno_terms
@@ -32,12 +33,27 @@ if TYPE_CHECKING:
     from fuzzycream.engine.evaluator import Evaluator
     from fuzzycream.engine.plan import Plan
 
-OPERATORS: dict[str, Iterable[str]] = {**CHOICES, "defuzzifier": DEFUZZIFIERS}
+_MIN: str = policies.Default("min")
+_MAX: str = policies.Default("max")
 _LONGEST_CHAIN = 32  # of systems that `replace` made and nobody ran, each of which holds the last
 
 
-def _operator(role: str, name: object, choices: Iterable[str]) -> str:
-    return name if type(name) is str and name in choices else choose(role, name, choices)
+def operator_names(role: str) -> Collection[str]:
+    """What may be given for one of the five `Operators`."""
+    return DEFUZZIFIERS if role == "defuzzifier" else choices(role)
+
+
+def _operator(role: str, name: object) -> str:
+    known = operator_names(role)
+    return str(name) if isinstance(name, str) and name in known else choose(role, name, known)
+
+
+def _warn_if_ignored(role: str, given: str, used: Operators) -> None:
+    if not isinstance(given, policies.Default) and _operator(role, given) != getattr(used, role):
+        warn(
+            f'{role}="{given}" is ignored, because Sugeno rules are always scaled and then summed. '
+            "Leave it out, or give the outputs fuzzy sets."
+        )
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -58,13 +74,16 @@ class System(PicklesFields):
         "weight" and "connective". Or MATLAB's rule array, with a row for each rule: a term number
         for each input and then each output (from 1; 0 for none; negative for NOT), which a weight
         and 1 (AND) or 2 (OR) may follow.
-    and_method : {"min", "prod"}
-        How "and" joins two grades.
-    or_method : {"max", "probor"}
-        How "or" joins two grades. probor is a + b − ab.
-    implication : {"min", "prod"}
-        Whether a rule's strength clips or scales the set that it concludes. Sugeno rules scale.
-    aggregation : {"max", "sum", "probor"}
+    and_method : {"min", "prod", "bounded", "einstein"}
+        How "and" joins two grades. bounded is max(0, a + b − 1), and einstein is
+        ab / (2 − a − b + ab).
+    or_method : {"max", "probor", "bounded", "einstein"}
+        How "or" joins two grades. probor is a + b − ab, bounded is min(1, a + b), and einstein is
+        (a + b) / (1 + ab).
+    implication : {"min", "prod", "bounded", "einstein"}
+        How a rule's strength acts on the set that it concludes: min clips it, and prod scales it.
+        Sugeno rules scale.
+    aggregation : {"max", "sum", "probor", "bounded", "einstein"}
         How the concluded sets are joined. Sugeno rules are summed.
     defuzzifier : {"centroid", "bisector", "mom", "som", "lom", "wtaver", "wtsum"}
         How the conclusions become one number. The last two are Sugeno's weighted average and
@@ -98,17 +117,19 @@ class System(PicklesFields):
         *,
         and_method: str = "min",
         or_method: str = "max",
-        implication: str = "min",
-        aggregation: str = "max",
+        implication: str = _MIN,
+        aggregation: str = _MAX,
         defuzzifier: str = "centroid",
         name: str = "system",
     ) -> None:
         inputs = parts.checked_variables("input", inputs)
         outputs = parts.checked_variables("output", outputs)
         chosen = and_method, or_method, implication, aggregation, defuzzifier
-        operators = Operators(*map(_operator, OPERATORS, chosen, OPERATORS.values()))
+        operators = Operators(*map(_operator, Operators._fields, chosen))
         rules = parts.checked_rules(rules, inputs, outputs)
         whole = parts.define(inputs, outputs, rules, operators, name)
+        _warn_if_ignored("implication", implication, whole.operators)
+        _warn_if_ignored("aggregation", aggregation, whole.operators)
         vars(self).update(inputs=inputs, outputs=outputs, operators=whole.operators)
         vars(self).update(name=whole.name, definition=whole)
 
@@ -156,8 +177,9 @@ class System(PicklesFields):
         x : array_like, mapping or table
             An array of shape (..., inputs), or values under the inputs' names. Labels decide
             which values belong together.
-        method : {"auto", "diagram", "sparse", "naive"}
-            How to find the fired rules. The methods differ only in speed.
+        method : {"auto", "plain", "diagram", "sparse", "naive"}
+            "plain" runs in NumPy, and the last three are compiled. "auto" starts with the first,
+            and compiles when there is enough work. They differ only in speed and rounding.
         threads : int, optional
             By default, every core that the process may use.
         resolution : int, optional
@@ -196,7 +218,7 @@ class System(PicklesFields):
         # One row takes a few microseconds, so the defaults are recognised before any other work.
         unset = threads is None and resolution is None and like is None
         if unset and method == "auto" and out_of_range is ERROR:
-            how = PLAIN
+            how = USUAL
         else:
             how = policies.settings(method, threads, resolution, out_of_range, like)
         plain = isinstance(missing, str) and missing in ("error", "nan") and nodata is None
@@ -251,12 +273,19 @@ class System(PicklesFields):
         dock  0  3.333333
         yard  5  5.000000
         """
+        names = self.definition.output_names.labels
+        row = plain_values(table, self.definition.input_names.labels)
+        if row is not None and missing is ERROR and nodata is None and like is None:
+            how = policies.settings(method, threads, resolution, out_of_range, like)
+            if no_rule is not WARN:
+                policies.fallbacks(self.definition, no_rule, WARN)
+            results = self.evaluator.one_row(row, how)
+            if results is not None:
+                return dict(zip(names, results.tolist(), strict=False))
         batch = Batch(table, self.schema, missing, nodata)
         how = policies.settings(method, threads, resolution, out_of_range, like)
         columns = map(np.ascontiguousarray, self._run(batch, how, no_rule, like).T)
-        return batch.labels.wrap(
-            dict(zip(self.definition.output_names.labels, columns, strict=True))
-        )
+        return batch.labels.wrap(dict(zip(names, columns, strict=True)))
 
     def explain(
         self,
@@ -368,12 +397,12 @@ class System(PicklesFields):
         if is_sugeno(kept) and not has_sugeno_terms(inputs, outputs):
             kept = Operators(kept.and_method, kept.or_method, "min", "max", "centroid")
         given = and_method, or_method, implication, aggregation, defuzzifier
-        pairs = zip(OPERATORS, kept, given, strict=True)
+        pairs = zip(Operators._fields, kept, given, strict=True)
         system = System(
             inputs,
             outputs,
             rules,
-            **{role: old if new is None else new for role, old, new in pairs},
+            **{role: policies.Default(old) if new is None else new for role, old, new in pairs},
             name=self.name if name is None else name,
         )
         _, depth = vars(self).get("_origin", (None, 0))
@@ -419,7 +448,7 @@ class System(PicklesFields):
         'naive'
         """
         how = policies.settings(method, None, resolution, ERROR, None)
-        return self.evaluator.plan(whole_number("rows", rows, 0), how)
+        return self.evaluator.plan(whole_number("rows", rows, 0), how, will_run=False)
 
     def response(self, output: str | None = None) -> "Response":
         """One output as a function of the inputs, for the analyses."""
@@ -466,10 +495,8 @@ class System(PicklesFields):
 
     @lazy
     def evaluator(self) -> "Evaluator":
-        """The engine that runs the system. It is built on first use, as it needs numba."""
+        """The engine that runs the system. It is built on first use."""
         from fuzzycream.engine.evaluator import Evaluator
 
         origin, _ = vars(self).pop("_origin", (None, 0))  # what `replace` made this system from
-        definition = self.inputs, self.outputs, self.definition.rules, self.operators
-        previous = None if origin is None else origin.evaluator
-        return Evaluator(*definition, previous=previous)
+        return Evaluator(self.definition, None if origin is None else origin.evaluator)

@@ -7,6 +7,11 @@ from hypothesis import HealthCheck, settings
 
 import fuzzycream as fc
 from fuzzycream.cli import main
+from fuzzycream.engine import workload
+
+# Tests use few rows, which would otherwise never reach the kernels. Those of the plain evaluator
+# ask for it by name.
+workload.patience = float(os.environ.get("XXPAT", 0))
 
 settings.register_profile(
     "seeded",

@@ -57,6 +57,14 @@ OPERATORS = {
     "sum": np.add,
     "probor": lambda a, b: a + b - a * b,
 }
+ANDS = OPERATORS | {
+    "bounded": lambda a, b: np.maximum(0, a + b - 1),
+    "einstein": lambda a, b: a * b / (2 - a - b + a * b),
+}
+ORS = OPERATORS | {
+    "bounded": lambda a, b: np.minimum(1, a + b),
+    "einstein": lambda a, b: (a + b) / (1 + a * b),
+}
 
 
 def membership(term, x):
@@ -77,7 +85,7 @@ def strengths(inputs, rules, x, and_method="min", or_method="max", **_):
         grades = [
             _signed(t, n, value) for t, n, value in zip(inputs, numbers, x, strict=False) if n
         ]
-        joint = OPERATORS[and_method if connective == 1 else or_method]
+        joint = ANDS[and_method] if connective == 1 else ORS[or_method]
         found.append(weight * float(functools.reduce(joint, grades)))
     return found
 
@@ -87,8 +95,8 @@ def joined(terms, fired, y, implication="min", aggregation="max", **_):
     total = np.zeros_like(y)
     for number, strength in fired:
         if number and strength:
-            implied = OPERATORS[implication](strength, _signed(terms, number, y))
-            total = OPERATORS[aggregation](total, implied)
+            implied = ANDS[implication](strength, _signed(terms, number, y))
+            total = ORS[aggregation](total, implied)
     return total
 
 
@@ -190,7 +198,7 @@ def sugeno(terms, fired, x, defuzzifier="wtaver", **_):
     return moment / total if defuzzifier == "wtaver" else moment
 
 
-HEDGES = {"very": 2, "extremely": 3, "somewhat": 0.5}
+HEDGES = {"very": 2, "extremely": 3, "somewhat": 0.5, "^1.7": 1.7}
 
 
 def truth(condition, inputs, x, **chosen):
@@ -202,4 +210,5 @@ def truth(condition, inputs, x, **chosen):
     grades = [truth(part, inputs, x, **chosen) for part in parts]
     if word == "not":
         return 1 - grades[0]
-    return float(functools.reduce(OPERATORS[chosen[f"{word}_method"]], grades))
+    known = ANDS if word == "and" else ORS
+    return float(functools.reduce(known[chosen[f"{word}_method"]], grades))

@@ -13,7 +13,8 @@ ROOT = Path(__file__).parent.parent
 DATA = Path(__file__).parent / "data"
 CASE = [57, 65, 88, 61, 24, 64, 74, 44, 70, 46]
 IDS = [f"C{number}" for number in range(1, 11)]
-METHODS = ["auto", "diagram", "sparse", "naive"]
+METHODS = ["auto", "diagram", "sparse", "naive"]  # these run kernels, and agree to the last bit
+ALL_METHODS = [*METHODS, "plain"]
 
 
 def uniform(count, width=10, seed=0):

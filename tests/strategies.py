@@ -62,6 +62,24 @@ operators = st.fixed_dictionaries(
         "aggregation": st.sampled_from(["max", "sum", "probor"]),
     }
 )
+all_operators = st.fixed_dictionaries(
+    {
+        "and_method": st.sampled_from(["min", "prod", "bounded", "einstein"]),
+        "or_method": st.sampled_from(["max", "probor", "bounded", "einstein"]),
+        "implication": st.sampled_from(["min", "prod", "bounded", "einstein"]),
+        "aggregation": st.sampled_from(["max", "sum", "probor", "bounded", "einstein"]),
+    }
+)
+# Each comes within rounding of 1, or of 0, well inside the range.
+steep = st.sampled_from([-40.0, -8.0, 5.0, 8.0, 40.0])
+SATURATING = {
+    "sigmf": st.tuples(steep, inside),
+    "dsigmf": st.tuples(steep, inside, steep, inside),
+    "psigmf": st.tuples(steep, inside, steep, inside),
+    "gbellmf": st.tuples(width, st.sampled_from([6.0, 25.0]), inside),
+    "gauss2mf": st.tuples(width, inside, width, inside),
+    "smf": _ordered(2),
+}
 
 
 def terms(shapes, most=4):
@@ -101,7 +119,7 @@ def sugeno_terms(input_count):
 
 def conditions(inputs):
     """Nested conditions, in the form that `reference.truth` takes."""
-    hedge = st.sampled_from(["", "", "very", "somewhat", "extremely"])
+    hedge = st.sampled_from(["", "", "very", "somewhat", "extremely", "^1.7"])
     leaf = st.one_of(
         st.tuples(st.just("is"), st.just(at), st.integers(0, len(each) - 1), hedge)
         for at, each in enumerate(inputs)

@@ -1,4 +1,4 @@
-"""Sobol indices of the output on its scale, by SciPy's estimator (Saltelli et al. 2010)."""
+"""Sobol indices of the output on its scale, by the estimators of Saltelli et al. (2010)."""
 
 import math
 from dataclasses import dataclass
@@ -123,7 +123,7 @@ class Sensitivity(AnalysisResult):
 class _Replicate(NamedTuple):
     """The result of one scrambling of the design."""
 
-    indices: Floats  # the first-order indices, and then the total ones
+    parts: Floats  # of the variance: each input's first-order part, and then its total one
     variance: float
     lowest: float
     highest: float
@@ -143,8 +143,6 @@ def _design_values(response: Response, a: Floats, b: Floats) -> Floats:
 
 
 def _replicate(response: Response, a: Floats, b: Floats, no_rule: float | None) -> _Replicate:
-    from scipy.stats import sobol_indices
-
     values = _design_values(response, a, b)
     silent = np.isnan(values)
     if silent.any():
@@ -155,16 +153,16 @@ def _replicate(response: Response, a: Floats, b: Floats, no_rule: float | None) 
             raise FuzzyCreamError(UNDEFINED_VARIANCE(percent=silent.mean() * 100, point=point))
         values[silent] = no_rule
     scaled = response.scale.position(values)
-    indices = np.zeros((2, len(values) - 2))
+    parts = np.zeros((2, len(values) - 2))
     variance = 0.0
+    # A rare event may show only at the mixed points. Leaving those out would bias the totals.
+    if np.ptp(scaled) > _FLAT:
+        at_a, at_b, *mixed = scaled - scaled[:2].mean()
+        changes = np.array(mixed) - at_a
+        parts = np.array([(at_b * changes).mean(axis=1), (changes**2).mean(axis=1) / 2])
     if np.ptp(scaled[:2]) > _FLAT:
         variance = float(scaled[:2].var())
-        # SciPy fails on a single input, so add one more, which has no effect.
-        mixed = scaled[[*range(2, len(scaled)), 0], None]
-        outputs = {"f_A": scaled[:1], "f_B": scaled[1:2], "f_AB": mixed}
-        found = sobol_indices(func=outputs, n=values.shape[1])
-        indices = np.array([found.first_order, found.total_order])[:, :-1]
-    return _Replicate(indices, variance, values.min(), values.max(), int(silent.sum()))
+    return _Replicate(parts, variance, values.min(), values.max(), int(silent.sum()))
 
 
 def _pooled(runs: list[_Replicate], is_flat: bool) -> Floats:
@@ -175,15 +173,15 @@ def _pooled(runs: list[_Replicate], is_flat: bool) -> Floats:
     """
     from scipy.stats import t
 
-    weights = np.array([run.variance for run in runs])[:, None, None]
-    weighted = np.array([run.indices for run in runs]) * weights
-    estimate = np.zeros(weighted.shape[1:])
-    margin = np.full(weighted.shape[1:], 0.0 if is_flat else 1.0)
-    if np.count_nonzero(weights):
-        estimate = weighted.sum(axis=0) / weights.sum()
-    if np.count_nonzero(weights) > 1:
+    variances = np.array([run.variance for run in runs])[:, None, None]
+    parts = np.array([run.parts for run in runs])
+    estimate = np.zeros(parts.shape[1:])
+    margin = np.full(parts.shape[1:], 0.0 if is_flat else 1.0)
+    if np.count_nonzero(variances):
+        estimate = parts.sum(axis=0) / variances.sum()
+    if np.count_nonzero(variances) > 1:
         all_but_one = ~np.eye(len(runs), dtype=bool)
-        without = [weighted[kept].sum(axis=0) / weights[kept].sum() for kept in all_but_one]
+        without = [parts[kept].sum(axis=0) / variances[kept].sum() for kept in all_but_one]
         freedom = len(runs) - 1
         margin = t.ppf(0.975, freedom) * np.sqrt(freedom * np.var(without, axis=0))
     return np.stack([estimate, estimate - margin, estimate + margin], axis=-1)
@@ -223,8 +221,8 @@ def sensitivity(
 ) -> Sensitivity:
     """Estimate each input's share of the variance of log10 HEP, or of a system's output.
 
-    These are Sobol indices, with the inputs taken as uniform and independent. The estimator is
-    SciPy's `sobol_indices`, which follows Saltelli et al. (2010).
+    These are Sobol indices, with the inputs taken as uniform and independent. The estimators are
+    those of Saltelli et al. (2010).
 
     Parameters
     ----------

@@ -18,7 +18,7 @@ from fuzzycream.analysis.scales import LinearScale
 from fuzzycream.analysis.words import Words
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.definition import Definition
-from fuzzycream.fuzzy.operators import is_sugeno
+from fuzzycream.fuzzy.operators import is_max_min_centroid, is_sugeno, logic_of
 from fuzzycream.fuzzy.sugeno import coefficients
 
 if TYPE_CHECKING:
@@ -26,7 +26,8 @@ if TYPE_CHECKING:
 
 
 def tabled_rules(evaluator: "Evaluator") -> Tabled | None:
-    """The rules as a table with its decision diagram, if they form one."""
+    """The rules as a table with its decision diagram, if they form one, for a search."""
+    evaluator.expect_many_rows()
     if evaluator.table is None or evaluator.diagram is None:
         return None
     return Tabled(evaluator.table, evaluator.diagram)
@@ -87,8 +88,8 @@ def _strongest_rule(system: Definition, output: int, rules: Tabled) -> Strongest
     terms = rules.table.consequents[outcomes, output]
     has_plain_rules = (terms >= 0).all() and (rules.table.weights[outcomes][terms > 0] == 1).all()
     operators = system.operators
-    steps = operators.and_method, operators.implication, operators.aggregation
-    if not has_plain_rules or steps != ("min", "min", "max") or operators.defuzzifier != "centroid":
+    is_max_min = logic_of(operators).and_method.selects and is_max_min_centroid(operators)
+    if not has_plain_rules or not is_max_min:
         return None
     variable = system.outputs[output]
     return StrongestRule(

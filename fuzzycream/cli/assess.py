@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from fuzzycream.cli import options
+from fuzzycream.engine.settings import METHODS
 from fuzzycream.errors import FuzzyCreamError
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ class _MethodOrModel(click.Choice):  # type: ignore[type-arg]  # not generic in 
 @options.missing_options
 @click.option(
     "--method",
-    type=_MethodOrModel(options.ENGINE_METHODS),
+    type=_MethodOrModel(METHODS),
     default="auto",
     metavar="NAME|FILE",
     help="The same as --model. Or how the engine finds the fired rules, which changes only the "
@@ -113,7 +114,7 @@ def assess(
     from fuzzycream.cli.output import Destination
     from fuzzycream.formats.toml.model_file import load_model
 
-    if method not in options.ENGINE_METHODS:
+    if method not in METHODS:
         model = options.one_model(model, method)
         method = "auto"
     loaded = load_model(model)

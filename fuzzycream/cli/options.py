@@ -9,6 +9,7 @@ import click
 from click.core import ParameterSource
 
 from fuzzycream._core.names import quoted
+from fuzzycream.engine.settings import METHODS
 from fuzzycream.errors import FuzzyCreamError
 
 if TYPE_CHECKING:
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|nan|inf(inity)?)", re.IGNORECASE)
 FORMATS = ("table", "csv", "json", "xlsx")
-ENGINE_METHODS = ("auto", "diagram", "sparse", "naive")
 
 
 class ScoresCommand(click.Command):
@@ -116,7 +116,7 @@ report_chinese_option = click.option(
 )
 method_option = click.option(
     "--method",
-    type=click.Choice(ENGINE_METHODS),
+    type=click.Choice(METHODS),
     default="auto",
     help="How to find the fired rules. Only the speed differs.",
 )

@@ -1,29 +1,35 @@
 """A system made ready to run. It makes plans, and has the one batch path and one-row path."""
 
 import dataclasses
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats
+from fuzzycream._core.basics import Floats, lazy
 from fuzzycream._core.inputs.batch import Batch, InvalidInput, plain_row
 from fuzzycream._core.names import choose
-from fuzzycream.engine.activation.costs import Costs
+from fuzzycream.engine import workload
 from fuzzycream.engine.activation.diagram import Diagram
-from fuzzycream.engine.activation.grader import Grader
-from fuzzycream.engine.activation.rulebase import RuleBase
-from fuzzycream.engine.output.stages import output_stage
+from fuzzycream.engine.output.stages import compiled_stage, plain_stage
+from fuzzycream.engine.plain.plan import Activation, PlainPlan
 from fuzzycream.engine.plan import Inference, Plan, Screening
-from fuzzycream.engine.settings import Settings
-from fuzzycream.engine.stage import Stage
+from fuzzycream.engine.powers import exact_logs
+from fuzzycream.engine.settings import METHODS, Settings
+from fuzzycream.engine.stage import Output, Stage
 from fuzzycream.engine.threads import run_chunks, thread_count
-from fuzzycream.fuzzy.operators import Operators
+from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.rules import RuleList, RuleTable
-from fuzzycream.fuzzy.variable import Variable
 
-METHODS = ("auto", "sparse", "naive", "diagram")
+if TYPE_CHECKING:
+    from fuzzycream.engine.activation.costs import Costs
+    from fuzzycream.engine.activation.rulebase import RuleBase
+
 DEFAULT = Settings()
+# What the compiled activators need.
+_COMPILED_OPERATORS = {"and_method": ("min", "prod"), "or_method": ("max", "probor")}
+_TOO_FEW_ROWS = "there are too few rows so far to repay loading the kernels"
 _FLOAT64 = np.dtype(np.float64)
 _MOST_REMEMBERED = 8
 _MOST_UNMERGED = 2000  # with more rules, merging them afresh for new weights repays its time
@@ -36,21 +42,14 @@ class Evaluator:
     the rules, and the output stages, as far as these are the same.
     """
 
-    def __init__(
-        self,
-        inputs: Sequence[Variable],
-        outputs: Sequence[Variable],
-        rules: RuleList | RuleTable,
-        operators: Operators,
-        previous: "Evaluator | None" = None,
-    ) -> None:
-        self._inputs, self._outputs, self._rules = inputs, outputs, rules
-        self._operators, self._may_merge = operators, True
-        self._row_shape = (len(inputs),)
-        self._stages: dict[int | None, dict[str, Stage]] = {}  # by resolution
+    def __init__(self, system: Definition, previous: "Evaluator | None" = None) -> None:
+        self._system = system
+        self._may_merge = True
+        self._row_shape = (len(system.inputs),)
+        self._stages: dict[tuple[int | None, bool], dict[str, Stage]] = {}
         self._rule_bases: dict[tuple[str, bool], RuleBase] = {}  # by need and `_may_merge`
         self._costs: dict[RuleBase, Costs] = {}
-        self._plans: dict[tuple[Any, ...], Plan] = {}
+        self._plans: dict[tuple[Any, ...], Any] = {}
         self._last_single: tuple[Settings, Plan] | None = None
         if previous is not None:
             self._share(previous)
@@ -66,25 +65,24 @@ class Evaluator:
         """The decision diagram of `table`, or None."""
         return self._rule_base(None).diagram
 
-    def plan(self, count: int, how: Settings = DEFAULT) -> Plan:
-        """Return the plan for a batch of `count` rows."""
-        method, reason = how.method, "it was asked for"
+    def expect_many_rows(self) -> None:
+        """Move to the kernels now, as a search that makes many small calls soon would."""
+        workload.spend(self._kind(None), workload.patience)
+
+    def plan(self, count: int, how: Settings = DEFAULT, will_run: bool = True) -> Plan:
+        """Return the plan for a batch of `count` rows. If it `will_run`, it counts as work done."""
+        method = how.method
         if type(method) is not str or method not in METHODS:
             method = choose("method", method, METHODS)
-        base = self._rule_base(how.resolution)
-        costs = self._costs.get(base) or self._costs.setdefault(base, Costs(self._inputs, base))
+        if method == "plain":
+            return self._plain_plan("it was asked for", how, compiles_stages=False)
+        if method == "auto" and not self._is_worth_compiling(count, how, will_run):
+            return self._plain_plan(_TOO_FEW_ROWS, how, compiles_stages=False)
+        if not self._lacking:
+            return self._kernel_plan(method, count, how)
         if method == "auto":
-            method, reason = costs.fastest_method(count)
-        key = method, reason, how.resolution, how.power_of_ten
-        if (plan := self._plans.get(key)) is None:
-            grader = Grader(self._inputs, base.only_compares)
-            weights = (base.rules if self._may_merge else self._rules).weights
-            activator = base.activator(method, grader.grading, weights, costs.most_fired)
-            steps = grader, activator, base.conclusions, self._stages_for(how.resolution)
-            fired = min(costs.most_fired, base.rules.count)
-            plan = Plan(method, reason, *steps, how.power_of_ten, fired)
-            _remember(self._plans, key, plan)
-        return plan
+            return self._plain_plan(f"no kernel has {self._lacking}", how, compiles_stages=True)
+        raise FuzzyCreamError(f'method="{method}" cannot run {self._lacking}. Use method="auto".')
 
     def one_row(self, values: Any, how: Settings = DEFAULT) -> Floats | None:
         """Evaluate one plain list or array, for which a batch would take longer to set up.
@@ -93,15 +91,15 @@ class Evaluator:
         `values` is anything else, is invalid or fires no rule: `evaluate` then deals with it.
         """
         is_row = type(values) is np.ndarray and values.shape == self._row_shape
-        row = (
-            values if is_row and values.dtype is _FLOAT64 else plain_row(values, len(self._inputs))
-        )
+        row = values if is_row and values.dtype is _FLOAT64 else plain_row(values, *self._row_shape)
         if row is None:
             return None
         last = self._last_single
         if last is None or last[0] is not how:
             thread_count(how.threads)
-            last = self._last_single = how, self.plan(1, how)
+            last = how, self.plan(1, how, will_run=False)
+            if last[1].reason != _TOO_FEW_ROWS:  # otherwise a later call may take the kernels
+                self._last_single = last
         outputs = last[1].infer_one(row)
         return outputs if outputs is None or getattr(values, "ndim", 1) == 1 else outputs[None]
 
@@ -109,10 +107,11 @@ class Evaluator:
         self, batch: Batch, how: Settings = DEFAULT, activations: bool = False
     ) -> Inference:
         """Evaluate a batch in chunks, on several threads. Keep the activations if asked to."""
-        plan, sets = self.plan(batch.count, how), self._rule_base(how.resolution).conclusions
-        outputs, incomplete = np.empty((batch.count, len(self._outputs))), []
-        keeps = activations and sets.need != "each"
-        kept = np.empty((len(sets.set_of_target), batch.count)) if keeps else None
+        plan = self.plan(batch.count, how)
+        outputs = np.empty((batch.count, len(self._system.outputs)))
+        incomplete = []
+        keeps = activations and plan.set_count is not None
+        kept = np.empty((plan.set_count or 0, batch.count)) if keeps else None
         missing = np.empty(batch.count, dtype=bool) if batch.allows_missing else None
         screening = Screening(batch.allows_missing, batch.nodata, how.out_of_range == "allow")
         if how.out_of_range == "clip":  # a value that is clipped to `nodata` is not missing
@@ -137,44 +136,139 @@ class Evaluator:
         run_chunks(work, batch.count, plan.chunk_size, thread_count(how.threads), plan.nanoseconds)
         return Inference(outputs, kept, not incomplete, missing)
 
-    def _stages_for(self, resolution: int | None) -> dict[str, Stage]:
-        if (stages := self._stages.get(resolution)) is None:
-            negates = [bool((column < 0).any()) for column in self._rules.consequents.T]
-            stages = {
-                variable.name: output_stage(variable, self._operators, negated, resolution)
-                for variable, negated in zip(self._outputs, negates, strict=True)
-            }
-            _remember(self._stages, resolution, stages)
+    def _is_worth_compiling(self, count: int, how: Settings, will_run: bool) -> bool:
+        kind = self._kind(how.resolution)
+        if workload.is_worth_compiling(kind, 0):
+            return True
+        plain = self._plain_plan(_TOO_FEW_ROWS, how, compiles_stages=False)
+        nanoseconds = plain.nanoseconds_a_call + count * plain.nanoseconds
+        is_worth_it = workload.is_worth_compiling(kind, nanoseconds)
+        if will_run:
+            workload.spend(kind, nanoseconds)
+        return is_worth_it
+
+    def _kind(self, resolution: int | None) -> Hashable:
+        """A key that is the same for systems that need much the same kernels."""
+        return self._system.operators, self._shape_kinds, resolution is None
+
+    @lazy
+    def _shape_kinds(self) -> frozenset[str]:
+        variables = (*self._system.inputs, *self._system.outputs)
+        return frozenset(shape.kind for variable in variables for shape in variable.shapes)
+
+    @lazy
+    def _lacking(self) -> str:
+        """The operator that the compiled activators lack, if there is one."""
+        for role, known in _COMPILED_OPERATORS.items():
+            name = getattr(self._system.operators, role)
+            if name not in known:
+                return f'{role}="{name}"'
+        return ""
+
+    def _plain_plan(self, reason: str, how: Settings, compiles_stages: bool) -> PlainPlan:
+        key = "plain", reason, how.resolution, how.power_of_ten
+        plan: PlainPlan | None = self._plans.get(key)
+        if plan is None:
+            stages = self._stages_for(how.resolution, compiles_stages)
+            activation = Activation(self._system, _need(stages))
+            logs = self._exact_logs(how)
+            plan = PlainPlan(
+                "plain", reason, stages, logs, activation.conclusions, self._system, activation
+            )
+            _remember(self._plans, key, plan)
+        return plan
+
+    def _kernel_plan(self, method: str, count: int, how: Settings) -> Plan:
+        base = self._rule_base(how.resolution)
+        costs = self._costs.get(base) or self._new_costs(base)
+        reason = "it was asked for"
+        if method == "auto":
+            method, reason = costs.fastest_method(count)
+        key = method, reason, how.resolution, how.power_of_ten
+        plan: Plan | None = self._plans.get(key)
+        if plan is None:
+            from fuzzycream.engine.activation.grader import Grader
+            from fuzzycream.engine.kernel_plan import KernelPlan
+
+            grader = Grader(self._system.inputs, base.only_compares)
+            weights = (base.rules if self._may_merge else self._system.rules).weights
+            plan = KernelPlan(
+                method,
+                reason,
+                self._stages_for(how.resolution, compiles=True),
+                self._exact_logs(how),
+                base.conclusions,
+                grader,
+                base.activator(method, grader.grading, weights, costs.most_fired),
+                min(costs.most_fired, base.rules.count),
+            )
+            _remember(self._plans, key, plan)
+        return plan
+
+    def _new_costs(self, base: "RuleBase") -> "Costs":
+        from fuzzycream.engine.activation.costs import Costs
+
+        return self._costs.setdefault(base, Costs(self._system.inputs, base))
+
+    def _exact_logs(self, how: Settings) -> Floats | None:
+        return exact_logs(self._system.outputs[0]) if how.power_of_ten else None
+
+    def _stages_for(self, resolution: int | None, compiles: bool) -> dict[str, Stage]:
+        stages = self._stages.get((resolution, compiles))
+        if stages is not None:
+            return stages
+        if compiles:
+            plain = self._stages_for(resolution, compiles=False)
+            stages = {name: compiled_stage(stage) for name, stage in plain.items()}
+        else:
+            system = self._system
+            stages = {}
+            for variable, numbers in zip(system.outputs, system.rules.consequents.T, strict=True):
+                output = Output(variable, system.operators, negates=bool((numbers < 0).any()))
+                stages[variable.name] = plain_stage(output, resolution)
+        _remember(self._stages, (resolution, compiles), stages)
         return stages
 
-    def _rule_base(self, resolution: int | None) -> RuleBase:
-        key = self._stages_for(resolution)[self._outputs[0].name].need, self._may_merge
+    def _rule_base(self, resolution: int | None) -> "RuleBase":
+        key = _need(self._stages_for(resolution, compiles=False)), self._may_merge
         if key not in self._rule_bases:
-            system = self._inputs, self._outputs, self._rules, self._operators
-            self._rule_bases[key] = RuleBase(*system, *key)
+            from fuzzycream.engine.activation.rulebase import RuleBase
+
+            system = self._system
+            parts = system.inputs, system.outputs, system.rules, system.operators
+            self._rule_bases[key] = RuleBase(*parts, *key)
         return self._rule_bases[key]
 
     def _share(self, other: "Evaluator") -> None:
-        mine, theirs = self._rules, other._rules
-        if not np.array_equal(mine.consequents, theirs.consequents):
+        mine = self._system
+        theirs = other._system
+        if not np.array_equal(mine.rules.consequents, theirs.rules.consequents):
             return
-        if self._operators == other._operators and self._outputs == other._outputs:
+        if mine.operators == theirs.operators and mine.outputs == theirs.outputs:
             self._stages = other._stages
         if self._structure() != other._structure():
             return
-        if mine == theirs:
-            self._rule_bases, self._may_merge = other._rule_bases, other._may_merge
+        if mine.rules == theirs.rules:
+            self._rule_bases = other._rule_bases
+            self._may_merge = other._may_merge
         elif (
-            isinstance(mine, RuleList)
-            and mine.count <= _MOST_UNMERGED
-            and dataclasses.replace(mine, weights=theirs.weights) == theirs
+            isinstance(mine.rules, RuleList)
+            and mine.rules.count <= _MOST_UNMERGED
+            and dataclasses.replace(mine.rules, weights=theirs.rules.weights) == theirs.rules
         ):
-            self._rule_bases, self._may_merge = other._rule_bases, False
+            self._rule_bases = other._rule_bases
+            self._may_merge = False
 
     def _structure(self) -> tuple[Any, ...]:
         """All that a `RuleBase` depends on, apart from the rules."""
-        sizes = ([len(each.terms) for each in side] for side in (self._inputs, self._outputs))
-        return *sizes, self._operators.and_method, self._operators.or_method
+        system = self._system
+        sizes = ([len(each.terms) for each in side] for side in (system.inputs, system.outputs))
+        return *sizes, system.operators.and_method, system.operators.or_method
+
+
+def _need(stages: dict[str, Stage]) -> str:
+    """What the stages need. They share a defuzzifier, so they all need the same."""
+    return next(iter(stages.values())).need
 
 
 def _remember(known: dict[Any, Any], key: Any, value: Any) -> None:

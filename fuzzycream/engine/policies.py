@@ -28,13 +28,13 @@ MARK_TAKEN_AS_REAL = NoteKind(
 _SCANNED_ROWS = 16_384
 
 
-class _Default(str):
-    """A default that can be told from the same word given on purpose, which `like` must respect."""
+class Default(str):
+    """A default that can be told from the same word given on purpose."""
 
 
-ERROR: str = _Default("error")
-WARN: str = _Default("warn")
-PLAIN = Settings(range_hint=', or ask for out_of_range="clip" or "allow"')
+ERROR: str = Default("error")
+WARN: str = Default("warn")
+USUAL = Settings(range_hint=', or ask for out_of_range="clip" or "allow"')
 
 NoRule = str | float | Mapping[str, str | float]
 
@@ -60,7 +60,7 @@ def _settings(
     if resolution is not None:
         resolution = whole_number("resolution", resolution, 2, MOST_SAMPLES)
     out_of_range = choose("out_of_range policy", out_of_range, OUT_OF_RANGE)
-    return Settings(method, threads, resolution, out_of_range, PLAIN.range_hint)
+    return Settings(method, threads, resolution, out_of_range, USUAL.range_hint)
 
 
 def fallbacks(definition: Definition, no_rule: Any, default: str | float) -> list[str | float]:

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+METHODS = ("auto", "plain", "diagram", "sparse", "naive")
+
 
 class Settings(NamedTuple):
     """How to evaluate a batch of rows."""

@@ -8,13 +8,23 @@ have a column for each row of the batch, padded to whole blocks. Each method fil
 NaN where a row has no value, and returns True only if there is no such row.
 """
 
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from fuzzycream._core.basics import Floats, Integers
+from fuzzycream.fuzzy.operators import Operators
+from fuzzycream.fuzzy.variable import Variable
+
+
+class Output(NamedTuple):
+    """All that a stage depends on."""
+
+    variable: Variable
+    operators: Operators
+    negates: bool  # whether a rule concludes a NOT of it
 
 
 class Stage(Protocol):
-    """An output stage. It implements only the methods that its `need` calls for."""
+    """An output stage. It implements only the method that its `need` calls for."""
 
     @property
     def need(self) -> str:
@@ -25,7 +35,7 @@ class Stage(Protocol):
         """A few words for a printed plan."""
 
     def nanoseconds(self, fired: float) -> float:
-        """Estimate the time for a row that fires this many rules. It only sizes the chunks."""
+        """Estimate the time for a row that fires this many rules."""
 
 
 class SetStage(Stage, Protocol):
@@ -42,8 +52,3 @@ class RuleStage(Stage, Protocol):
         self, strengths: Floats, sets: Integers, count: int, results: Floats
     ) -> bool:
         """Take strengths of shape (rules, padded rows), and each rule's set, in rising order."""
-
-    def from_firings(
-        self, rows: Integers, sets: Integers, strengths: Floats, count: int, results: Floats
-    ) -> bool:
-        """Take a list of only the rules that fired, in order of row, then set, then rule."""

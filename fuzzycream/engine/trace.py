@@ -4,9 +4,9 @@ Every explanation, report and plot reads a `Trace`. It is plain NumPy, and never
 table, so it also serves tables of far more rules than memory could hold.
 """
 
+import functools
 import heapq
 import itertools
-import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Floats, lazy
-from fuzzycream.engine.activation.walk import Operation, next_layer
-from fuzzycream.engine.output.cells import fine_edges
+from fuzzycream.engine.activation.walk import next_layer
+from fuzzycream.engine.plain.cells import fine_edges
 from fuzzycream.fuzzy.definition import Definition
-from fuzzycream.fuzzy.operators import PAIRWISE, is_sugeno
+from fuzzycream.fuzzy.operators import Logic, Operation, is_sugeno, logic_of
 from fuzzycream.fuzzy.rules import RuleList, RuleTable, set_positions, with_complements
 from fuzzycream.fuzzy.sugeno import coefficients
 from fuzzycream.fuzzy.variable import Variable, term_labels
@@ -43,6 +43,21 @@ class Trace:
     x: Floats
 
     @lazy
+    def _logic(self) -> Logic:
+        return logic_of(self.definition.operators)
+
+    @lazy
+    def _rules(self) -> RuleList | RuleTable:
+        """The rules. A table is listed if its rules cannot be summed, or counted, by outcome."""
+        conjunction = self._logic.and_method
+        needs_list = is_sugeno(self.definition.operators) and not conjunction.scales
+        return (
+            self.definition.rule_list
+            if needs_list or conjunction.cancels
+            else self.definition.rules
+        )
+
+    @lazy
     def grades(self) -> list[Floats]:
         """For each input, the membership of its value in each of its terms."""
         return [v.memberships(at) for v, at in zip(self.definition.inputs, self.x, strict=True)]
@@ -61,20 +76,20 @@ class Trace:
 
         An outcome is as strong as its strongest rule, or in a Sugeno system as their sum.
         """
-        rules = self.definition.rules
+        rules = self._rules
         operators = self.definition.operators
         if np.isnan(self.x).any():  # a missing value fires nothing
             return np.zeros(len(rules.weights))
         if isinstance(rules, RuleList):
             return rules.strengths(self.grades, operators)
-        both = PAIRWISE[operators.and_method]
-        join = PAIRWISE["sum" if is_sugeno(operators) else "max"]
+        both = self._logic.and_method.function
+        join = np.add if is_sugeno(operators) else np.maximum
         return np.asarray(rules.weights * _by_outcome(rules, self.grades, both, join))
 
     @lazy
     def fired_count(self) -> int:
         """How many rules have a strength above 0."""
-        rules = self.definition.rules
+        rules = self._rules
         if isinstance(rules, RuleList) or np.isnan(self.x).any():
             return int(np.count_nonzero(self.strengths))
         counts = _by_outcome(rules, [row > 0 for row in self.grades], operator.mul, operator.add)
@@ -82,7 +97,7 @@ class Trace:
 
     def strongest(self, most: int | None = MOST_EXPLAINED) -> tuple[Firing, ...]:
         """The `most` strongest fired rules, strongest first. None asks for all."""
-        rules = self.definition.rules
+        rules = self._rules
         if isinstance(rules, RuleTable):
             if not self.fired_count:
                 return ()
@@ -92,7 +107,7 @@ class Trace:
         return tuple(map(Firing, (rows + 1).tolist(), terms, self.strengths[rows].tolist(), ends))
 
     def _table_firings(self, table: RuleTable) -> Iterator[Firing]:
-        both: Any = min if self.definition.operators.and_method == "min" else math.prod
+        both = functools.partial(functools.reduce, self._logic.and_method.function)
         for terms, strength in _strongest_combinations(self.grades, both):
             number = 0
             index = 0
@@ -107,7 +122,7 @@ class Trace:
 
     def _conclusions(self, output: int) -> list[tuple[int, float]]:
         """The signed term and the strength of everything that is concluded about an output."""
-        numbers = self.definition.rules.consequents[:, output]
+        numbers = self._rules.consequents[:, output]
         fired = (numbers != 0) & (self.strengths > 0)
         return list(zip(numbers[fired].tolist(), self.strengths[fired].tolist(), strict=True))
 
@@ -138,18 +153,17 @@ class Trace:
     def joined(self, output: int, y: Any) -> Floats:
         """The set that the fired rules make of an output, at the points `y`."""
         variable = self.definition.outputs[output]
-        operators = self.definition.operators
         sets = with_complements(variable.memberships(y))
         total = np.zeros(sets.shape[1:])
         conclusions = self._conclusions(output)
-        if operators.aggregation != "max":  # then each rule counts, and not only the strongest
+        if not self._logic.aggregation.selects:  # then each rule counts, and not only the strongest
             conclusions = [(f.consequents[output], f.strength) for f in self.strongest(None)]
         numbers = np.array([number for number, _ in conclusions], np.int64)
         positions = set_positions(numbers, len(variable.terms)).tolist()
         for position, (number, strength) in zip(positions, conclusions, strict=True):
             if number:
-                implied = PAIRWISE[operators.implication](strength, sets[position])
-                total = PAIRWISE[operators.aggregation](total, implied)
+                implied = self._logic.implication.function(strength, sets[position])
+                total = self._logic.aggregation.function(total, implied)
         return np.asarray(total)
 
 
@@ -187,7 +201,7 @@ def _strongest_combinations(
 
     def entry(ranks: tuple[int, ...], moved: int) -> tuple[float, int, tuple[int, ...], int]:
         values = [row[rank] for row, rank in zip(grades, ranks, strict=True)]
-        return -both(values), sum(ranks), ranks, moved
+        return -float(both(values)), sum(ranks), ranks, moved
 
     # Weakening only inputs at or after the last one weakened reaches each combination once.
     queue = [entry((0,) * len(live), 0)]

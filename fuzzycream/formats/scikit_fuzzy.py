@@ -19,7 +19,7 @@ from fuzzycream.fuzzy.conditions import (
     negation,
     separate_rules,
 )
-from fuzzycream.fuzzy.operators import CHOICES, PAIRWISE
+from fuzzycream.fuzzy.operators import ANDS, ORS, Operator
 from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.statements import Statement, rules_from_statements
 from fuzzycream.fuzzy.variable import Variable
@@ -33,10 +33,10 @@ _ADVICE = {
 }
 
 
-def _recognise(function: Any, known: tuple[str, ...], role: str) -> str:
+def _recognise(function: Any, known: dict[str, Operator], role: str) -> str:
     """Name an operator by the values that it gives, since users pass functions and not names."""
-    for name in known:
-        if all(abs(function(*pair) - PAIRWISE[name](*pair)) < 1e-12 for pair in _PROBES):
+    for name, operator in known.items():
+        if all(abs(function(*pair) - operator.function(*pair)) < 1e-12 for pair in _PROBES):
             return name
     label = getattr(function, "__name__", function)
     raise FuzzyCreamError(f"the {role} {quoted(label)} is not one of: {listed(known)}.")
@@ -102,8 +102,8 @@ class _Translation:
     ors: set[str] = field(default_factory=set)
 
     def condition(self, rule: Any) -> Condition:
-        both = _recognise(rule.and_func, CHOICES["and_method"], "and_func")
-        either = _recognise(rule.or_func, CHOICES["or_method"], "or_func")
+        both = _recognise(rule.and_func, ANDS, "and_func")
+        either = _recognise(rule.or_func, ORS, "or_func")
         return self._node(rule.antecedent, both, either, negated=False)
 
     def _node(self, node: Any, both: str, either: str, negated: bool) -> Condition:
@@ -252,7 +252,7 @@ def from_skfuzzy(
     given = _chosen("input", list(source.antecedents), inputs)
     wanted = _chosen("output", list(source.consequents), outputs)
     for output in source.consequents:
-        _recognise(output.accumulation_method, ("max",), "accumulation_method")
+        _recognise(output.accumulation_method, {"max": ORS["max"]}, "accumulation_method")
     statements, and_method, or_method = _statements(source, given, wanted)
     ours = [_variable(each) for each in given], [_variable(each) for each in wanted]
     return System(

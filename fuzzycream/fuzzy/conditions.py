@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fuzzycream.fuzzy.operators import PAIRWISE, Operators
+from fuzzycream.fuzzy.operators import Operators, logic_of
 
 HEDGES = {"very": 2.0, "extremely": 3.0, "somewhat": 0.5}  # each raises a grade to a power
 MOST_ALTERNATIVES = 10_000
@@ -103,9 +103,10 @@ def grade(
             return grade(operand, grades, operators, opposite) ** exponent
         case Scaled(operand, weight):
             return grade(operand, grades, operators, opposite) * weight
-    name = operators.and_method if isinstance(condition, AllOf) else operators.or_method
+    logic = logic_of(operators)
+    operator = logic.and_method if isinstance(condition, AllOf) else logic.or_method
     parts = (grade(operand, grades, operators, opposite) for operand in condition.operands)
-    return functools.reduce(PAIRWISE[name], parts)
+    return functools.reduce(operator.function, parts)
 
 
 class TooManyAlternatives(Exception):

@@ -4,7 +4,7 @@ A condition follows this grammar, in which "and" binds more tightly than "or":
 
     condition = part, or several joined by "and" and "or"
     part      = INPUT is [MODIFIER ...] TERM  |  [MODIFIER ...] ( condition [with WEIGHT] )
-    MODIFIER  = not | very | somewhat | extremely
+    MODIFIER  = not | very | somewhat | extremely | ^POWER
 """
 
 import itertools
@@ -26,9 +26,9 @@ from fuzzycream.fuzzy.statements import (
 )
 from fuzzycream.fuzzy.variable import Variable
 from fuzzycream.fuzzy.vocabulary import (
-    MODIFIERS,
     MOST_DEPTH,
     Vocabulary,
+    is_modifier,
     modified,
     modifier_of,
     words_of,
@@ -88,7 +88,7 @@ def _condition(words: Words, inputs: Vocabulary, depth: int = 0) -> Condition:
     for keyword, kind in (("or", AnyOf), ("and", AllOf)):
         if len(parts := _split(words, keyword)) > 1:
             return joined(kind, [_condition(part, inputs, depth + 1) for part in parts])
-    if words[-1:] == [")"] and words[0].lower() in MODIFIERS:
+    if words[-1:] == [")"] and is_modifier(words[0]):
         return modified(words[0], _condition(words[1:], inputs, depth + 1))
     if not _is_bracketed(words):
         return _clause(words, inputs)
@@ -118,6 +118,8 @@ def _statement(text: str, inputs: Vocabulary, outputs: Vocabulary) -> Statement:
         words = words[1:]
     if words[-4:-2] == [")", "("] and words[-1] == ")":
         words = [*words[:-3], "with", words[-2]]
+    if words[-3:-2] == [")"] and words[-2].lower() == "weight":  # simpful's form
+        words = [*words[:-2], "with", words[-1]]
     halves = _split(words[1:], "then")
     if len(halves) != 2 or words[0].lower() != "if":
         raise FuzzyCreamError(f"cannot read {quoted(text)}. {_FORM}")

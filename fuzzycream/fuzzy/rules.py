@@ -13,7 +13,7 @@ from fuzzycream._core.inputs.arrays import decoded
 from fuzzycream._core.names import counted, quoted
 from fuzzycream.errors import FuzzyCreamError, Place
 from fuzzycream.fuzzy.conditions import Condition, grade
-from fuzzycream.fuzzy.operators import PAIRWISE, Operators
+from fuzzycream.fuzzy.operators import Operators, logic_of
 from fuzzycream.fuzzy.variable import Variable
 
 MOST_LISTED_RULES = 20_000_000
@@ -104,6 +104,7 @@ class RuleList:
         if self.compounds:  # these hold their own NOTs, so their numbers are never negative
             compounds = [grade(each, grades, operators, opposite) for each in self.compounds]
             sets.append(np.array(compounds))
+        logic = logic_of(operators)
         by_rule = (-1,) + (1,) * (grades[0].ndim - 1)
         is_or = self.disjunctive.reshape(by_rule)
         neutral = ~is_or  # "any" counts as 1 under AND, and as 0 under OR
@@ -111,9 +112,9 @@ class RuleList:
         for column, numbers in zip(self.columns, self.antecedents.T, strict=True):
             named = sets[column][set_positions(numbers, len(sets[column]) // 2)]
             antecedents.append(np.where(numbers.reshape(by_rule), named, neutral))
-        strengths = functools.reduce(PAIRWISE[operators.and_method], antecedents)
+        strengths = functools.reduce(logic.and_method.function, antecedents)
         if is_or.any():
-            either = functools.reduce(PAIRWISE[operators.or_method], antecedents)
+            either = functools.reduce(logic.or_method.function, antecedents)
             strengths = np.where(is_or, either, strengths)
         return np.asarray(strengths * self.weights.reshape(by_rule))
 

@@ -3,15 +3,17 @@
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from fuzzycream._core.names import Names, normalise, quoted
 from fuzzycream.errors import FuzzyCreamError, warn
 from fuzzycream.fuzzy.conditions import HEDGES, Condition, Is, Not, Power, negation
 from fuzzycream.fuzzy.variable import Variable
 
-MODIFIERS = ("not", *HEDGES)
 MOST_DEPTH = 100  # of brackets and modifiers together
 
 _QUOTED = r'"(?:[^"]|"")*"'  # a quote within quotes is doubled
+_POWER = re.compile(r"\^[0-9]{1,3}(\.[0-9]+)?")  # a hedge that has no name, such as ^2.5
 _WORD = re.compile(rf"{_QUOTED}|[()]|[^\s()]+")
 _KEYWORDS = {"if", "then", "and", "or", "is", "not", "with", "(", ")"}
 _NOT_AS_A_WORD = re.compile(r"[\W_]*(?:(?i:not)[\W_]|[Nn]ot[A-Z])")  # not_ok and NotOk, not notable
@@ -38,15 +40,23 @@ def _spelled(name: str) -> str:
     return name if plain and _KEYWORDS.isdisjoint(words_of(name.lower())) else _in_quotes(name)
 
 
+def is_modifier(word: str) -> bool:
+    is_power = bool(_POWER.fullmatch(word)) and float(word[1:]) > 0
+    return is_power or word.lower() in ("not", *HEDGES)
+
+
 def modified(word: str, condition: Condition) -> Condition:
     word = word.lower()
-    return negation(condition) if word == "not" else Power(condition, HEDGES[word])
+    if word == "not":
+        return negation(condition)
+    return Power(condition, HEDGES.get(word) or float(word[1:]))
 
 
 def modifier_of(condition: Not | Power) -> str:
     if isinstance(condition, Not):
         return "not"
-    return next(word for word, exponent in HEDGES.items() if exponent == condition.exponent)
+    names = (word for word, exponent in HEDGES.items() if exponent == condition.exponent)
+    return next(names, "^" + np.format_float_positional(condition.exponent, trim="-"))
 
 
 class Vocabulary:
@@ -62,7 +72,7 @@ class Vocabulary:
     def clause(self, name: Sequence[str], term: Sequence[str]) -> Condition:
         """Read the words on each side of "is". Modifiers may also stand before the variable."""
         text = _name_in(name)
-        if len(name) > 1 and name[0].lower() in MODIFIERS and self.names.find(text) is None:
+        if len(name) > 1 and is_modifier(name[0]) and self.names.find(text) is None:
             return modified(name[0], self.clause(name[1:], term))
         return self.term(self.names.index(text), term)
 
@@ -75,7 +85,7 @@ class Vocabulary:
             at = int(number[1]) - 1
             if 0 <= at < len(names) and names.labels[at] == _name_in(words[:-1]):
                 return Is(position, at)
-        if len(words) > 1 and words[0].lower() in MODIFIERS and not self._is_term(names, words):
+        if len(words) > 1 and is_modifier(words[0]) and not self._is_term(names, words):
             return modified(words[0], self.term(position, words[1:]))
         if text.startswith(("~", "!", "¬")) and names.find(text) is None:
             raise FuzzyCreamError(f'write "is not" in place of the {text[0]} of {quoted(text)}.')

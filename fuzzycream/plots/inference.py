@@ -268,7 +268,7 @@ def response_surface(
     fixed : mapping, optional
         Values for the other inputs. By default, each is at the middle of its range.
     ax : matplotlib.axes.Axes, optional
-        Where to draw. By default, on a new figure.
+        Where to draw. By default, on a new figure. Axes with ``projection="3d"`` get a surface.
 
     Returns
     -------
@@ -296,7 +296,13 @@ def response_surface(
     results = system.evaluate(values, no_rule=np.nan)[..., which]
     ax = style.axes(ax, 5.6, 4.2)
     shown = label(system.outputs[which].name)
-    if len(varied) == 1:
+    if ax.name == "3d":
+        if len(varied) == 1:
+            raise FuzzyCreamError("a surface on 3-D axes takes two inputs. Use plain axes for one.")
+        solid: Any = ax
+        solid.plot_surface(*np.meshgrid(*ticks), results, cmap="viridis", linewidth=0)
+        ax.set(ylabel=label(names.labels[varied[1]]), zlabel=shown)
+    elif len(varied) == 1:
         ax.plot(ticks[0], results, color=style.BLUE)
         ax.set_ylabel(shown)
     else:
@@ -306,6 +312,7 @@ def response_surface(
         )
     title = label(f"{shown}, with {held}" if held else shown, 150)
     if np.isnan(results).any():
-        title += f". No rule fires where it is {'blank' if len(varied) == 1 else 'grey'}."
+        is_map = len(varied) == 2 and ax.name != "3d"
+        title += f". No rule fires where it is {'grey' if is_map else 'blank'}."
     ax.set(xlabel=label(names.labels[varied[0]]), title=style.wrapped(title, 52))
     return ax

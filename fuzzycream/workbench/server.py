@@ -9,6 +9,7 @@ import webbrowser
 from collections.abc import Callable
 from contextlib import suppress
 
+from fuzzycream.engine import workload
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.workbench.document.draft import Draft
 from fuzzycream.workbench.guard import Guard
@@ -51,6 +52,7 @@ def serve(draft: Draft, port: int | None, browser: bool, ready: Callable[[str], 
             if browser:
                 threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
+        workload.patience = 0  # moving to the kernels in the middle of a drag would freeze it
         frame.register(draft)
         app.on_startup(announce)
         site = FastAPI(openapi_url=None)

@@ -208,3 +208,16 @@ def test_results_display_in_jupyter_with_text_escaped():
     for result in (fc.sweep(model, CASE), fc.sensitivity(model, samples=256)):
         page = result._repr_html_()
         assert "<table>" in page and "&lt;b&gt;bold" in page and "<b>" not in page
+
+
+def test_the_intervals_of_total_indices_hold_for_a_rare_event():
+    """y is 1 where all three inputs are below p = 0.1. Each total index is (1 − p) / (1 − p³)."""
+    terms = {"low": fc.shapes.trapmf(0, 0, 0.1, 0.1), "any": fc.shapes.trapmf(0, 0, 1, 1)}
+    y = fc.Variable("y", (0, 1), {"one": fc.shapes.constant(1), "zero": fc.shapes.constant(0)})
+    inputs = [fc.Variable(name, (0, 1), terms) for name in "abc"]
+    system = fc.System(inputs, y, [[1, 1, 1, 1], [2, 2, 2, 2]], defuzzifier="wtsum")
+    runs = [fc.sensitivity(system, samples=4096, seed=seed) for seed in range(40)]
+    value, low, high = np.array([each for run in runs for each in run.total.values()]).T
+    right = 0.9 / 0.999
+    assert np.median(value) == pytest.approx(right, abs=0.08)
+    assert ((low <= right) & (right <= high)).mean() > 0.88

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import fuzzycream as fc
@@ -11,7 +11,7 @@ from driven import driven
 from fuzzycream.analysis.bounds.centroid_limits import excess_over
 from fuzzycream.analysis.bounds.crisp_limits import crisp_bounds
 from fuzzycream.fuzzy.operators import Operators
-from strategies import ANY_SHAPE, CLOSED_FORM, terms, variable
+from strategies import ANY_SHAPE, CLOSED_FORM, SATURATING, build, terms, variable
 
 JOININGS = [(i, a) for i in ("min", "prod") for a in ("max", "sum", "probor")]
 CHOICES = [(*joining, d) for joining in JOININGS for d in ("centroid", "bisector")]
@@ -30,15 +30,59 @@ def boxes(rules, count=12, points=20):
     return least, most, np.clip(least + shares * (most - least), least, most).transpose(0, 2, 1)
 
 
-@given(terms(ANY_SHAPE) | terms(CLOSED_FORM), st.sampled_from(CHOICES), st.booleans())
-def test_no_point_of_a_box_passes_its_bounds(output, chosen, negates):
+def assert_no_point_passes(output, chosen, negates):
     numbers = np.array([*range(1, len(output) + 1), -1 if negates else 1])
     system = driven(output, numbers, *chosen)
     least, most, points = boxes(len(numbers))
     sets = np.where(numbers < 0, len(output) - numbers, numbers) - 1
     low, high = crisp_bounds(system.outputs[0], system.operators, sets)(least, most)
-    values = system.evaluate(points, no_rule=np.nan)[..., 0]
-    assert (np.isnan(values) | ((low <= values) & (values <= high))).all()
+    for method, tried in (("auto", points), ("plain", points[:3])):
+        values = system.evaluate(tried, no_rule=np.nan, method=method)[..., 0]
+        assert (np.isnan(values) | ((low <= values) & (values <= high))).all()
+
+
+@given(terms(ANY_SHAPE) | terms(CLOSED_FORM), st.sampled_from(CHOICES), st.booleans())
+def test_no_point_of_a_box_passes_its_bounds(output, chosen, negates):
+    assert_no_point_passes(output, chosen, negates)
+
+
+@pytest.mark.parametrize("defuzzifier", ["centroid", "bisector", "som", "mom", "lom"])
+@given(terms(SATURATING, most=3), st.sampled_from(["min", "prod"]), st.booleans())
+def test_bounds_hold_where_sets_saturate(defuzzifier, output, implication, negates):
+    assert_no_point_passes(output, (implication, "max", defuzzifier), negates)
+
+
+@pytest.mark.parametrize("defuzzifier", ["centroid", "bisector", "som", "mom", "lom"])
+@settings(max_examples=8)
+@given(terms(SATURATING, most=2), terms(SATURATING, most=2))
+def test_a_search_holds_where_inputs_and_outputs_saturate(defuzzifier, given, output):
+    rules = [[1, 1], [len(given), len(output)]]
+    system = build([given], [output], rules, defuzzifier=defuzzifier)
+    values = system.evaluate(np.linspace(0, 10, 2001)[:, None], no_rule=np.nan)
+    assume(not np.isnan(values).any())
+    found = fc.bounds(system, {"x0": (0, 10)})
+    assert found.low <= values.min() and values.max() <= found.high
+
+
+def test_the_mean_of_a_top_that_saturates():
+    system = build([[("sigmf", (8, 5))]], [[("sigmf", (5, 3))]], [[1, 1]], defuzzifier="mom")
+    for method in ("plain", "auto"):  # the clip, 1 − 1.3e-14, meets the set at 9.4
+        assert system.evaluate([9], method=method) == pytest.approx(9.7, abs=0.02)
+    assert fc.bounds(system, {"x0": (0, 10)}).high >= 9.979
+
+
+@pytest.mark.parametrize(
+    "joining", [("einstein", "max"), ("min", "bounded"), ("einstein", "einstein")]
+)
+@pytest.mark.parametrize("defuzzifier", ["centroid", "bisector"])
+def test_bounds_hold_for_operators_that_have_no_kernel(joining, defuzzifier):
+    output = [("trimf", (0, 1, 5)), ("gaussmf", (1, 6))]
+    assert_no_point_passes(output, (*joining, defuzzifier), negates=True)
+
+
+def test_an_implication_that_can_cancel_a_rule_is_refused_by_name():
+    with pytest.raises(fc.FuzzyCreamError, match="for bounded implication"):
+        crisp_bounds(MA, MAX_MIN._replace(implication="bounded"), np.arange(4))
 
 
 @pytest.mark.parametrize("chosen", CHOICES)

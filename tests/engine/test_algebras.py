@@ -16,7 +16,7 @@ from fuzzycream.engine.kernels import curves
 from fuzzycream.engine.kernels.grading import Rows
 from fuzzycream.engine.settings import Settings
 from fuzzycream.fuzzy.shapes.shape import Shape
-from samples import METHODS
+from samples import ALL_METHODS, METHODS
 from strategies import ANY_SHAPE, SPAN, build, operators, rule_lists, terms
 
 seeds = st.integers(0, 1000).map(np.random.default_rng)
@@ -40,14 +40,14 @@ def points(random, width, beyond=0):
 def check_sugeno(inputs, outputs, rules, chosen, x):
     system = build(inputs, outputs, rules, **chosen)
     options = {"no_rule": math.nan, "out_of_range": "allow"}
-    found = [system.evaluate(x, method=method, **options) for method in METHODS]
+    found = [system.evaluate(x, method=method, **options) for method in ALL_METHODS]
     for row in (0, 17, 21, 39):
         strengths = reference.strengths(inputs, rules, x[row], **chosen)
         for at, output in enumerate(outputs):
             fired = [(r[len(inputs) + at], s) for r, s in zip(rules, strengths, strict=True)]
             if sum(s for number, s in fired if number) > 1e-5:  # below, 1 − μ is all rounding
                 expected = reference.sugeno(output, fired, x[row], **chosen)
-                assert [each[row, at] for each in found] == pytest.approx([expected] * 4, abs=1e-8)
+                assert [each[row, at] for each in found] == pytest.approx([expected] * 5, abs=1e-8)
     for each in found:
         np.testing.assert_allclose(each, found[0], atol=1e-11)
     np.testing.assert_allclose(system.evaluate(x[3], **options), found[0][3], atol=1e-11)
@@ -181,7 +181,7 @@ def test_compiled_curves_agree_with_the_shapes_even_in_their_tails(drawn):
         assert found == pytest.approx(Shape(*term)(x), rel=1e-11, abs=least)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", ALL_METHODS)
 @pytest.mark.parametrize("policy", ["error", "clip", "allow"])
 @pytest.mark.parametrize("nodata", [None, -9999, 0])
 def test_missing_rows_leave_the_others_as_they_are(method, policy, nodata):

@@ -162,3 +162,32 @@ def test_the_gaps_of_compound_rules_are_exact(texts):
         ]
         listed |= np.all(inside, axis=0)
     assert found.exhaustive and listed[unfired].all()
+
+
+@pytest.mark.parametrize(
+    ("parameters", "zero"), [((2, 10, 1, 13), 7), ((2, 10, 1.3, 13.1), 4.2429)]
+)
+def test_two_sigmoids_that_cross_leave_a_gap(parameters, zero):
+    x = fc.Variable("x", (0, 30), {"hump": fc.shapes.dsigmf(*parameters)})
+    system = fc.System(x, fc.Variable.even("y", (0, 1), ["low", "high"]), [[1, 1]])
+    [gap] = system.check().gaps
+    assert gap.example == pytest.approx((zero,), abs=1e-4)
+    assert system.evaluate(gap.example, no_rule=-1) == -1
+
+
+def test_many_narrower_rules_are_one_doubt():
+    a, b, y = (fc.Variable.even(name, (0, 1), list("pqrstu")) for name in "aby")
+    general = [[term, 0, term] for term in range(1, 7)]
+    narrower = [[1, term, 2] for term in range(1, 7)] + [[3, 1, 1]]
+    [doubt] = fc.System([a, b], y, general + narrower).check().doubts
+    assert doubt.endswith("rules 7, 8, 9, 10, 11, 12 (within 1), rule 13 (within 3)")
+
+
+@pytest.mark.parametrize("role", ["and_method", "implication"])
+def test_check_does_not_vouch_for_an_operator_that_can_silence_a_rule(role):
+    inputs = [fc.Variable.even(name, (0, 1), ["low", "high"]) for name in "ab"]
+    rules = [[1, 1, 1], [1, 2, 1], [2, 1, 2], [2, 2, 2]]
+    system = fc.System(inputs, fc.Variable.even("y", (0, 1), ["low", "high"]), rules)
+    assert system.replace(**{role: "einstein"}).check().ok
+    found = system.replace(**{role: "bounded"}).check()
+    assert not found.exhaustive and found.doubts[0].startswith(f'{role}="bounded" can silence')

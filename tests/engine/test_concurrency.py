@@ -161,7 +161,7 @@ def test_it_runs_where_no_cache_can_be_written(folder):
     Path("fuzzycream/engine/kernels/__pycache__").touch()  # a file, so that even root cannot use it
     environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"}
     environment |= {"HOME": os.devnull, "XDG_CACHE_HOME": os.devnull}
-    command = [sys.executable, "-m", "fuzzycream", "assess", *map(str, CASE)]
+    command = [sys.executable, "-m", "fuzzycream", "assess", *map(str, CASE), "--method", "diagram"]
     run = subprocess.run(command, capture_output=True, text=True, env=environment)
     assert "16 of 186,624" in run.stdout, run.stderr
     assert run.stderr.count("compiling") == 1

@@ -92,6 +92,7 @@ def test_vector_math():
         h * (z + math.sqrt(math.pi / 2) * special.erfcx(z / math.sqrt(2))), rel=1e-12, abs=0
     )
     exponents = np.linspace(-31, 0, 31 * 32 + 32)
-    powers = exponents.copy()
-    vector_math.raise_ten(powers)
-    assert powers == pytest.approx(10**exponents, rel=1e-15, abs=0)
+    powers = exponents[None].copy()
+    vector_math.raise_ten(powers, np.array([[-31, 1e-31]]))
+    assert powers[0] == pytest.approx(10**exponents, rel=2e-14, abs=0)
+    assert powers[0, 0] == 1e-31

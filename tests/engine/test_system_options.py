@@ -160,7 +160,12 @@ def test_parts_that_do_not_fit(change, message):
 def test_every_sugeno_rule_counts(defuzzifier, right):
     y = fc.Variable("y", (0, 1), {"ten": constant(10), "line": linear(2, 5, -5)})
     rules = [[1, 0, 1, 1, 1], [1, 0, 1, 0.75, 1], [0, 2, 2, 1, 1], [2, 0, 0, 1, 1]]
-    explained = small(rules, y, defuzzifier=defuzzifier, aggregation="max").explain([2, 5])
+    with pytest.warns(fc.FuzzyCreamWarning, match='aggregation="max" is ignored'):
+        system = small(rules, y, defuzzifier=defuzzifier, aggregation="max")
+    with pytest.warns(fc.FuzzyCreamWarning, match='implication="min" is ignored'):
+        system.replace(implication="min")
+    assert system.replace(implication="prod") == system
+    explained = system.explain([2, 5])
     assert explained.system.kind == "sugeno" and explained.outputs["y"] == pytest.approx(right)
     assert explained.rule_values == {"y": (10, 10, 24, None)}
     assert explained.activations["y"] == pytest.approx({"ten": 1.4, "line": 0.5})
@@ -184,3 +189,13 @@ def test_the_plots_of_a_sugeno_system():
         stems = [tuple(line.get_xydata()[0]) for line in fc.plots.output(explained).lines[:2]]
         assert np.allclose(stems, [(2, 0.9), (28, 0.4)])
         assert fc.plots.sets(VALUES).lines[0].get_xdata().tolist() == [2, 30]
+
+
+def test_apply_gives_one_row_of_a_dict_alike_by_either_path():
+    system = small([[1, 0, 1], [0, 2, 2]])
+    first, second = (variable.name for variable in system.inputs)
+    quick = system.apply({second: 5, first: 2.0})
+    assert quick == system.apply({first.upper(): 2.0, second: 5})
+    assert [type(value) for value in quick.values()] == [float]
+    with pytest.raises(fc.FuzzyCreamError, match=second):
+        system.apply({first: 2, second: 1e9})

@@ -67,7 +67,7 @@ def test_doubts_are_warned_of(read, old, new, message):
     ("old", "new", "message"),
     [
         ("0 0 1, 1 1", "0 0 3, 1 1", "s.fis: line 60: rule 6: 'load' has no term 3"),
-        ("0 0 1, 1 1", "0 0 1.2, 1 1", "line 60: .*no term 1.2"),
+        ("0 0 1, 1 1", "0 0 0.2, 1 1", "line 60: .*no term 0.2"),
         ("0 0 1, 1 1", "0 0, 1 1 1", "line 60: cannot read the rule"),
         ("0 0 1, 1 1", "0 0 1-, 1 1", "line 60: cannot read the rule"),
         ("(0.2)", "(2)", "line 60: .*weight"),

@@ -168,3 +168,9 @@ def test_an_even_partition():
     for terms in (3, "low", ["low"], ["low", "low"], {"low", "high"}):
         with pytest.raises(fc.FuzzyCreamError, match="two or more different names"):
             fc.Variable.even("x", (0, 1), terms)
+
+
+def test_a_weight_as_simpful_writes_it():
+    x, y = (fc.Variable.even(name, (0, 1), ["low", "high"]) for name in "xy")
+    system = fc.System(x, y, "IF (x IS low) THEN (y IS low) WEIGHT 0.5")
+    assert system.rules == ("if x is low then y is low with 0.5",)

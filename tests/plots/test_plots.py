@@ -77,6 +77,16 @@ def test_a_general_system():
     assert y[40] == tipper().evaluate([1, x[40]])[0]
 
 
+def test_a_surface_on_three_dimensional_axes():
+    ax = Figure().add_subplot(projection="3d")
+    assert fc.plots.response_surface(tipper(), ax=ax).get_zlabel() == "tip"
+    low, high = ax.get_zlim()
+    assert low <= tipper().evaluate([0, 0])[0] < tipper().evaluate([10, 10])[0] <= high
+    ax.figure.savefig(io.BytesIO(), format="png")
+    with pytest.raises(fc.FuzzyCreamError, match="takes two inputs"):
+        fc.plots.response_surface(tipper(), "food", ax=ax)
+
+
 def test_users_text_is_not_mathematics():
     ax = fc.plots.sets(triangles(r"$\broken{$", 9))
     ax.figure.savefig(io.BytesIO(), format="png")

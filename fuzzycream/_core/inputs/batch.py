@@ -40,6 +40,16 @@ def plain_row(values: Any, width: int) -> Floats | None:
     return None
 
 
+def plain_values(table: Any, names: Sequence[str]) -> list[Any] | None:
+    """The values of a plain dict that has exactly these keys, in their order; or else None."""
+    if type(table) is not dict or len(table) != len(names):
+        return None
+    try:
+        return [table[name] for name in names]
+    except KeyError:
+        return None
+
+
 class Batch:
     """Cases of any leading shape. Rows are converted a chunk at a time, so no full copy is made.
 

@@ -9,8 +9,9 @@ from fuzzycream._core.basics import Floats, Integers
 from fuzzycream.analysis.bounds.shape_ranges import shape_range
 from fuzzycream.engine.kernels.lanes import whole_blocks
 from fuzzycream.engine.kernels.output.centroid import Strips, add_spans
-from fuzzycream.engine.output.strips import plan_spans, symmetry_axis
+from fuzzycream.engine.output.strips import plan_spans
 from fuzzycream.fuzzy.shapes.lines import piecewise_linear
+from fuzzycream.fuzzy.shapes.ranges import symmetry_axis
 from fuzzycream.fuzzy.shapes.shape import Shape
 from fuzzycream.fuzzy.variable import Variable, probes
 

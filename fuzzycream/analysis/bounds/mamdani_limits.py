@@ -11,32 +11,35 @@ import functools
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream.analysis.bounds.crisp_limits import Bounder, crisp_bounds, is_max_min_centroid
+from fuzzycream.analysis.bounds.crisp_limits import Bounder, crisp_bounds
 from fuzzycream.analysis.bounds.grade_ranges import Grades, Limits, least_top_grade
 from fuzzycream.analysis.bounds.plateaus import held_to, plateaus
 from fuzzycream.analysis.bounds.rule_ranges import Rules, Tabled
 from fuzzycream.analysis.enclosure import Enclosed
 from fuzzycream.engine.activation.diagram import alike_terms
 from fuzzycream.fuzzy.definition import Definition
-from fuzzycream.fuzzy.operators import Operators
+from fuzzycream.fuzzy.operators import Operators, is_max_min_centroid, logic_of
 from fuzzycream.fuzzy.rules import set_positions, with_complements
 from fuzzycream.fuzzy.variable import Variable, probes
 
 
-def mamdani_limits(system: Definition, output: int, rules: Rules, tabled: Tabled | None) -> Limits:
-    """Make the limits of one Mamdani output."""
+def mamdani_limits(
+    system: Definition, output: int, rules: Rules, tabled: Tabled | None
+) -> tuple[Limits, float]:
+    """Make the limits of one Mamdani output. With them come its `Bounder`'s steps."""
     variable = system.outputs[output]
     operators = system.operators
     set_of_rule = set_positions(rules.consequents, len(variable.terms))
     # Under max, only the strongest rule of each set counts. Otherwise every rule has a height.
-    merges_rules = operators.aggregation == "max"
+    logic = logic_of(operators)
+    merges_rules = logic.aggregation.selects
     sets = np.unique(set_of_rule) if merges_rules else set_of_rule
     crisp = _cached_crisp_bounds(variable, operators, tuple(sets.tolist()))
     shows = _shows_in_range(variable, sets)
     alike = [alike_terms(children) for children in tabled.diagram.children] if tabled else []
 
     is_full = tabled is not None and _is_full_and_unweighted(tabled, rules)
-    is_max_min = operators.and_method == "min" and is_max_min_centroid(operators)
+    is_max_min = logic.and_method.selects and is_max_min_centroid(operators)
     known_plateaus = []
     if is_full and is_max_min and (rules.consequents > 0).all():
         known_plateaus = plateaus(system.inputs, variable, tuple(sets.tolist()), crisp)
@@ -57,7 +60,7 @@ def mamdani_limits(system: Definition, output: int, rules: Rules, tabled: Tabled
         covered = np.asarray(heights[0, shows].any(axis=0))
         return Enclosed(least, most, covered, guide=plain)
 
-    return limits
+    return limits, crisp.steps
 
 
 @functools.lru_cache(16)

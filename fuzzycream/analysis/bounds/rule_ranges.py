@@ -8,9 +8,9 @@ import numpy as np
 from fuzzycream._core.basics import Floats, Integers
 from fuzzycream.analysis.bounds.grade_ranges import Grades
 from fuzzycream.engine.activation.diagram import Diagram
-from fuzzycream.engine.activation.walk import Operation, next_layer
+from fuzzycream.engine.activation.walk import through
 from fuzzycream.fuzzy.definition import Definition
-from fuzzycream.fuzzy.operators import PAIRWISE, Operators
+from fuzzycream.fuzzy.operators import Operators, logic_of
 from fuzzycream.fuzzy.rules import RuleList, RuleTable
 
 
@@ -31,7 +31,7 @@ class Rules(NamedTuple):
 
 def rules_of(system: Definition, output: int, tabled: Tabled | None) -> Rules:
     """Return the rules for one output, grouped by outcome where only the strongest counts."""
-    if tabled and system.operators.aggregation == "max":
+    if tabled and logic_of(system.operators).aggregation.selects:
         return _outcomes_of_table(tabled, system.operators, output)
     return _rules_of_list(system.rule_list, system.operators, output)
 
@@ -41,26 +41,14 @@ def _outcomes_of_table(tabled: Tabled, operators: Operators, output: int) -> Rul
     consequents = table.consequents[diagram.outcomes, output]
     concluding = np.flatnonzero(consequents)
     weights = table.weights[diagram.outcomes][concluding, None]
-    conjoin = PAIRWISE[operators.and_method]
+    conjoin = logic_of(operators).and_method.function
 
     def strengths(grades: Grades) -> Floats:
-        return np.asarray(_strongest_through(diagram, grades, conjoin)[:, concluding] * weights)
+        by_term = [ranges.swapaxes(0, 1) for ranges in grades]
+        strongest = through(diagram, by_term, conjoin, np.maximum).swapaxes(0, 1)
+        return np.asarray(strongest[:, concluding] * weights)
 
     return Rules(consequents[concluding], strengths, size=diagram.edge_count // 2)
-
-
-def _strongest_through(diagram: Diagram, grades: Grades, conjoin: Operation) -> Floats:
-    """Return limits on each outcome's strongest rule, with shape (2, outcomes, boxes)."""
-    box_count = grades[0].shape[-1]
-    reached = {0: np.ones((2, box_count))}
-    for children, ranges in zip(diagram.children, grades, strict=True):
-        live_terms = np.flatnonzero(ranges[1].any(axis=1)).tolist()
-        edges = [(term, ranges[:, term]) for term in live_terms]
-        reached = next_layer(reached, edges, children.item, conjoin, np.maximum)
-    strengths = np.zeros((2, len(diagram.outcomes), box_count))
-    for node, strength in reached.items():
-        strengths[:, node] = strength
-    return strengths
 
 
 def _rules_of_list(rules: RuleList, operators: Operators, output: int) -> Rules:

@@ -7,8 +7,10 @@ import numpy as np
 from fuzzycream._core.basics import Floats
 from fuzzycream.fuzzy.shapes.ranges import landmarks, turning_points
 from fuzzycream.fuzzy.shapes.shape import Shape
+from fuzzycream.fuzzy.variable import Variable
 
 _ROUNDING = 1e-12  # relative; the kernels and NumPy differ by less
+_ACCURACY = 1e-7  # of the crisp values, as a share of the range
 
 
 @functools.lru_cache(1024)
@@ -39,3 +41,11 @@ def shape_range(shape: Shape, low: Floats, high: Floats) -> tuple[Floats, Floats
     least = np.where(least == 1, 1.0, np.maximum(least * (1 - _ROUNDING), 0.0))
     most = np.minimum(most * (1 + _ROUNDING), 1.0)
     return least, most
+
+
+def in_range(variable: Variable, shares: Floats) -> tuple[Floats, Floats]:
+    """Turn bounds on a share of the range into the output's units, widened by our accuracy."""
+    start, stop = variable.range
+    low = start + (shares[0] - _ACCURACY) * (stop - start)
+    high = start + (shares[1] + _ACCURACY) * (stop - start)
+    return np.maximum(low, start), np.minimum(high, stop)

@@ -8,6 +8,7 @@ from fuzzycream.analysis.bounds.rule_ranges import Rules, Tabled
 from fuzzycream.analysis.enclosure import Enclosed
 from fuzzycream.engine.activation.diagram import Diagram
 from fuzzycream.fuzzy.definition import Definition
+from fuzzycream.fuzzy.operators import logic_of
 from fuzzycream.fuzzy.sugeno import coefficients
 
 _ROUNDING = 1e-11  # relative to the largest term of a sum
@@ -81,7 +82,7 @@ def sugeno_limits(system: Definition, output: int, rules: Rules) -> Limits:
 
 def is_full_average(system: Definition, output: int, tabled: Tabled) -> bool:
     """Say whether the output is a Sugeno mean of a full table of equally weighted product rules."""
-    if system.operators.and_method != "prod" or system.operators.defuzzifier != "wtaver":
+    if not logic_of(system.operators).and_method.scales or system.operators.defuzzifier != "wtaver":
         return False
     table, diagram = tabled
     weights = table.weights[diagram.outcomes]

@@ -9,7 +9,7 @@ from fuzzycream.analysis.bounds.sugeno_limits import is_full_average, sugeno_lim
 from fuzzycream.analysis.enclosure import Enclosure
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.fuzzy.definition import Definition
-from fuzzycream.fuzzy.operators import is_sugeno
+from fuzzycream.fuzzy.operators import is_sugeno, logic_of
 
 
 def system_enclosure(
@@ -18,8 +18,8 @@ def system_enclosure(
     """Return the enclosure of one output, for boxes between `low` and `high`."""
     limits, size = _limits_and_size(system, output, tabled)
     enclosure = enclosure_of(system.inputs, limits, size, low, high)
-    operators = system.operators
-    if tabled and operators.and_method == "min" and operators.aggregation == "max":
+    logic = logic_of(system.operators)
+    if tabled and logic.and_method.selects and logic.aggregation.selects:
         # The search may also split on the strength of the strongest rule: see `mamdani_limits`.
         return enclosure._replace(hidden=1)
     return enclosure
@@ -36,4 +36,5 @@ def _limits_and_size(system: Definition, output: int, tabled: Tabled | None) -> 
     size = rules.size + 20 * len(rules.consequents)
     if is_sugeno(system.operators):
         return sugeno_limits(system, output, rules), size
-    return mamdani_limits(system, output, rules, tabled), size
+    limits, steps = mamdani_limits(system, output, rules, tabled)
+    return limits, size + int(steps)

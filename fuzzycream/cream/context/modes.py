@@ -9,6 +9,7 @@ import numpy as np
 from fuzzycream._core.basics import Array, Floats, Integers, frozen
 from fuzzycream._core.names import listed
 from fuzzycream.cream.context.conditions import IMPROVES, REDUCES, Condition, reachable_counts
+from fuzzycream.engine.conventions import TIE
 from fuzzycream.errors import FuzzyCreamError, Place
 from fuzzycream.fuzzy.rules import RuleTable
 from fuzzycream.fuzzy.shapes.shape import Shape
@@ -91,7 +92,7 @@ def strongest_modes(activations: Floats) -> Array:
     best = activations[0]
     modes = np.zeros(activations.shape[1], dtype=np.uint8)
     for mode, row in enumerate(activations[1:], start=1):  # far quicker than argmax down columns
-        modes = np.maximum(modes, (row >= best).view(np.uint8) * np.uint8(mode))
+        modes = np.maximum(modes, (row >= best * (1 - TIE)).view(np.uint8) * np.uint8(mode))
         best = np.maximum(best, row)
     return modes
 

@@ -8,27 +8,18 @@ import numpy as np
 from fuzzycream._core.basics import Floats
 from fuzzycream.analysis.enclosure import Enclosed, Enclosure, StrongestRule, TableBounds
 from fuzzycream.cream.responses.scores import ScoreResponse
-
-
-def _powers_of_ten(logs: Floats) -> Floats:
-    """As the engine takes them, so that a limit on a plateau is its HEP to the last digit."""
-    from fuzzycream.engine.kernels.lanes import whole_blocks
-    from fuzzycream.engine.kernels.vector_math import raise_ten
-
-    padded = np.zeros((len(logs), whole_blocks(logs.shape[1])))
-    padded[:, : logs.shape[1]] = np.minimum(logs, 0.0)
-    raise_ten(padded)
-    return padded[:, : logs.shape[1]]
+from fuzzycream.engine.powers import exact_logs, powers_of_ten
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MaxMinResponse(ScoreResponse):
     def enclosure(self, low: Floats, high: Floats) -> Enclosure:
         of_logs = self.model.system.response().enclosure(low, high)
+        exact = exact_logs(self.model.system.outputs[0])
 
         def over(lows: Floats, highs: Floats) -> Enclosed:
             logs = of_logs.over(lows, highs)
-            least, most = _powers_of_ten(np.array([logs.least, logs.most]))
+            least, most = powers_of_ten(np.minimum([logs.least, logs.most], 0.0), exact)
             guide = None if logs.guide is None else 10**logs.guide
             return Enclosed(least, most, logs.covered, guide)
 

@@ -46,6 +46,8 @@ class ScoreResponse(OfScores):
 
     @property
     def diagram(self) -> Diagram:
+        """The rules' decision diagram, for a search."""
+        self.model.system.evaluator.expect_many_rows()
         return cast(Diagram, self.model.system.evaluator.diagram)
 
     def runner(self, count: int) -> Runner:

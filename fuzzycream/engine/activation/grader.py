@@ -54,6 +54,7 @@ class Grader:
         if len(self._curves):
             self._grade_curves(rows.x, self._curves, rows.given)
         for column, target, shape in self._by_numpy:
+            rows.given[target] = 0.0
             rows.given[target, : len(rows.x)] = shape(rows.x[:, column])
 
     @lazy

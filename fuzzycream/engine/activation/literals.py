@@ -70,7 +70,9 @@ class Literals:
             return self._derive(block.SCALE, slot, slot, condition.weight)
         if condition.exponent == 0.5:
             return self._derive(block.ROOT, slot, slot)
-        return self._join("prod", [slot] * {2.0: 2, 3.0: 3}[condition.exponent])
+        if condition.exponent in (2, 3):
+            return self._join("prod", [slot] * int(condition.exponent))
+        return self._derive(block.POWER, slot, slot, condition.exponent)
 
     def _conjunctions(self, rules: RuleList) -> Array:
         # The compound conditions act as the terms of one more input.

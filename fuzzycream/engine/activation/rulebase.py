@@ -24,7 +24,7 @@ from fuzzycream.engine.kernels.grading import Grading
 from fuzzycream.engine.kernels.lanes import LANES
 from fuzzycream.engine.kernels.tree import Tree, fire
 from fuzzycream.errors import FuzzyCreamError
-from fuzzycream.fuzzy.operators import Operators
+from fuzzycream.fuzzy.operators import Operators, logic_of
 from fuzzycream.fuzzy.rules import MOST_LISTED_RULES, RuleList, RuleTable, table_from_list
 from fuzzycream.fuzzy.variable import Variable
 
@@ -64,14 +64,24 @@ class RuleBase:
             rules = table_from_list(rules, inputs) or rules
         elif isinstance(rules, RuleTable) and need == "each":
             rules = rules.as_list()
-        self.rules, self.literals = rules, Literals(inputs, rules, operators)
+        self.rules = rules
+        self._inputs = inputs
+        self._operators = operators
         self.conclusions = Conclusions(outputs, rules.consequents, need)
-        self._multiplies, self._sums = operators.and_method == "prod", need == "sum"
+        self._multiplies = logic_of(operators).and_method.scales
+        self._sums = need == "sum"
         # Such a table only takes minima and maxima of its grades, so they can stay logarithms.
         self.only_compares = isinstance(rules, RuleTable) and not (self._multiplies or self._sums)
         self._algebra = "rule by rule" if need == "each" else f"over {need}-{operators.and_method}"
         self._outcomes = np.arange(len(rules.weights))
-        self._own_slots = self.literals.first_free + self._outcomes
+
+    @lazy
+    def literals(self) -> Literals:
+        return Literals(self._inputs, self.rules, self._operators)
+
+    @lazy
+    def _own_slots(self) -> Integers:
+        return self.literals.first_free + self._outcomes
 
     @lazy
     def diagram(self) -> Diagram | None:

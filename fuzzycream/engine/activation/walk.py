@@ -11,7 +11,11 @@ number or an array. The kernels have compiled walks of their own, over blocks of
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-Operation = Callable[[Any, Any], Any]
+import numpy as np
+
+from fuzzycream._core.basics import Floats
+from fuzzycream.engine.activation.diagram import Diagram
+from fuzzycream.fuzzy.operators import Operation
 
 
 def next_layer(
@@ -44,3 +48,20 @@ def next_layer(
                 passed = join(following[child], passed)
             following[child] = passed
     return following
+
+
+def through(
+    diagram: Diagram, grades: Sequence[Floats], conjoin: Operation, join: Operation
+) -> Floats:
+    """The strength of each of a diagram's outcomes, from each input's grades.
+
+    The grades have the shape (terms, ...), and the result (outcomes, ...).
+    """
+    reached = {0: np.ones(grades[0].shape[1:])}
+    for children, own in zip(diagram.children, grades, strict=True):
+        edges = [(term, grade) for term, grade in enumerate(own) if grade.any()]
+        reached = next_layer(reached, edges, children.item, conjoin, join)
+    strengths = np.zeros((len(diagram.outcomes), *grades[0].shape[1:]))
+    for node, strength in reached.items():
+        strengths[node] = strength
+    return strengths

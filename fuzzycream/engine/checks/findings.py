@@ -12,9 +12,11 @@ from fuzzycream.engine.checks.conflicts import Conditions
 from fuzzycream.engine.checks.coverage import coverage, supports
 from fuzzycream.engine.checks.gaps import Gap, GapSearch, Spans, underflow
 from fuzzycream.fuzzy.definition import Definition
+from fuzzycream.fuzzy.operators import logic_of
 
 MOST_REGIONS = 100
 MOST_DOUBTS = 100
+_MOST_EXCEPTIONS = 10_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,7 +33,7 @@ class Findings(Result):
     unused_terms : tuple of (str, str)
         The variable and the name of each term that no rule names.
     exhaustive : bool
-        False if a search stopped at its limit.
+        False if a search stopped at its limit, or cannot allow for one of the operators.
     doubts : tuple of str
         Whatever else would not act as its author expects, in sentences: an output term of zero
         width, a rule that can never fire, or an exception that does not override its general rule.
@@ -101,7 +103,7 @@ def _from_one(rows: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def _overlaps(system: Definition, conditions: Conditions, unhedged: Conditions) -> Iterator[str]:
-    if system.operators.aggregation != "max":
+    if not logic_of(system.operators).aggregation.selects:
         for rows in conditions.repeats():
             yield f"rules {listed(_from_one(rows))} say the same thing, so it counts more than once"
     for rows in sorted({*unhedged.conflicts()}.difference(conditions.conflicts())):
@@ -109,11 +111,45 @@ def _overlaps(system: Definition, conditions: Conditions, unhedged: Conditions) 
             f"rules {listed(_from_one(rows))} conclude differently, from conditions that differ "
             "only in hedges or weights. A hedge does not override the plain term: both fire"
         )
-    for general, special in map(_from_one, unhedged.exceptions()):
-        yield (
+    exceptions = list(map(_from_one, itertools.islice(unhedged.exceptions(), _MOST_EXCEPTIONS)))
+    if exceptions:
+        yield _exceptions_doubt(exceptions)
+
+
+def _exceptions_doubt(pairs: list[tuple[int, ...]]) -> str:
+    """One sentence for all the pairs of a general rule and a narrower one."""
+    if len(pairs) == 1:
+        [(general, special)] = pairs
+        return (
             f"rule {special} concludes differently from rule {general}, but does not override it: "
             f"wherever rule {special} holds, both fire"
         )
+    narrower: dict[int, list[int]] = {}
+    for general, special in sorted(pairs):
+        narrower.setdefault(general, []).append(special)
+    cases = [
+        f"{'rule' if len(rules) == 1 else 'rules'} {listed(rules, MOST_DOUBTS)} (within {general})"
+        for general, rules in narrower.items()
+    ]
+    return (
+        "some rules conclude differently from a more general rule, but do not override it: "
+        f"wherever one of them holds, both fire. They are {listed(cases, MOST_DOUBTS)}"
+    )
+
+
+def _unsearched(system: Definition, has_compounds: bool) -> Iterator[str]:
+    """A sentence for each operator under which a rule may be silent though its terms hold."""
+    logic = logic_of(system.operators)
+    for role, can_silence in (
+        ("and_method", logic.and_method.cancels),
+        ("or_method", logic.or_method.flattens and has_compounds),  # its NOT then cancels
+        ("implication", logic.implication.cancels),
+    ):
+        if can_silence:
+            yield (
+                f'{role}="{getattr(system.operators, role)}" can silence a rule whose terms all '
+                "hold, and such gaps are not searched for. Evaluate a grid of inputs to see them"
+            )
 
 
 def check(system: Definition) -> Findings:
@@ -142,7 +178,9 @@ def check(system: Definition) -> Findings:
         unhedged = Conditions(system, rules, search.points, hedged=False)
     doubts += terms.idle_rules(rules, plain, covered)
     doubts += itertools.islice(_overlaps(system, conditions, unhedged), MOST_DOUBTS + 1)
-    complete = search.exhaustive and plain.complete and conditions.complete
+    unsearched = list(_unsearched(system, has_compounds=bool(rules.compounds)))
+    doubts = unsearched + doubts
+    complete = search.exhaustive and plain.complete and conditions.complete and not unsearched
     return Findings(
         tuple(gaps[:MOST_REGIONS]),
         tuple(map(_from_one, conditions.conflicts())),

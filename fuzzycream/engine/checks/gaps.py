@@ -11,6 +11,7 @@ from fuzzycream._core.freezing import Frozen
 from fuzzycream.engine.checks.coverage import Coverage, Supports, coverage
 from fuzzycream.fuzzy.conditions import leaves
 from fuzzycream.fuzzy.definition import Definition
+from fuzzycream.fuzzy.operators import logic_of
 from fuzzycream.fuzzy.rules import RuleList, row_classes
 from fuzzycream.fuzzy.variable import probe_spans
 
@@ -125,7 +126,7 @@ def underflow(
     Grades above 0 can have a product of 0. That needs a region in which every rule has a faint
     grade, so such regions are found first, and then searched for their weakest point.
     """
-    factors = len(rules.columns) if system.operators.and_method == "prod" else 1
+    factors = 1 if logic_of(system.operators).and_method.selects else len(rules.columns)
     factors *= (
         3 * max(len(list(leaves(each))) for each in rules.compounds) if rules.compounds else 1
     )

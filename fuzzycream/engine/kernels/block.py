@@ -13,9 +13,10 @@ import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
 from fuzzycream.engine.kernels.grading import Grading, Rows, grade_block
-from fuzzycream.engine.kernels.jit import allocator, helper
+from fuzzycream.engine.kernels.jit import allocator, helper, subroutine
 from fuzzycream.engine.kernels.lanes import (
     LANES,
+    Lanes,
     align_stack,
     greater,
     lesser,
@@ -24,10 +25,11 @@ from fuzzycream.engine.kernels.lanes import (
     spread,
     square_root,
     store,
+    where,
 )
-from fuzzycream.engine.kernels.vector_math import exp
+from fuzzycream.engine.kernels.vector_math import exp, log
 
-NOT, MIN, PRODUCT, MAX, PROBOR, SCALE, ROOT = range(7)
+NOT, MIN, PRODUCT, MAX, PROBOR, SCALE, ROOT, POWER = range(8)
 DERIVED = np.dtype([("operation", "i8"), ("a", "u8"), ("b", "u8"), ("factor", "f8")])
 # An effect's strength is (slot AND grade), so it can stand for the last edge of a diagram.
 EFFECT = np.dtype([("slot", "u8"), ("grade", "u8"), ("weight", "f8"), ("target", "i8")])
@@ -84,6 +86,11 @@ def clear_own_slots(work: Floats, grading: Grading, layout: Layout) -> None:
         store(work, slot * LANES, spread(truth_values(grading)[0]))
 
 
+@subroutine
+def _power(grade: Lanes, exponent: float) -> Lanes:
+    return where(grade > 0.0, exp(log(greater(grade, 1e-305)) * exponent), 0.0)
+
+
 @helper
 def fuzzify(rows: Rows, first: int, grading: Grading, layout: Layout, work: Floats) -> bool:
     """Fill all the grades of the block at row `first`. Return False if a value is invalid."""
@@ -107,6 +114,8 @@ def fuzzify(rows: Rows, first: int, grading: Grading, layout: Layout, work: Floa
             grade = a * step["factor"]
         elif step["operation"] == ROOT:
             grade = square_root(a)
+        elif step["operation"] == POWER:
+            grade = _power(a, step["factor"])
         elif step["operation"] == MAX:
             grade = greater(a, b)
         else:

@@ -13,7 +13,6 @@ from fuzzycream.engine.kernels.lanes import (
     greater,
     load,
     multiply_add,
-    nearest_whole,
     power_of_two,
     spread,
     square_root,
@@ -94,19 +93,16 @@ def gaussian_reach_integrals(height: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @frugal_kernel
-def raise_ten(exponents: Floats) -> bool:
+def raise_ten(exponents: Floats, exact: Floats) -> bool:
     """Replace each x in −31…0 by 10 ** x, in an array of shape (outputs, padded rows).
 
-    Whole powers are exact, so −2 gives just 0.01. NaN stays NaN. As no step of a plan can be
-    left incomplete by this, it returns True.
+    `exact` is the table that `engine/powers.py` describes. NaN stays NaN. As no step of a plan can
+    be left incomplete by this, it returns True.
     """
     for at in range(0, exponents.size, LANES):
         x = load(exponents, at)
-        whole = nearest_whole(x)
-        remaining, divisor = 0.0 - whole, spread(1.0)
-        for digits, power in ((16.0, 1e16), (8.0, 1e8), (4.0, 1e4), (2.0, 1e2), (1.0, 1e1)):
-            taken = remaining >= digits
-            divisor = where(taken, divisor * power, divisor)
-            remaining = where(taken, remaining - digits, remaining)
-        store(exponents, at, where(x == x, exp((x - whole) * _LN10) / divisor, x))
+        power = where(x == x, exp(x * _LN10), x)
+        for row in range(len(exact)):
+            power = where(x == exact[row, 0], exact[row, 1], power)
+        store(exponents, at, power + 0.0)  # adding 0 keeps LLVM from using a slow masked store
     return True

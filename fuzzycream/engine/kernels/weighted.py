@@ -3,13 +3,11 @@
 import numpy as np
 
 from fuzzycream._core.basics import Floats
+from fuzzycream.engine.conventions import GAIN
 from fuzzycream.engine.kernels.block import aligned_slots, prefetch_block
 from fuzzycream.engine.kernels.grading import read_column
 from fuzzycream.engine.kernels.jit import kernel
 from fuzzycream.engine.kernels.lanes import LANES, load, multiply_add, spread, store, where
-
-# The coefficients come multiplied by this, so that w × z keeps its digits however weak w is.
-GAIN = 2.0**200
 
 
 @kernel

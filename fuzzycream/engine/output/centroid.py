@@ -1,63 +1,97 @@
-"""The centroid: the balance point of the joined set.
+"""Choosing the compiled stage for a centroid or a bisector.
 
-Under most operators the area and the moment are sums of simple functions of the activations, and
-the joined set need never be built. Those stages leave to `ByArea` the rows that they cannot do,
-such as one whose only active terms have no width.
+Under the usual operators, a centroid's area and moment are sums of simple functions of the
+activations, and the joined set need never be built. Those stages leave to the general one the rows
+that they cannot do, such as one whose only active terms have no width.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats, lazy
+from fuzzycream._core.basics import Floats, Integers, lazy
 from fuzzycream.engine.kernels.jit import entry_point
-from fuzzycream.engine.kernels.output.centroid import Strips, centroids
-from fuzzycream.engine.output.strips import plan_apart, plan_average, plan_strips
-from fuzzycream.engine.stage import Stage
-from fuzzycream.fuzzy.operators import Operators
-from fuzzycream.fuzzy.variable import Variable
+from fuzzycream.engine.kernels.output.centroid import Strips, add_rules, centroids
+from fuzzycream.engine.kernels.output.ranges import divide, to_range
+from fuzzycream.engine.kernels.output.tables import add_clipped
+from fuzzycream.engine.output.strips import Apart, plan_apart, plan_average, plan_strips
+from fuzzycream.engine.output.tables import LEAST_AREA, Tabulated, tabulate
+from fuzzycream.engine.plain.areas import ByArea, whole_sums
+from fuzzycream.engine.stage import RuleStage, Stage
+
+_MATRIX = np.empty((0, 0))
+_VECTOR = np.empty(0)
 
 
-def stage(variable: Variable, operators: Operators, negates: bool, resolution: int | None) -> Stage:
+def fastest(plain: ByArea) -> Stage:
     """Choose the fastest stage that is sound for this output."""
-    output = variable, operators, negates
-    joining = None if resolution else (operators.implication, operators.aggregation)
-    if joining == ("min", "max") and not negates and (strips := plan_strips(variable)):
-        return ClosedForm(*output, strips, "centroid in closed form")
+    variable = plain.variable
+    operators = plain.operators
+    joining = operators.implication, operators.aggregation
+    if operators.defuzzifier != "centroid":
+        return _general(plain)
     if joining == ("prod", "sum"):
-        strips = plan_average(variable, _wholes(variable, negates))
-        return ClosedForm(*output, strips, "centroid as a weighted average")
-    from fuzzycream.engine.output import sums  # most runs need none of its kernels
+        strips = plan_average(variable, _wholes(plain))
+        return ClosedForm(plain, strips, "centroid as a weighted average")
+    if joining == ("min", "max") and not plain.negates and (closed := plan_strips(variable)):
+        return ClosedForm(plain, closed, "centroid in closed form")
+    if joining == ("min", "sum") and not plain.negates and (apart := plan_apart(variable)):
+        return ClosedSum(plain, apart)
+    if joining in (("min", "max"), ("min", "sum")):
+        tabulated = tabulate(variable, plain.negates, apart=operators.aggregation == "sum")
+        if tabulated:
+            return Tabled(plain, tabulated)
+    return _general(plain)
 
-    return sums.stage(*output, resolution)
+
+def _general(plain: ByArea) -> Stage:
+    from fuzzycream.engine.output.areas import walking  # most runs need none of its kernels
+
+    return walking(plain)
 
 
-def _wholes(variable: Variable, negates: bool) -> list[Floats]:
+def _wholes(plain: ByArea) -> list[Floats]:
     """Each whole set's area, and its moment, over a range scaled to 0–1."""
-    if not negates and (apart := plan_apart(variable)):
-        summands, terms = apart.summands, len(variable.terms)
-        term = np.repeat(np.arange(terms), np.diff(apart.starts))
-        parts = (summands[part] * summands["cap"] for part in ("area", "moment"))
-        return [np.bincount(term, part, terms).astype(float) for part in parts]
-    from fuzzycream.engine.output.pieces import pieces_of
-
-    return [pieces_of(variable, negates)[part].sum(axis=0) for part in ("area", "moment")]
+    apart = None if plain.negates else plan_apart(plain.variable)
+    if apart is None:
+        return list(whole_sums(plain.sets))
+    terms = len(plain.variable.terms)
+    term = np.repeat(np.arange(terms), np.diff(apart.starts))
+    parts = (apart.summands[part] * apart.summands["cap"] for part in ("area", "moment"))
+    return [np.bincount(term, part, terms).astype(float) for part in parts]
 
 
 @dataclass(frozen=True)
-class ClosedForm:
-    """A centroid whose area and moment are linear in a few functions of the activations."""
+class _Shortcut:
+    """A stage that may leave some rows to the general one."""
 
-    variable: Variable
-    operators: Operators
-    negates: bool
-    strips: Strips
-    description: str
+    plain: ByArea
 
     @property
     def need(self) -> str:
-        return self.operators.aggregation
+        return self.plain.need
+
+    def _fill_in(self, strengths: Floats, sets: Integers, results: Floats) -> bool:
+        """Work out the results that are still NaN, in the rows where something fires."""
+        rows = np.flatnonzero(np.isnan(results) & strengths[:, : len(results)].any(axis=0))
+        if len(rows):
+            found = np.empty(len(rows))
+            self._general.from_strengths(strengths.take(rows, axis=1), sets, len(rows), found)
+            results[rows] = found
+        return False
+
+    @lazy
+    def _general(self) -> RuleStage:
+        return cast(RuleStage, _general(self.plain))
+
+
+@dataclass(frozen=True)
+class ClosedForm(_Shortcut):
+    """A centroid whose area and moment are linear in a few functions of the activations."""
+
+    strips: Strips
+    description: str
 
     def nanoseconds(self, fired: float) -> float:
         return 5 + len(self.strips.summands) / 10
@@ -65,17 +99,85 @@ class ClosedForm:
     def from_activations(self, activations: Floats, x: Floats, results: Floats) -> bool:
         if self._centroids(activations, len(x), self.strips, results):
             return True
-        # An active set with no area, such as a singleton, has no closed form.
-        if (np.isnan(results) & activations.any(axis=0))[: len(x)].any():
-            self._general.fill_in(activations, np.arange(len(activations)), results[: len(x)])
-        return False
+        return self._fill_in(activations, np.arange(len(activations)), results[: len(x)])
 
     @lazy
     def _centroids(self) -> Any:
-        return entry_point(centroids, np.empty((0, 0)), 0, self.strips, np.empty(0))
+        return entry_point(centroids, _MATRIX, 0, self.strips, _VECTOR)
+
+
+class _FromSums(_Shortcut):
+    """It divides a moment by an area, unless that area is too small to trust."""
+
+    least_area = 1e-280
+
+    def _sums(self, strengths: Floats, sets: Integers) -> Floats:
+        """The areas and the moments, over a range scaled to 0–1, in shape (2, padded rows)."""
+        raise NotImplementedError
+
+    def from_activations(self, activations: Floats, x: Floats, results: Floats) -> bool:
+        return self.from_strengths(activations, np.arange(len(activations)), len(x), results)
+
+    def from_strengths(
+        self, strengths: Floats, sets: Integers, count: int, results: Floats
+    ) -> bool:
+        self._divide(self._sums(strengths, sets), count, self.least_area, results)
+        if self._to_range(results, count, 1.0, *self.plain.variable.range):
+            return True
+        return self._fill_in(strengths, sets, results[:count])
 
     @lazy
-    def _general(self) -> Any:
-        from fuzzycream.engine.output.bisector import ByArea
+    def _divide(self) -> Any:
+        return entry_point(divide, _MATRIX, 0, 0.0, _VECTOR)
 
-        return ByArea(self.variable, self.operators, self.negates)
+    @lazy
+    def _to_range(self) -> Any:
+        return entry_point(to_range, _VECTOR, 0, 0.0, 0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class ClosedSum(_FromSums):
+    """Min implication and sum aggregation, for straight and Gaussian sets."""
+
+    apart: Apart
+
+    description = "centroid of each rule's set, in closed form"
+
+    def nanoseconds(self, fired: float) -> float:
+        return 10 + 4 * fired
+
+    def _sums(self, strengths: Floats, sets: Integers) -> Floats:
+        sums = np.empty((2, strengths.shape[1]))
+        self._add(*self.apart, strengths, sets, sums)
+        return sums
+
+    @lazy
+    def _add(self) -> Any:
+        return entry_point(add_rules, *self.apart, _MATRIX, self.apart.starts, _MATRIX)
+
+
+@dataclass(frozen=True)
+class Tabled(_FromSums):
+    """Min implication, with max or sum aggregation, for any shapes."""
+
+    tabulated: Tabulated
+
+    least_area = LEAST_AREA
+    description = "centroid from checked tables"
+
+    def nanoseconds(self, fired: float) -> float:
+        return 10 + 8 * (fired if self.need == "each" else len(self.tabulated.members))
+
+    def _sums(self, strengths: Floats, sets: Integers) -> Floats:
+        tables, members = self.tabulated
+        sums = np.zeros((2, strengths.shape[1]))
+        if self.need == "each":
+            self._add(tables, strengths, np.arange(len(sets))[:, None], sets, sums)
+        else:
+            self._add(tables, strengths, members, np.arange(len(members)), sums)
+        return sums
+
+    @lazy
+    def _add(self) -> Any:
+        tables, members = self.tabulated
+        return entry_point(add_clipped, tables, _MATRIX, members, members[0], _MATRIX)

@@ -1,110 +1,116 @@
-"""The stages for any shapes and operators. They build each row's joined set, and measure that."""
+"""The compiled stages that build each row's joined set. They take any shapes."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers, lazy
 from fuzzycream.engine.kernels.jit import entry_point
-from fuzzycream.engine.kernels.output.joined import AGGREGATIONS, FIRED, Joining, list_firings
+from fuzzycream.engine.kernels.lanes import LANES, whole_blocks
+from fuzzycream.engine.kernels.output.joined import (
+    AGGREGATIONS,
+    IMPLICATIONS,
+    Joining,
+    scratch_slots,
+)
 from fuzzycream.engine.kernels.output.ranges import to_range
-from fuzzycream.engine.output.pieces import pieces_of
+from fuzzycream.engine.kernels.output.ranks import rank_rules
+from fuzzycream.engine.plain.joined import JoinedSetStage
 from fuzzycream.fuzzy.operators import Operators
-from fuzzycream.fuzzy.variable import Variable
+
+_ROWS_AT_ONCE = 2048  # enough to fill the packed blocks, and few enough to stay in the caches
+_MOST_VALUES = 4_000_000
+
+# Stand-ins, which give `entry_point` the types of a kernel's arguments.
+VECTOR = np.empty(0)
+MATRIX = np.empty((0, 0))
+INTEGERS = np.empty(0, np.int64)
+SPANS = np.empty((0, 0, 2), np.uint64)
 
 
-def need_of(operators: Operators) -> str:
-    """What the joined set depends on. Scaled copies of a set add up to one scaled copy."""
-    if operators.aggregation == "max":
-        return "max"
-    return "sum" if (operators.implication, operators.aggregation) == ("prod", "sum") else "each"
-
-
-def joining_of(operators: Operators) -> Joining:
+def joining_of(operators: Operators) -> Joining | None:
+    """The operators as the kernels number them, or None if the kernels lack one."""
+    if operators.implication not in IMPLICATIONS or operators.aggregation not in AGGREGATIONS:
+        return None
     return Joining(operators.implication == "prod", AGGREGATIONS.index(operators.aggregation))
 
 
-@dataclass(frozen=True)
-class JoinedSetStage:
-    """It lists what each row fires, and passes that to a kernel, which gives shares of the range.
+class Ranked(NamedTuple):
+    """Some rows' heights, as `kernels/output/ranks.py` describes them."""
 
-    A subclass names the kernel, and the defuzzifiers in the order in which the kernel numbers them.
+    rows: slice
+    padded: int
+    work: Floats
+    spans: Array
+
+
+class RankedStage:
+    """A faster way to the results of a plain stage. A subclass measures the ranked heights.
+
+    `sizes` and `negligible` say which heights are too low to matter, as `rank_rules` describes.
     """
 
-    variable: Variable
-    operators: Operators
-    negates: bool
+    last = 1.0  # what `measure` gives for the top of the range
 
-    kernel: ClassVar[Callable[..., None]]
-    measures: ClassVar[tuple[str, ...]]
+    def __init__(
+        self,
+        plain: JoinedSetStage,
+        how: Joining,
+        sizes: Floats,
+        negligible: float,
+        most_pieces: int,
+    ) -> None:
+        self.need = plain.need
+        self.how = how
+        self.sizes = sizes
+        self._range = plain.variable.range
+        self._negligible = negligible
+        self._most_pieces = most_pieces
+        self._each_set = np.arange(len(sizes))
 
-    @lazy
-    def need(self) -> str:
-        return need_of(self.operators)
-
-    @property
-    def description(self) -> str:
-        return f"{self.operators.defuzzifier} of the joined set, piece by piece"
-
-    def nanoseconds(self, fired: float) -> float:
-        if self.need != "each":
-            return 10.0 * self._sets.size
-        return 10 * (len(self._sets) + 2 * fired) * (1 + fired)
+    def measure(self, ranked: Ranked) -> Floats:
+        """The crisp values, from 0 to `last`, of shape (padded rows,)."""
+        raise NotImplementedError
 
     def from_activations(self, activations: Floats, x: Floats, results: Floats) -> bool:
-        return self.from_strengths(activations, self._numbers, len(x), results)
+        sets = self._each_set[: len(activations)]
+        return self.from_strengths(activations, sets, len(x), results)
 
     def from_strengths(
         self, strengths: Floats, sets: Integers, count: int, results: Floats
     ) -> bool:
-        return self._measure(*self._list(strengths, sets, count), results[:count])
+        for ranked in self.ranked(strengths, sets, count):
+            results[ranked.rows] = self.measure(ranked)[: ranked.rows.stop - ranked.rows.start]
+        return self._to_range(results, count, self.last, *self._range)
 
-    def from_firings(
-        self, rows: Integers, sets: Integers, strengths: Floats, count: int, results: Floats
-    ) -> bool:
-        fired = np.empty(len(rows), FIRED)
-        fired["set"], fired["height"] = sets, strengths
-        return self._measure(np.searchsorted(rows, np.arange(count + 1)), fired, results[:count])
+    def ranked(self, strengths: Floats, sets: Integers, count: int) -> Iterator[Ranked]:
+        """Rank the heights of a few thousand rows at a time."""
+        if strengths.shape[1] % LANES or not strengths.flags.c_contiguous:
+            given = strengths[:, :count]
+            strengths = np.zeros((len(sets), whole_blocks(count)))
+            strengths[:, :count] = given
+        scratch = scratch_slots(self._most_pieces, len(sets), self.how)
+        negligible = self._negligible / max(len(sets), 1)
+        size = whole_blocks(min(_ROWS_AT_ONCE, _MOST_VALUES // (len(sets) + self.width) + 1))
+        for first in range(0, count, size):
+            rows = slice(first, min(first + size, count))
+            padded = whole_blocks(rows.stop - first)
+            work = np.empty(scratch * LANES + (padded + LANES) * len(sets) + 8)
+            work = work[-work.__array_interface__["data"][0] // 8 % 8 :]  # start on a cache line
+            spans = np.empty((padded // LANES + 1, len(self.sizes), 2), np.uint64)
+            self._rank(strengths, sets, first, self.sizes, negligible, scratch, work, spans)
+            yield Ranked(rows, padded, work, spans)
 
-    def fill_in(self, strengths: Floats, sets: Integers, results: Floats) -> bool:
-        """Work out the results that a faster stage left as NaN, in rows where something fires."""
-        rows = np.flatnonzero(np.isnan(results) & strengths[:, : len(results)].any(axis=0))
-        if len(rows):
-            found = np.empty(len(rows))
-            self._measure(*self._list(strengths.take(rows, axis=1), sets, len(rows)), found)
-            results[rows] = found
-        return False
-
-    def _measure(self, starts: Integers, fired: Array, results: Floats) -> bool:
-        kernel, how, measure = self._compiled
-        kernel(self._sets, starts, fired, how, measure, results)
-        return self._to_range(results, len(results), *self._span)
+    @property
+    def width(self) -> int:
+        """How many values `measure` holds for each row."""
+        return 1
 
     @lazy
-    def _span(self) -> tuple[float, float, float]:
-        """What the kernel gives for the top of the range, and then the range."""
-        return 1.0, *self.variable.range
+    def _rank(self) -> Callable[..., Any]:
+        return entry_point(rank_rules, MATRIX, INTEGERS, 0, VECTOR, 0.0, 0, VECTOR, SPANS)
 
     @lazy
     def _to_range(self) -> Callable[[Floats, int, float, float, float], bool]:
-        return entry_point(to_range, np.empty(0), 0, *self._span)
-
-    @lazy
-    def _numbers(self) -> Integers:
-        return np.arange(len(self.variable.terms) * (1 + self.negates))
-
-    @lazy
-    def _sets(self) -> Array:
-        return pieces_of(self.variable, self.negates)
-
-    @lazy
-    def _list(self) -> Callable[[Floats, Integers, int], tuple[Integers, Array]]:
-        return entry_point(list_firings, np.empty((0, 0)), np.empty(0, np.int64), 0)
-
-    @lazy
-    def _compiled(self) -> tuple[Callable[..., None], Joining, int]:
-        how, measure = joining_of(self.operators), self.measures.index(self.operators.defuzzifier)
-        examples = self._sets, np.empty(0, np.int64), np.empty(0, FIRED), how, measure, np.empty(0)
-        return entry_point(type(self).kernel, *examples), how, measure
+        return entry_point(to_range, VECTOR, 0, 0.0, 0.0, 0.0)

@@ -1,35 +1,41 @@
-"""The defuzzifiers as MATLAB computes them, from samples of the joined set."""
+"""The compiled defuzzifiers that sample the joined set."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 
-from fuzzycream._core.basics import Array, lazy
+from fuzzycream._core.basics import Floats, lazy
+from fuzzycream.engine.kernels.jit import entry_point
+from fuzzycream.engine.kernels.output.joined import Joining
 from fuzzycream.engine.kernels.output.sampled import MEASURES, by_samples
-from fuzzycream.engine.output.joined import JoinedSetStage
-from fuzzycream.engine.output.pieces import set_values
+from fuzzycream.engine.output.joined import MATRIX, SPANS, VECTOR, Ranked, RankedStage, joining_of
+from fuzzycream.engine.plain.sampled import BySamples
 
 
-@dataclass(frozen=True)
-class Sampled(JoinedSetStage):
-    """It samples the range at `resolution` evenly spaced points, ends included."""
+def sampling(plain: BySamples) -> "Sampling | BySamples":
+    """The compiled stage, or the plain one if the kernels cannot run it."""
+    how = joining_of(plain.operators)
+    return plain if how is None else Sampling(plain, how)
 
-    resolution: int
 
-    kernel, measures = by_samples, MEASURES
-
-    @property
-    def description(self) -> str:
-        return f"{self.operators.defuzzifier} of {self.resolution:,} samples"
+class Sampling(RankedStage):
+    def __init__(self, plain: BySamples, how: Joining) -> None:
+        super().__init__(plain, how, np.zeros(len(plain.samples)), negligible=0.0, most_pieces=0)
+        self.description = plain.description
+        self.last = plain.resolution - 1.0
+        self._samples = np.ascontiguousarray(plain.samples.T)
+        self._measure = MEASURES.index(plain.operators.defuzzifier)
+        self._tie = plain.tie
 
     def nanoseconds(self, fired: float) -> float:
-        return self.resolution * (2 + (fired if self.need == "each" else len(self._sets)) / 4)
+        return len(self._samples) * (0.5 + (fired if self.need == "each" else len(self.sizes)) / 8)
+
+    def measure(self, ranked: Ranked) -> Floats:
+        results = np.empty(ranked.padded)
+        heights = ranked.work, ranked.spans
+        self._by_samples(self._samples, *heights, self.how, self._measure, self._tie, results)
+        return results
 
     @lazy
-    def _span(self) -> tuple[float, float, float]:
-        return self.resolution - 1.0, *self.variable.range
-
-    @lazy
-    def _sets(self) -> Array:
-        x = np.linspace(*self.variable.range, self.resolution)
-        return set_values(self.variable, self.negates, x)
+    def _by_samples(self) -> Callable[..., None]:
+        return entry_point(by_samples, MATRIX, VECTOR, SPANS, self.how, 0, 0.0, VECTOR)

@@ -28,6 +28,7 @@ from fuzzycream.engine.kernels.output.centroid import (
     SQUARE,
 )
 from fuzzycream.engine.output.runs import Group, Run, borders, own_runs
+from fuzzycream.fuzzy.shapes.ranges import symmetry_axis
 from fuzzycream.fuzzy.shapes.shape import Pair, Shape
 from fuzzycream.fuzzy.variable import Variable
 
@@ -44,21 +45,6 @@ def _basis_at(basis: int, height: float) -> float:
     z = math.sqrt(-2 * math.log(height))
     tail = math.sqrt(math.pi / 2) * math.erfc(z / math.sqrt(2))
     return height * z + tail if basis == REACH else height * (z * z + 2)
-
-
-def symmetry_axis(shape: Shape, low: float, high: float) -> float:
-    """The axis about which the set, as far as it lies in the range, is symmetric; or NaN."""
-    if shape.corners is not None:
-        start, b, c, stop = shape.corners
-        axis = (b + c) / 2
-        if start < low or stop > high:
-            return math.nan
-    elif shape.gaussian:
-        start, stop = max(shape.interval[0], low), min(shape.interval[1], high)
-        axis = shape.gaussian[1]
-    else:
-        return math.nan
-    return axis if abs((start + stop) / 2 - axis) <= 1e-14 * (high - low) else math.nan
 
 
 def _rounded(height: float) -> float:

@@ -17,8 +17,8 @@ from numpy.polynomial import chebyshev, polynomial
 
 from fuzzycream._core.basics import Array, Floats, Integers
 from fuzzycream.engine.kernels.output import tables as kernel
-from fuzzycream.engine.kernels.output.pieces import LINE, crossings
-from fuzzycream.engine.output.pieces import pieces_of
+from fuzzycream.engine.plain.areas import whole_sums
+from fuzzycream.engine.plain.sets import OutputSets, fine_sets
 from fuzzycream.fuzzy.variable import Variable
 
 LEAST_AREA = 2.0**-20  # of the range; the tables are not accurate enough for a smaller joined set
@@ -41,18 +41,18 @@ class Tabulated(NamedTuple):
     members: Integers  # (tables, most members): each group's sets, padded with −1
 
 
-def _widths(pieces: Array, levels: Floats, apart: bool) -> tuple[Integers, Floats]:
+def _widths(output: OutputSets, levels: Floats, apart: bool) -> tuple[Integers, Floats]:
     """The groups that the levels meet, and each one's ∫ du and ∫ u du: (groups, levels, 2)."""
-    cells, sets = pieces.shape[0] - 1, pieces.shape[1]
+    sets, cells = output.left.shape
     profile = np.zeros((sets, 2 * cells + 2))  # each set's values from left to right, from 0 to 0
-    profile[:, 1:-1:2], profile[:, 2:-1:2] = pieces["left"][:-1].T, pieces["right"][:-1].T
+    profile[:, 1:-1:2] = output.left
+    profile[:, 2:-1:2] = output.right
     above = profile > levels[:, None, None]
     changes = above[..., 1:] != above[..., :-1]
     level, index, step = np.unravel_index(np.flatnonzero(changes), changes.shape)
-    places, within = pieces["start"][step // 2, 0], np.flatnonzero(step % 2)
-    chosen, found = (step // 2 * sets + index)[within], np.empty(len(within))
-    crossings(pieces.ravel(), chosen, levels[level[within]], found)
-    places[within] = found
+    places = output.edges[step // 2]
+    within = np.flatnonzero(step % 2)
+    places[within] = output.crossings(index[within], step[within] // 2, levels[level[within]])
     if not apart:
         order = np.lexsort((places, level))
         index, places = index[order], places[order]
@@ -69,11 +69,13 @@ def _members(groups: Integers, sets: int) -> Array:
     return ((groups[:, None] >> np.arange(sets)) & 1).astype(bool)
 
 
-def _first_knots(pieces: Array) -> Floats:
+def _first_knots(output: OutputSets) -> Floats:
     """0, 1, and each height at which a set has a corner, a jump, a plateau or a turn."""
-    left, right, curved = pieces["left"][:-1], pieces["right"][:-1], pieces["formula"][:-1] != LINE
+    left = output.left.T
+    right = output.right.T
+    curved = output.is_curved.T
     slope = np.sign(right - left)
-    smooth = np.zeros((len(pieces), pieces.shape[1]), bool)
+    smooth = np.zeros(output.on_edges.T.shape, bool)
     smooth[1:-1] = curved[1:] & curved[:-1] & (slope[1:] == slope[:-1])
     smooth[1:-1] &= np.abs(left[1:] - right[:-1]) < 1e-12
     heights = np.concatenate([left[~smooth[:-1]], right[~smooth[1:]]])
@@ -81,22 +83,25 @@ def _first_knots(pieces: Array) -> Floats:
     return np.unique(np.concatenate([[0.0, 1.0], heights[heights > 2.0**-60], tails]))
 
 
-def _fit(pieces: Array, apart: bool) -> tuple[Floats, Integers, Floats] | None:
+def _fit(
+    output: OutputSets, whole_areas: Floats, apart: bool
+) -> tuple[Floats, Integers, Floats] | None:
     """The knots, the groups, and the widths at the nodes: (groups, segments, nodes, 2)."""
-    knots, sets = _first_knots(pieces), pieces.shape[1]
+    knots = _first_knots(output)
+    sets = len(output)
     lows, highs = knots[:-1], knots[1:]
     rounds: list[tuple[Floats, Integers, Floats]] = []  # the segments that each round accepts
     while len(lows):
-        if len(rounds) > 30 or len(lows) * kernel.NODES * pieces.size > _MOST_COMPARISONS:
+        if len(rounds) > 30 or len(lows) * kernel.NODES * output.on_edges.size > _MOST_COMPARISONS:
             return None
         # A width may jump at a knot, so the last node lies just below it.
         levels = lows[:, None] + np.outer(highs - lows, _NODES)
         levels = np.minimum(levels, np.nextafter(highs, 0)[:, None])
-        groups, widths = _widths(pieces, levels.ravel(), apart)
+        groups, widths = _widths(output, levels.ravel(), apart)
         widths = widths.reshape(len(groups), len(lows), kernel.NODES, 2)
         errors = np.abs(_LAST_TERMS @ widths).sum(axis=2).max(axis=2) * (highs - lows)
         # A set clipped at h keeps at least h times its area.
-        areas = np.where(_members(groups, sets), pieces["whole_area"][0], 1.0).min(axis=1)
+        areas = np.where(_members(groups, sets), whole_areas, 1.0).min(axis=1)
         good = (errors <= _TOLERANCE * np.maximum(np.outer(areas, lows), LEAST_AREA)).all(axis=0)
         rounds.append((lows[good], groups, widths[:, good]))
         quarters = np.linspace(lows[~good], highs[~good], 5)
@@ -114,8 +119,12 @@ def _fit(pieces: Array, apart: bool) -> tuple[Floats, Integers, Floats] | None:
 @functools.lru_cache(16)
 def tabulate(variable: Variable, negates: bool, apart: bool) -> Tabulated | None:
     """The tables for max aggregation or, if `apart`, for sum. None if none would be accurate."""
-    pieces = pieces_of(variable, negates)
-    if pieces.shape[1] > _MOST_SETS or not (fit := _fit(pieces, apart)):
+    output = fine_sets(variable, negates)
+    if len(output) > _MOST_SETS:
+        return None
+    wholes = whole_sums(output).T
+    fit = _fit(output, wholes[:, 0], apart)
+    if fit is None:
         return None
     knots, groups, widths = fit
     lengths = np.diff(knots, append=2.0)
@@ -123,15 +132,14 @@ def tabulate(variable: Variable, negates: bool, apart: bool) -> Tabulated | None
     totals = np.cumsum(coefficients.sum(axis=2), axis=1)
     coefficients[:, 1:, 0] = totals[:, :-1]
 
-    members = _members(groups, pieces.shape[1])
-    wholes = np.stack([pieces["area"].sum(axis=0), pieces["moment"].sum(axis=0)], axis=1)
+    members = _members(groups, len(output))
     allowed = _CHECK * np.maximum(wholes[:, :1], LEAST_AREA)
     if not (np.abs(members.T @ totals[:, -1] - wholes) <= allowed).all():
         return None
     buckets = (kernel.FIRST_BUCKET + np.arange(kernel.BUCKETS)) << kernel.BUCKET_SHIFT
     first_segments = np.searchsorted(knots, buckets.view(np.float64), "right") - 1
     first_segments[0] = 0  # this bucket also takes every smaller height
-    listed = -np.sort(np.where(members, -np.arange(pieces.shape[1]), 1), axis=1)
+    listed = -np.sort(np.where(members, -np.arange(len(output)), 1), axis=1)
     polynomials = np.empty(coefficients.shape[:2], kernel.POLYNOMIAL)
     polynomials["area"], polynomials["moment"] = coefficients[..., 0], coefficients[..., 1]
     tables = np.append(knots, np.inf), 1 / lengths, first_segments.astype(np.uint32), polynomials

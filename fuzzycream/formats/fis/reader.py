@@ -1,4 +1,4 @@
-"""Reading MATLAB .fis files."""
+"""Reading MATLAB .fis files, and those of Octave and fuzzylite."""
 
 import re
 from collections import Counter
@@ -7,8 +7,10 @@ import numpy as np
 
 from fuzzycream._core.names import Names, choose, counted, quoted
 from fuzzycream.engine.checks.terms import weightless_terms
+from fuzzycream.engine.output.stages import DEFUZZIFIERS
 from fuzzycream.errors import FuzzyCreamError, located, warn
-from fuzzycream.formats.fis.rule_rows import rule_array
+from fuzzycream.formats.fis import dialects
+from fuzzycream.formats.fis.rule_rows import hedge_powers, rule_array, rule_list
 from fuzzycream.formats.fis.sections import (
     COMMENT,
     Section,
@@ -18,24 +20,20 @@ from fuzzycream.formats.fis.sections import (
     split_sections,
 )
 from fuzzycream.formats.text import PathLike, decode, read_bytes
-from fuzzycream.fuzzy.operators import SUGENO_DEFUZZIFIERS
+from fuzzycream.fuzzy.operators import SUGENO_DEFUZZIFIERS, Operators, choices
 from fuzzycream.fuzzy.rules import RuleError
 from fuzzycream.fuzzy.shapes.shape import FAMILIES, LARGEST, SUGENO_TERMS, Shape
 from fuzzycream.fuzzy.variable import Variable
-from fuzzycream.system import OPERATORS, System
+from fuzzycream.system import System
 
 MOST_BYTES = 256 << 20
 
 _OPERATOR_KEYS = "AndMethod", "OrMethod", "ImpMethod", "AggMethod", "DefuzzMethod"
-OPERATOR_KEYS = dict(zip(OPERATORS, _OPERATOR_KEYS, strict=True))
-_OCTAVE_NAMES = {"algebraic_product": "prod", "algebraic_sum": "probor"}
+OPERATOR_KEYS = dict(zip(Operators._fields, _OPERATOR_KEYS, strict=True))
 _SYSTEM_KEYS = ["Name", "Type", "Version", "NumInputs", "NumOutputs", "NumRules", *_OPERATOR_KEYS]
-# MATLAB's default comes first. A Sugeno file's ImpMethod and AggMethod play no part.
-_SUGENO_OPERATORS = {
-    "and_method": ("prod", "min"),
-    "or_method": ("probor", "max"),
-    "defuzzifier": SUGENO_DEFUZZIFIERS,
-}
+_MAMDANI_DEFAULTS = Operators("min", "max", "min", "max", "centroid")._asdict()
+# A Sugeno file's ImpMethod and AggMethod play no part.
+_SUGENO_DEFAULTS = {"and_method": "prod", "or_method": "probor", "defuzzifier": "wtaver"}
 _TERM = re.compile(r"""['"](.*?)['"]\s*+:\s*+['"]\s*+(\w++)\s*+['"]\s*+,?\s*+(\[[^\]]*+\])(.*)""")
 
 
@@ -69,6 +67,7 @@ class _Reader:
     def _note_unknown(self, section: Section, keys: list[str]) -> None:
         for key, (line, _) in section.entries.items():
             if key not in map(str.lower, keys):
+                dialects.refuse_if_it_matters(section, key)
                 # A mistyped operator would otherwise fall back to its default.
                 guess = Names("key", keys).closest(key)
                 if guess and guess.lower() not in section.entries:
@@ -87,29 +86,36 @@ class _Reader:
         rules = rule_array(lines, len(inputs), len(outputs), self.doubts)
         if wrong := head.miscount("NumRules", len(rules)):
             self._doubt(head.line_of("NumRules"), f"{wrong} rules; those {len(rules):,} are used")
+        if dialects.is_from_fuzzylite(head):
+            powers = hedge_powers(rules[:, :-2])
+            for row in np.flatnonzero(np.isin(powers, dialects.OTHER_HEDGES).any(axis=1))[:1]:
+                self._doubt(list(lines)[row], dialects.OTHER_HEDGES_DOUBT)
         try:
-            return System(inputs, outputs, rules, name=head.text("Name"), **operators)
+            checked = rule_list(rules, inputs, outputs)
+            return System(inputs, outputs, checked, name=head.text("Name"), **operators)
         except RuleError as error:
             with at_line(list(lines)[error.position]):
                 raise
 
     def _operators(self) -> dict[str, str]:
-        mamdani = {
-            role: tuple(name for name in names if name not in SUGENO_DEFUZZIFIERS)
-            for role, names in OPERATORS.items()
-        }
-        operators = {}
-        allowed = _SUGENO_OPERATORS if self._is_sugeno else mamdani
-        for role, choices in allowed.items():
+        operators = dict(_SUGENO_DEFAULTS if self._is_sugeno else _MAMDANI_DEFAULTS)
+        for role, default in operators.items():
             key = OPERATOR_KEYS[role]
             name = self._head.text(key)
             if name:
+                known = self._operator_names(role)
                 with self._head.at(key):
-                    operators[role] = choose(key, _OCTAVE_NAMES.get(name, name), choices)
+                    operators[role] = known[choose(key, name, known)]
             else:
-                operators[role] = choices[0]
-                self.doubts.append(f"{key} is not given, and is taken to be {choices[0]}")
+                self.doubts.append(f"{key} is not given, and is taken to be {default}")
         return operators
+
+    def _operator_names(self, role: str) -> dict[str, str]:
+        """Our name for each that a file may give."""
+        if role == "defuzzifier":
+            fitting = (n for n in DEFUZZIFIERS if (n in SUGENO_DEFUZZIFIERS) == self._is_sugeno)
+            return {name: name for name in fitting}
+        return {given: name for name, each in choices(role).items() for given in each.fis_names}
 
     def _variables(self, kind: str, slopes: int | None) -> list[Variable]:
         """Read the inputs or the outputs.
@@ -173,6 +179,8 @@ class _Reader:
             needed = slopes + 1 if kind == "linear" else 1
         elif kind.lower() in SUGENO_TERMS:
             raise FuzzyCreamError(f"{kind} belongs only in the outputs of Type='sugeno'.")
+        elif kind.lower() in dialects.SHAPES:
+            return name, dialects.SHAPES[kind.lower()](numbers(listing))
         else:
             kinds = {family.fis_name: kind for kind, family in FAMILIES.items() if family.fis_name}
             kind = kinds[choose("shape", kind, kinds)]
@@ -184,7 +192,10 @@ class _Reader:
             )
         # Old versions of MATLAB pad a set with zeros. In a Sugeno term a 0 may be its constant.
         if any(parameters[needed:]) or (kind == "linear" and parameters[needed:]):
-            self._doubt(line, f"{kind} takes {counted(needed, 'parameter')}; the rest are ignored")
+            doubt = f"{kind} takes {counted(needed, 'parameter')}; the rest are ignored"
+            if slopes is None and parameters[needed] not in (0, 1):
+                doubt += ". fuzzylite and FuzzyR read the next as a height, and so differ"
+            self._doubt(line, doubt)
         return name, self._shape(line, kind, parameters[:needed])
 
     def _shape(self, line: int, kind: str, parameters: tuple[float, ...]) -> Shape:
@@ -206,6 +217,8 @@ class _Reader:
 
 def read_fis(path: PathLike, *, encoding: str | None = None) -> System:
     """Read a type-1 Mamdani or Sugeno system from a MATLAB .fis file.
+
+    Octave's and fuzzylite's dialects are read too, with their hedges and further operators.
 
     Parameters
     ----------
@@ -232,13 +245,7 @@ def read_fis(path: PathLike, *, encoding: str | None = None) -> System:
     """
     with located(str(path), file=str(path)):
         data = read_bytes(path, MOST_BYTES)
-        if re.match(
-            rb"MATLAB [0-9.]+ MAT-file|Octave-1-[LB]|# Created by Octave.*\s+# name:", data
-        ):
-            raise FuzzyCreamError(
-                "it is a MAT-file, a workspace that MATLAB or Octave saved, and not .fis text. "
-                "Load it there, and write the system out with writeFIS."
-            )
+        dialects.refuse_other_formats(data)
         reader = _Reader(decode(data, str(path), encoding))
         system = reader.system()
     for doubt in (*reader.doubts, *weightless_terms(system.definition)):

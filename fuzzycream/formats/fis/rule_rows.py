@@ -1,14 +1,22 @@
-"""The [Rules] section of a .fis file, whose rows read "1 2, 3 (0.5) : 1"."""
+"""The [Rules] section of a .fis file, whose rows read "1 2, 3 (0.5) : 1".
+
+In Octave's dialect a term's number may have a fraction, and ten times that is the power of a hedge.
+So 1.20 is "very" of the first term, and −1.20 is "not very".
+"""
 
 import contextlib
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from fuzzycream._core.basics import Floats
 from fuzzycream._core.names import counted, quoted
 from fuzzycream.formats.fis.sections import COMMENT, DECIMAL, fault
-from fuzzycream.fuzzy.rules import AND, OR
+from fuzzycream.fuzzy.conditions import AllOf, AnyOf, Condition, Power, joined, negation
+from fuzzycream.fuzzy.rules import AND, OR, RuleError, RuleList, rules_from_array
+from fuzzycream.fuzzy.statements import literal, rules_from_statements, statements_of
+from fuzzycream.fuzzy.variable import Variable
 
 _TOKEN = r"[-+.0-9eE]++"
 _LOOSE = re.compile(
@@ -70,3 +78,34 @@ def rule_array(lines: dict[int, str], inputs: int, outputs: int, doubts: list[st
             f"weight {row[-2]:g} and {'OR' if row[-1] == OR else 'AND'}{more}"
         )
     return np.array(rows)
+
+
+def hedge_powers(numbers: Floats) -> Floats:
+    """The power of the hedge on each term's number, or 0 where it has none."""
+    with np.errstate(invalid="ignore"):
+        return np.where(np.abs(numbers) > 1, np.round(np.abs(numbers) % 1 * 10, 8), 0.0)
+
+
+def rule_list(array: Floats, inputs: Sequence[Variable], outputs: Sequence[Variable]) -> RuleList:
+    """The rules of an array that may have hedges."""
+    powers = hedge_powers(array[:, :-2])
+    is_hedged = powers > 0
+    if not is_hedged.any():
+        return rules_from_array(array, inputs, outputs)
+    for row, _ in np.argwhere(is_hedged[:, len(inputs) :]):
+        raise RuleError(row, "a conclusion takes no hedge. Give the output a term of that shape.")
+    whole = array.copy()
+    whole[:, :-2][is_hedged] = np.trunc(array[:, :-2][is_hedged])
+    statements = list(statements_of(rules_from_array(whole, inputs, outputs)))
+    for row in np.flatnonzero(is_hedged.any(axis=1)):
+        named = np.flatnonzero(whole[row, : len(inputs)]).tolist()
+        parts = [_hedged(at, int(whole[row, at]), float(powers[row, at])) for at in named]
+        condition = joined(AnyOf if whole[row, -1] == OR else AllOf, parts)
+        statements[row] = statements[row]._replace(condition=condition)
+    return rules_from_statements(statements, inputs, outputs)
+
+
+def _hedged(position: int, number: int, power: float) -> Condition:
+    term = literal(position, abs(number))
+    hedged = Power(term, power) if power else term
+    return negation(hedged) if number < 0 else hedged

@@ -12,6 +12,7 @@ from fuzzycream.formats.fis.sections import MOST_LINE_LENGTH, MOST_VARIABLES
 from fuzzycream.formats.text import PathLike
 from fuzzycream.fuzzy.conditions import Condition, leaves, separate_rules
 from fuzzycream.fuzzy.definition import Definition
+from fuzzycream.fuzzy.operators import choices
 from fuzzycream.fuzzy.rules import RuleList
 from fuzzycream.fuzzy.shapes.shape import FAMILIES, SUGENO_TERMS
 from fuzzycream.fuzzy.statements import rules_from_statements, statements_of
@@ -63,8 +64,8 @@ def _plain_rules(system: Definition) -> RuleList:
             conditions = separate_rules(statement.condition) if exact else None
         if not conditions:
             raise FuzzyCreamError(
-                f"rule {row + 1} has a hedge or brackets that .fis cannot express. Simplify it, "
-                f"{_INSTEAD}."
+                f"rule {row + 1} has a hedge or brackets that MATLAB's .fis cannot express. "
+                f"Simplify it, {_INSTEAD}."
             )
         for condition in conditions:
             named = [leaf.input for leaf in leaves(condition)]
@@ -89,7 +90,10 @@ def _lines(system: System) -> Iterator[str]:
         f"NumRules={rules.count}",
     ]
     for argument, key in OPERATOR_KEYS.items():
-        yield f"{key}='{getattr(system.operators, argument)}'"
+        name = getattr(system.operators, argument)
+        if argument != "defuzzifier":
+            name = choices(argument)[name].fis_names[0]
+        yield f"{key}='{name}'"
     for kind, variables in (("Input", system.inputs), ("Output", system.outputs)):
         for number, variable in enumerate(variables, start=1):
             yield from _variable(f"{kind}{number}", variable)

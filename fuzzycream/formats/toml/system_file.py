@@ -8,17 +8,19 @@ from fuzzycream._core.basics import exact_text
 from fuzzycream._core.names import choose, quoted
 from fuzzycream._core.sections import Section, as_list
 from fuzzycream.engine.checks.terms import weightless_terms
+from fuzzycream.engine.policies import Default
 from fuzzycream.errors import FuzzyCreamError, located, warn
 from fuzzycream.formats.files import replacing
 from fuzzycream.formats.text import PathLike
 from fuzzycream.formats.toml.sections import check_format, read_toml
+from fuzzycream.fuzzy.operators import Operators
 from fuzzycream.fuzzy.shapes.shape import FAMILIES, SUGENO_TERMS, Shape
 from fuzzycream.fuzzy.variable import Variable
-from fuzzycream.system import OPERATORS, System
+from fuzzycream.system import System, operator_names
 
 KIND = "system"
 MOST_BYTES = 256 << 20
-_KEYS = "format", "kind", "name", *OPERATORS, "rules", "inputs", "outputs"
+_KEYS = "format", "kind", "name", *Operators._fields, "rules", "inputs", "outputs"
 
 
 def _name(section: Section, default: str | None = None) -> str:
@@ -67,8 +69,11 @@ def _system(table: dict[str, Any]) -> System:
     with section.at("rules") as rules:
         if not isinstance(rules, str) and not all(isinstance(rule, str) for rule in as_list(rules)):
             raise FuzzyCreamError("write each rule as text, in double quotes.")
+    # A Sugeno system's file may name an implication and an aggregation, which play no part.
     operators = {
-        role: section.choice(role, OPERATORS[role]) for role in OPERATORS if role in section
+        role: Default(section.choice(role, operator_names(role)))
+        for role in Operators._fields
+        if role in section
     }
     return System(sides[0], sides[1], rules, name=_name(section, "system"), **operators)
 

@@ -40,3 +40,18 @@ def turning_points(shape: Shape, edges: Floats) -> list[float]:
                 high = finer[min(best + 1, 32)]
             points.append((low + high) / 2)
     return points
+
+
+def symmetry_axis(shape: Shape, low: float, high: float) -> float:
+    """The axis about which the set, as far as it lies in the range, is symmetric; or NaN."""
+    if shape.corners is not None:
+        start, b, c, stop = shape.corners
+        axis = (b + c) / 2
+        if start < low or stop > high:
+            return math.nan
+    elif shape.gaussian:
+        start, stop = max(shape.interval[0], low), min(shape.interval[1], high)
+        axis = shape.gaussian[1]
+    else:
+        return math.nan
+    return axis if abs((start + stop) / 2 - axis) <= 1e-14 * (high - low) else math.nan

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fuzzycream.fuzzy.shapes.shape import Shape, family
+from fuzzycream.fuzzy.shapes.shape import LARGEST, Shape, family
 
 _SIGMOIDS = {
     "knots": lambda *p: p[1::2],
@@ -47,7 +47,17 @@ def _difference(x: Any, p: Any) -> Any:
     return np.abs(_sigmoid(x, (mirror * p[0], p[1])) - _sigmoid(x, (mirror * p[2], p[3])))
 
 
-@family(formula=_difference, turns=lambda *p: True, **_SIGMOIDS)
+def _knots_of_difference(a1: float, c1: float, a2: float, c2: float) -> list[float]:
+    """The middles, and the place where the sigmoids cross, which is a corner at 0."""
+    crossing = (a1 * c1 - a2 * c2) / (a1 - a2) if a1 != a2 else np.inf
+    if not abs(crossing) <= LARGEST:
+        return [c1, c2]
+    near = crossing + np.spacing(crossing) * np.array([0, -1, 1, -2, 2])  # to undo its rounding
+    with np.errstate(over="ignore"):
+        return [c1, c2, float(near[_difference(near, (a1, c1, a2, c2)).argmin()])]
+
+
+@family(formula=_difference, turns=lambda *p: True, **_SIGMOIDS | {"knots": _knots_of_difference})
 def dsigmf(a1: float, c1: float, a2: float, c2: float) -> Shape:
     """The difference of two sigmoids: |sigmf(a1, c1) − sigmf(a2, c2)|.
 

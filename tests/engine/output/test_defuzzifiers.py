@@ -8,11 +8,14 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import reference
-from fuzzycream.engine.output.stages import output_stage
-from strategies import ANY_SHAPE, CLOSED_FORM, SPAN, build, operators, terms
+from strategies import ANY_SHAPE, CLOSED_FORM, SPAN, all_operators, build, operators, terms
 
 Y = reference.midpoints(*SPAN)
 heights = st.lists(st.sampled_from([0, 1, 0.5, 1e-12]) | st.floats(0.01, 1), min_size=5, max_size=5)
+# The kernels, where they have the operators, and the plain evaluator.
+each_way = pytest.mark.parametrize(
+    ("method", "drawn"), [("auto", operators), ("plain", all_operators)], ids=["kernels", "plain"]
+)
 
 
 def clipped_at(output, levels, **chosen):
@@ -32,33 +35,39 @@ def test_the_closed_form_centroid(output, levels):
     expected = reference.exact_centroid(output, levels[: len(output)], *SPAN)
     assume(reference.joined(output, enumerate(levels[: len(output)], 1), Y).any())
     assert crisp(system) == pytest.approx(expected, abs=1e-9)
+    assert crisp(system, method="plain") == pytest.approx(expected, abs=1e-9)
 
 
-@given(terms(ANY_SHAPE), heights, operators)
-def test_quadrature_meets_its_stated_accuracy(output, levels, chosen):
+@each_way
+@given(terms(ANY_SHAPE), heights, st.data())
+def test_quadrature_meets_its_stated_accuracy(method, drawn, output, levels, data):
+    chosen = data.draw(drawn)
     levels = [level * (level > 1e-6) for level in levels[: len(output)]]
     # Every jump of these shapes lies on a quarter, between two samples, but for a Gaussian's cut.
     assume(all(kind != "truncated_gaussmf" for kind, _ in output))
     values = reference.joined(output, enumerate(levels, 1), Y, **chosen)
     assume(values.max() > 1e-6)
-    assert crisp(clipped_at(output, levels, **chosen)) == pytest.approx(
+    assert crisp(clipped_at(output, levels, **chosen), method=method) == pytest.approx(
         reference.sampled(Y, values), abs=1e-6
     )
-    halving = crisp(clipped_at(output, levels, **chosen, defuzzifier="bisector"))
+    halving = crisp(clipped_at(output, levels, **chosen, defuzzifier="bisector"), method=method)
     running = np.concatenate([[0], np.cumsum(values)]) / values.sum()
     assert np.interp(halving, np.linspace(*SPAN, len(running)), running) == pytest.approx(
         0.5, abs=1e-6
     )
 
 
-@given(terms(ANY_SHAPE), heights, operators)
-def test_maxima(output, levels, chosen):
+@each_way
+@given(terms(ANY_SHAPE), heights, st.data())
+def test_maxima(method, drawn, output, levels, data):
+    chosen = data.draw(drawn)
     levels = [level * (level > 1e-6) for level in levels[: len(output)]]
     y = np.union1d(Y, np.arange(41) / 4)
     values = reference.joined(output, enumerate(levels, 1), y, **chosen)
     assume(values.max() > 1e-6)
     low, middle, high = (
-        crisp(clipped_at(output, levels, **chosen, defuzzifier=d)) for d in ("som", "mom", "lom")
+        crisp(clipped_at(output, levels, **chosen, defuzzifier=d), method=method)
+        for d in ("som", "mom", "lom")
     )
     assert low - 1e-9 <= middle <= high + 1e-9
     for end in (low, high):
@@ -79,12 +88,14 @@ def test_sampled_defuzzifiers(output, levels, defuzzifier):
     values = reference.joined(output, enumerate(levels, 1), y)
     assume(values.max() > 1e-9 and np.abs(np.cumsum(values) / values.sum() - 0.5).min() > 1e-12)
     assume(not ((values < values.max()) & (values > values.max() * (1 - 1e-12))).any())
-    found = crisp(clipped_at(output, levels, defuzzifier=defuzzifier), resolution=41)
-    assert found == pytest.approx(reference.sampled(y, values, defuzzifier), abs=1e-10)
+    system = clipped_at(output, levels, defuzzifier=defuzzifier)
+    for method in ("auto", "plain"):
+        found = crisp(system, resolution=41, method=method)
+        assert found == pytest.approx(reference.sampled(y, values, defuzzifier), abs=1e-10)
 
 
 def described(system):
-    return output_stage(system.outputs[0], system.operators, False, None).description
+    return str(system.plan()).splitlines()[-1]
 
 
 def test_badly_conditioned_sets_avoid_the_closed_form():

@@ -8,10 +8,8 @@ from hypothesis import strategies as st
 import reference
 from driven import driven
 from fuzzycream.engine.output import tables
-from fuzzycream.engine.output.stages import output_stage
-from fuzzycream.fuzzy.operators import Operators
 from samples import METHODS
-from strategies import ANY_SHAPE, CLOSED_FORM, SPAN, terms, variable
+from strategies import ANY_SHAPE, CLOSED_FORM, SPAN, terms
 
 Y = reference.midpoints(*SPAN, 80_000)  # every jump of the drawn shapes lies between two of these
 NO_CUTS = {kind: each for kind, each in ANY_SHAPE.items() if kind != "truncated_gaussmf"}
@@ -23,9 +21,9 @@ STAGES = {
     "centroid in closed form": (CLOSED, "min", "max"),
     "each rule's set, in closed form": (CLOSED, "min", "sum"),
     "weighted average": (NO_CUTS, "prod", "sum"),
-    "highest lines": (LINES, "prod", "max"),
-    "product of lines": (LINES, "min", "probor"),
-    "a product of lines": (LINES, "prod", "probor"),
+    "kink to kink": (NO_CUTS, "prod", "max"),
+    "from kink to kink": (NO_CUTS, "min", "probor"),
+    "set, from kink to kink": (LINES, "prod", "probor"),
     "checked tables": (NO_CUTS, "min", "max"),
     "from checked tables": (NO_CUTS, "min", "sum"),
 }
@@ -84,13 +82,12 @@ def test_weak_rules_in_curved_tails(aggregation, weakness):
 
 
 def test_tables_that_fail_their_check_are_not_used(monkeypatch):
-    operators = Operators("min", "max", "min", "max", "centroid")
-    assert "tables" in output_stage(variable("y", HUMPS), operators, False, None).description
+    assert "tables" in str(driven(HUMPS, [1, 2, 3]).plan())
     monkeypatch.setattr(tables, "_TOLERANCE", 1.0)
-    assert "tables" not in output_stage(variable("z", HUMPS), operators, False, None).description
+    assert "tables" not in str(driven(HUMPS[::-1], [1, 2, 3]).plan())
 
 
-def test_probor_with_more_rules_than_its_closed_form_takes():
+def test_probor_of_many_weak_rules():
     numbers, row = [1, 2, 3] * 20, np.linspace(0.01, 0.1, 60)
     found = driven(TRIANGLES, numbers, "min", "probor").evaluate(row)
     assert found == pytest.approx(expected(TRIANGLES, numbers, row, "min", "probor"), abs=1e-7)
@@ -114,3 +111,23 @@ def test_rounding_does_not_break_up_a_sampled_plateau():
     """A term and its complement add up to 1 everywhere."""
     system = driven([("trimf", (0, 3, 10))], [1, -1, 1], "prod", "sum", "mom")
     assert system.evaluate([0.1, 0.3, 0.2], resolution=101) == pytest.approx(5)
+
+
+NESTED = [("gaussmf", (2, 5)), ("gaussmf", (1, 5.8))]  # their ratio turns where it is e^(8/75)
+
+
+@pytest.mark.parametrize("method", ["auto", "plain"])
+@pytest.mark.parametrize(
+    ("output", "implication", "row"),
+    [
+        (NESTED, "prod", lambda excess: [1, np.exp(excess - 8 / 75)]),
+        ([("smf", (1, 9)), ("trimf", (1, 5, 6))], "prod", lambda excess: [1, excess * 4]),
+        ([("gaussmf", (2, 3)), ("gaussmf", (2, 8))], "min", lambda e: [np.exp(e - 25 / 32)] * 2),
+    ],
+    ids=["a bump", "a shared foot", "a notch"],
+)
+def test_two_kinks_close_together_do_not_hide_each_other(method, output, implication, row):
+    system = driven(output, [1, 2], implication)
+    for excess in np.geomspace(1e-5, 3e-2, 25):
+        right = expected(output, [1, 2], row(excess), implication, "max")
+        assert system.evaluate(row(excess), method=method) == pytest.approx(right, abs=2e-8)

@@ -1,20 +1,47 @@
-"""One row's joined set, J(u) = aggregate over what fired of imply(height, membership(u)).
+"""The joined set of a block of rows within one cell: its values, and its kinks.
 
-`cell` is always one row of the array of pieces. What fired is an array of FIRED, in order of set.
+J(t) is the aggregate, over the sets and their ranks, of imply(height, membership(t)). `pieces` are
+always those of one cell, and `spans` those of one block.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream.engine.kernels.jit import helper, kernel, subroutine
-from fuzzycream.engine.kernels.output.pieces import crossing, meeting, membership
+from fuzzycream._core.basics import Array, Floats
+from fuzzycream.engine.kernels.jit import helper, subroutine
+from fuzzycream.engine.kernels.lanes import (
+    LANES,
+    Lanes,
+    everywhere,
+    greater,
+    lesser,
+    load,
+    multiply_add,
+    spread,
+    store,
+    where,
+)
+from fuzzycream.engine.kernels.output.pieces import (
+    Cell,
+    crossing,
+    logarithm,
+    meeting,
+    membership,
+    polynomial,
+)
+from fuzzycream.engine.kernels.output.ranks import SLOT, strongest
+from fuzzycream.engine.kernels.vector_math import exp
 
+# The operators that these kernels know.
+IMPLICATIONS = ("min", "prod")
 AGGREGATIONS = ("max", "sum", "probor")
 MAX, SUM, PROBOR = range(3)
-FIRED = np.dtype([("set", "u8"), ("height", "f8")])
-TIE = 1e-12  # values this close, relatively, count as equal
+
+# The scratch slots: two for passing values, one for the logarithm of each piece's height, and then
+# the kinks.
+SPARE = LANES
+_LOGARITHMS = 2 * LANES
 
 
 class Joining(NamedTuple):
@@ -22,134 +49,156 @@ class Joining(NamedTuple):
     aggregation: int
 
 
-@kernel
-def list_firings(strengths: Floats, sets: Integers, count: int) -> tuple[Integers, Array]:
-    """List the strengths above 0, row by row. Row i fires `fired[starts[i]:starts[i + 1]]`.
+def scratch_slots(most_pieces: int, rules: int, how: Joining) -> int:
+    """The room that a cell needs."""
+    return 2 + most_pieces + rules + (2 * most_pieces**2 if how.aggregation == MAX else 0)
 
-    `strengths` has shape (rules, at least `count` rows), and `sets` gives each rule's set.
+
+@helper
+def imply(scales: bool, height: Lanes, value: Lanes) -> Lanes:
+    return height * value if scales else lesser(height, value)
+
+
+@helper
+def _fold(total: Lanes, value: Lanes, work: Floats, span: Array, scales: bool, adds: bool) -> Lanes:
+    at = span[0]
+    while at < span[1]:
+        implied = imply(scales, load(work, at), value)
+        total = total + implied if adds else multiply_add(total, 1.0 - implied, implied)
+        at += SLOT
+    return total
+
+
+@helper
+def _with_set(total: Lanes, value: Lanes, work: Floats, span: Array, how: Joining) -> Lanes:
+    """Join one set, whose membership is `value` and which has some rank, to the total so far."""
+    if how.aggregation == MAX:
+        return greater(total, imply(how.scales, load(work, span[0]), value))
+    # Constant arguments keep the tests out of the loop over the ranks.
+    if how.aggregation == SUM:
+        if how.scales:
+            return _fold(total, value, work, span, True, True)
+        return _fold(total, value, work, span, False, True)
+    if how.scales:
+        return _fold(total, value, work, span, True, False)
+    return _fold(total, value, work, span, False, False)
+
+
+@helper
+def value_at(
+    cell: Cell, pieces: Array, work: Floats, spans: Array, how: Joining, t: Lanes
+) -> Lanes:
+    """J(t). Call `find_kinks` for the cell first."""
+    if cell["in_logarithms"]:  # max and min commute with exp, so one exponential serves all sets
+        top = spread(-1e100)
+        for at in range(len(pieces)):
+            height = load(work, _LOGARITHMS + at * LANES)
+            value = polynomial(pieces[at], t)
+            top = greater(top, height + value if how.scales else lesser(height, value))
+        return exp(top)
+    total = spread(0.0)
+    for piece in pieces:
+        span = spans[piece["set"]]
+        if span[0] < span[1]:
+            total = _with_set(total, membership(piece, t), work, span, how)
+    return total
+
+
+@subroutine
+def value_of(pieces: Array, work: Floats, spans: Array, how: Joining, on_edge: bool) -> Lanes:
+    """J on the cell's left edge; or else a value that J does not pass within the cell."""
+    total = spread(0.0)
+    for piece in pieces:
+        span = spans[piece["set"]]
+        value = piece["on_edge"] if on_edge else piece["most"]
+        if span[0] < span[1] and value > 0.0:
+            total = _with_set(total, spread(value), work, span, how)
+    return total
+
+
+@helper
+def first_kink(pieces: Array) -> np.uint64:
+    return np.uint64(_LOGARITHMS + len(pieces) * LANES)
+
+
+@helper
+def next_kink(pieces: Array, work: Floats, stop: np.uint64, t: Lanes) -> Lanes:
+    """The first kink after `t`, or 1. `stop` is what `find_kinks` returned."""
+    nearest = spread(1.0)
+    at = first_kink(pieces)
+    while at < stop:
+        kink = load(work, at)
+        nearest = where(kink > t, lesser(kink, nearest), nearest)
+        at += SLOT
+    return nearest
+
+
+@helper
+def _next_level(work: Floats, span: Array, below: Lanes, level: Lanes) -> Lanes:
+    """The greatest of `level` and those of a set's heights that lie under `below`."""
+    at = span[0]
+    while at < span[1]:
+        height = load(work, at)
+        level = greater(level, where(height < below, height, 0.0))
+        at += SLOT
+    return level
+
+
+@helper
+def _keep(work: Floats, stop: np.uint64, kink: Lanes) -> np.uint64:
+    store(work, stop, kink)
+    return stop if everywhere(kink == 1.0) else stop + SLOT
+
+
+@subroutine
+def find_kinks(
+    cell: Cell,
+    pieces: Array,
+    levels: Array,
+    work: Floats,
+    spans: Array,
+    how: Joining,
+    negligible: Lanes,
+) -> np.uint64:
+    """Fill the scratch slots with J's kinks, in no order, and return the position after the last.
+
+    A set has a kink where it meets a clip. Under max there are more: where one meets
+    another's clip, and where two cross. Those below `negligible` are left out.
     """
-    starts, live = np.empty(count + 2, np.int64), np.empty(count + 1, np.int64)
-    for row in range(count + 2):
-        starts[row] = 0
-    for rule in range(len(sets)):
-        for row in range(count):
-            starts[row + 2] += strengths[rule, row] > 0.0
-    for row in range(count):
-        starts[row + 2] += starts[row + 1]
-    fired = np.empty(starts[count + 1], FIRED)
-    for rule in range(len(sets)):
-        for at in range(live_rows(strengths[rule], count, live)):
-            row = live[at]
-            entry = fired[np.uint64(starts[row + 1])]
-            entry["set"], entry["height"] = sets[rule], strengths[rule, row]
-            starts[row + 1] += 1  # moves on to where the next row starts
-    return starts, fired
-
-
-@helper
-def live_rows(heights: Floats, count: int, rows: Integers) -> int:
-    """Put the rows whose height is above 0 in `rows`, without branching, and count them."""
-    found = np.uint64(0)
-    for row in range(count):
-        rows[found] = row
-        found += np.uint64(heights[row] > 0.0)
-    return int(np.int64(found))
-
-
-@helper
-def most_fired(starts: Integers, count: int) -> int:
-    most = 0
-    for row in range(count):
-        if starts[row + 1] - starts[row] > most:
-            most = starts[row + 1] - starts[row]
-    return most
-
-
-@helper
-def most_kinks(fired: int, how: Joining) -> int:
-    """The room that `kinks` needs."""
-    return 2 + (2 * fired * fired if how.aggregation == MAX else fired)
-
-
-@helper
-def imply(how: Joining, height: float, value: float) -> float:
-    value *= height if how.scales else 1.0  # one formula for both keeps the compiled code small
-    return value if value < height else height
-
-
-@helper
-def aggregate(how: Joining, total: float, value: float) -> float:
-    if how.aggregation == MAX:
-        return value if value > total else total
-    return total + value if how.aggregation == SUM else total + value - total * value
-
-
-@subroutine
-def joined(cell: Array, fired: Array, how: Joining, u: float) -> float:
-    """J(u). Rules that conclude one set share its membership."""
-    total, value = 0.0, 0.0
-    for at in range(len(fired)):
-        if at == 0 or fired[at]["set"] != fired[at - 1]["set"]:
-            value = membership(cell[fired[at]["set"]], u)
-        total = aggregate(how, total, imply(how, fired[at]["height"], value))
-    return total
-
-
-@helper
-def at_start(cell: Array, fired: Array, how: Joining) -> float:
-    """J on the cell's left edge."""
-    total = 0.0
-    for each in fired:
-        total = aggregate(how, total, imply(how, each["height"], cell[each["set"]]["at_start"]))
-    return total
-
-
-@helper
-def visible(cell: Array, fired: Array, how: Joining, kept: Array) -> int:
-    """Copy to `kept`, and count, what is neither 0 in the cell nor hidden throughout it by max."""
-    floor, covered, count = 0.0, False, 0
-    if how.aggregation == MAX:
-        for each in fired:
-            floor = max(floor, imply(how, each["height"], cell[each["set"]]["least"]))
-    for each in fired:
-        piece = cell[each["set"]]
-        is_floor = (floor > 0.0) & (imply(how, each["height"], piece["least"]) == floor)
-        kept[count]["set"], kept[count]["height"] = each["set"], each["height"]
-        count += (imply(how, each["height"], piece["most"]) > floor) | (is_floor & (not covered))
-        covered |= is_floor
-    return count
-
-
-@subroutine
-def _insert(points: Floats, count: int, point: float, stop: float) -> int:
-    if not points[0] < point < stop:
-        return count
-    for at in range(count):
-        if points[at] == point:  # under min, many rules are equally strong
-            return count
-    for at in range(1, count):
-        points[at], point = min(points[at], point), max(points[at], point)
-    points[count] = point
-    return count + 1
-
-
-@subroutine
-def kinks(cell: Array, fired: Array, how: Joining, stop: float, points: Floats) -> int:
-    """Fill `points` with the cell's start, J's kinks in order, and `stop`. Count the segments."""
-    points[0], count = cell[0]["start"], 1
-    for at in range(len(fired)):
-        piece, height = cell[fired[at]["set"]], fired[at]["height"]
-        # Under max a set also has a kink where it passes a lower level, or another set.
-        first, last = (0, len(fired)) if how.aggregation == MAX else (at, at + 1)
-        for each in range(first, last):
-            other, level = cell[fired[each]["set"]], fired[each]["height"]
-            if not how.scales and level <= height and piece["least"] < level < piece["most"]:
-                count = _insert(points, count, crossing(piece, level), stop)
-            if each < at:
-                own, its = (height, level) if how.scales else (1.0, 1.0)
-                left = own * piece["left"] - its * other["left"]
-                right = own * piece["right"] - its * other["right"]
-                if min(left, right) < 0.0 < max(left, right):
-                    count = _insert(points, count, meeting(piece, own, other, its, 0.0), stop)
-    points[count] = stop
-    return count
+    floor = negligible
+    is_max = how.aggregation == MAX
+    for at in range(len(pieces) if is_max else 0):
+        height = strongest(work, spans, pieces[at]["set"])
+        floor = greater(floor, imply(how.scales, height, spread(pieces[at]["least"])) * (1 - 1e-15))
+        if cell["in_logarithms"]:
+            store(work, _LOGARITHMS + at * LANES, logarithm(height))
+    stop = first_kink(pieces)
+    for at in range(len(pieces)):
+        piece = pieces[at]
+        height = strongest(work, spans, piece["set"])
+        top = imply(how.scales, height, spread(piece["most"]))
+        if everywhere(top <= floor):
+            continue
+        level = spread(piece["most"])
+        while not how.scales:
+            below = level
+            level = _next_level(work, spans[piece["set"]], below, spread(0.0))
+            for other in range(len(pieces) if is_max else 0):
+                level = _next_level(work, spans[pieces[other]["set"]], lesser(below, top), level)
+            wanted = where(level > greater(floor, piece["least"]), 1.0, 0.0)
+            if everywhere(wanted == 0.0):
+                break
+            stop = _keep(work, stop, crossing(piece, levels, level, wanted))
+        for rival in range(at if is_max else 0):
+            other = pieces[rival]
+            other_height = strongest(work, spans, other["set"])
+            other_top = imply(how.scales, other_height, spread(other["most"]))
+            wanted = lesser(top, other_top) - floor
+            may_cross = how.scales or (
+                piece["least"] < other["most"] and other["least"] < piece["most"]
+            )
+            if may_cross and not everywhere(wanted <= 0.0):
+                weight = height if how.scales else spread(1.0)
+                other_weight = other_height if how.scales else spread(1.0)
+                stop = _keep(work, stop, meeting(piece, weight, other, other_weight, wanted))
+    return stop

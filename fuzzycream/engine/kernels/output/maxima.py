@@ -1,223 +1,245 @@
-"""The smallest, the mean and the largest of the places where a joined set is highest.
+"""The places where a joined set is highest, under an aggregation that adds its sets together.
 
-Both kernels fill `results`, of shape (rows,), with shares of the range, or NaN. Row i fires
-`all_fired[starts[i]:starts[i + 1]]`. The mean weighs plateaus by their length; where there is
-none, it averages the peaks.
+`plain/maxima.py` defines them. Few cells can hold a row's top, so each cell packs together just the
+rows for which it can.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream.engine.kernels.jit import helper, kernel, subroutine
-from fuzzycream.engine.kernels.output.joined import (
-    FIRED,
-    TIE,
-    Joining,
-    aggregate,
-    at_start,
-    imply,
-    joined,
-    kinks,
-    most_fired,
-    visible,
+from fuzzycream.engine.conventions import PLATEAU_PROBES, TIE
+from fuzzycream.engine.kernels.jit import frugal_kernel, helper, subroutine
+from fuzzycream.engine.kernels.lanes import (
+    LANES,
+    Lanes,
+    everywhere,
+    greater,
+    multiply_add,
+    spread,
+    store,
+    where,
 )
-from fuzzycream.engine.kernels.output.pieces import LINE, Piece, crossing, membership
+from fuzzycream.engine.kernels.output.greatest import (
+    FIRST,
+    LAST,
+    LENGTH,
+    MOMENT,
+    PEAK_SUM,
+    PEAKS,
+    Tally,
+    empty_tally,
+    store_tally,
+    with_stretch,
+)
+from fuzzycream.engine.kernels.output.joined import (
+    Joining,
+    find_kinks,
+    imply,
+    next_kink,
+    value_at,
+    value_of,
+)
+from fuzzycream.engine.kernels.output.pieces import Cell, false_position, membership
+from fuzzycream.engine.kernels.output.ranks import gathered, pack, strongest
 
-MEASURES = ("som", "mom", "lom")
-SOM, MOM, LOM = range(3)
-_SAME_POINT = 1e-9
-
-
-class Tally(NamedTuple):
-    """The highest places so far, which are met from left to right."""
-
-    first: float
-    last: float
-    length: float
-    moment: float
-    peaks: float
-    peak_sum: float
-
-
-_NOTHING = Tally(np.inf, -np.inf, 0.0, 0.0, 0.0, 0.0)
-
-
-@helper
-def _with(tally: Tally, start: float, stop: float) -> Tally:
-    is_new = 1.0 if start > tally.last + _SAME_POINT else 0.0
-    return Tally(
-        min(tally.first, start),
-        max(tally.last, stop),
-        tally.length + (stop - start),
-        tally.moment + (stop - start) * (start + stop) / 2,
-        tally.peaks + is_new,
-        tally.peak_sum + is_new * start,
-    )
-
-
-@helper
-def _measured(tally: Tally, measure: int) -> float:
-    if tally.peaks == 0.0:
-        return np.nan
-    if measure != MOM:
-        return tally.first if measure == SOM else tally.last
-    return (
-        tally.moment / tally.length if tally.length > _SAME_POINT else tally.peak_sum / tally.peaks
-    )
-
-
-@helper
-def _highest_alone(sets: Array, fired: Array, how: Joining) -> float:
-    top = 0.0
-    for each in fired:
-        top = max(top, imply(how, each["height"], sets[each["set"]]["peak"]))
-    return top
-
-
-@helper
-def _has_summit(piece: Piece, how: Joining, height: float) -> bool:
-    """Whether an unclipped set has one smooth peak. That is flat to rounding, but is no plateau."""
-    return bool((how.scales or height >= 1.0) and not np.isnan(piece["summit"]))
-
-
-@helper
-def _inner_end(piece: Piece, how: Joining, height: float, level: float) -> float:
-    """How far a piece stays at the top, coming from its higher end, which is at the top."""
-    high, low = piece["start"], piece["stop"]
-    if piece["left"] < piece["right"]:
-        high, low = low, high
-    if not how.scales and piece["least"] < height < piece["most"]:
-        return crossing(piece, height)
-    stays = imply(how, height, membership(piece, high + 0.75 * (low - high))) >= level
-    return float(low if stays else high)
-
-
-@kernel
-def of_greatest(
-    pieces: Array, starts: Integers, all_fired: Array, how: Joining, measure: int, results: Floats
-) -> None:
-    """Under max aggregation: unite the tops of the highest sets.
-
-    A piece is monotone, so its part of the top starts at its cell's start, or ends at its stop.
-    """
-    tied = np.empty(pieces.shape[1] + 1, FIRED)
-    for row in range(len(results)):
-        fired, tally, count = all_fired[starts[row] : starts[row + 1]], _NOTHING, 0
-        level = _highest_alone(pieces[0], fired, how) * (1 - TIE)
-        for each in fired:
-            tied[count]["set"], tied[count]["height"] = each["set"], each["height"]
-            count += imply(how, each["height"], pieces[0, each["set"]]["peak"]) >= level
-        for at in range(len(pieces) if level > 0.0 else 0):
-            start, stop = pieces[at, 0]["start"], pieces[at, 0]["stop"]
-            until, since = -np.inf, np.inf
-            for each in tied[:count]:
-                piece, height = pieces[at, each["set"]], each["height"]
-                if _has_summit(piece, how, height):
-                    until = max(until, start if start == piece["summit"] else until)
-                    continue
-                until = max(
-                    until, start if imply(how, height, piece["at_start"]) >= level else until
-                )
-                if imply(how, height, piece["most"]) >= level:
-                    end = _inner_end(piece, how, height, level)
-                    if piece["left"] < piece["right"]:
-                        since = min(since, end)
-                    else:
-                        until = max(until, end)
-            if until >= start:
-                tally = _with(tally, start, until)
-            if since <= stop:
-                tally = _with(tally, max(since, until), stop)
-        results[row] = _measured(tally, measure)
-
-
-@helper
-def _slopes(cell: Array, fired: Array) -> tuple[bool, bool]:
-    """Whether any set in the cell is curved, and whether some rise while others fall."""
-    curved = rises = falls = False
-    for each in fired:
-        piece = cell[each["set"]]
-        curved |= piece["formula"] != LINE
-        rises, falls = rises | (piece["slope"] > 0.0), falls | (piece["slope"] < 0.0)
-    return curved, rises and falls
+TOP = 6  # the row that follows those of the tally
+_NUDGE = 2e-6  # of t, to each side, for a slope
+_PRECISION = 1e-8
+_MOST_STEPS = 40
 
 
 @subroutine
-def _highest_part(
-    cell: Array, fired: Array, how: Joining, start: float, stop: float, level: float
-) -> tuple[float, float, float]:
-    """J's greatest value between two kinks, and the plateau or the point at which it has it."""
-    one, other = joined(cell, fired, how, start), joined(cell, fired, how, stop)
-    best, place = (one, start) if one >= other else (other, stop)
-    curved, opposed = _slopes(cell, fired)
-    if curved and opposed:  # only then can J peak between the ends
-        low, high = start, stop
-        for _ in range(50):
-            third = (high - low) / 3
-            if joined(cell, fired, how, low + third) < joined(cell, fired, how, high - third):
-                low += third
-            else:
-                high -= third
-        between = joined(cell, fired, how, low)
-        if between > best * (1 + TIE):
-            best, place = between, low
-    for share in (0.5, 0.25, 0.75):
-        value = joined(cell, fired, how, start + share * (stop - start))
-        if value < level:
-            return best, place, place
-        best = max(best, value)  # the ends of a very low plateau may round to 0
-    return best, start, stop
+def _value_at(
+    cell: Cell, pieces: Array, work: Floats, spans: Array, how: Joining, t: Lanes
+) -> Lanes:
+    """One copy serves every call here, which halves the time to compile."""
+    return value_at(cell, pieces, work, spans, how, t)
+
+
+@subroutine
+def _slope(cell: Cell, pieces: Array, work: Floats, spans: Array, how: Joining, t: Lanes) -> Lanes:
+    after = _value_at(cell, pieces, work, spans, how, t + _NUDGE)
+    return after - _value_at(cell, pieces, work, spans, how, t - _NUDGE)
+
+
+@subroutine
+def _inner_peak(
+    cell: Cell, pieces: Array, work: Floats, spans: Array, how: Joining, start: Lanes, stop: Lanes
+) -> Lanes:
+    """The t between two kinks at which J stops rising; or `start`, if there is none."""
+    low = start + _NUDGE
+    high = stop - _NUDGE
+    at_low = _slope(cell, pieces, work, spans, how, low)
+    at_high = _slope(cell, pieces, work, spans, how, high)
+    peaks = (low < high) & (at_low > 0.0) & (at_high < 0.0)
+    high = where(peaks, high, low)
+    last_moved = spread(0.0)
+    for step in range(_MOST_STEPS):
+        is_open = high - low > 3 * _PRECISION
+        if everywhere(~is_open):
+            break
+        t = false_position(low, high, at_low, at_high, step, _PRECISION)
+        slope = _slope(cell, pieces, work, spans, how, where(is_open, t, low))
+        moves_low = is_open & (slope > 0.0)
+        moves_high = is_open & ~moves_low
+        at_low = where(moves_low, slope, where(last_moved > 0.0, at_low * 0.5, at_low))
+        at_high = where(moves_high, slope, where(last_moved < 0.0, at_high * 0.5, at_high))
+        low = where(moves_low, t, low)
+        high = where(moves_high, t, high)
+        last_moved = where(moves_low, -1.0, 1.0)
+    return where(peaks, (low + high) * 0.5, start)
+
+
+@subroutine
+def _summit(
+    pieces: Array, work: Floats, spans: Array, scales: bool, t: Lanes, level: Lanes
+) -> Lanes:
+    """If only unclipped smooth peaks reach `level` at `t`, the peak's own share; otherwise NaN."""
+    summit = spread(np.nan)
+    plateaus = spread(0.0)
+    for piece in pieces:
+        height = strongest(work, spans, piece["set"])
+        reaches = imply(scales, height, membership(piece, t)) >= level
+        summit = where(reaches, piece["summit"], summit)
+        is_peak = (summit == summit) & (height >= (0.0 if scales else 1.0))
+        plateaus = where(reaches & ~is_peak, 1.0, plateaus)
+    return where(plateaus == 0.0, summit, np.nan)
 
 
 @helper
-def _summit(cell: Array, fired: Array, how: Joining, u: float, level: float) -> float:
-    """If only unclipped smooth peaks reach `level` at `u`, the peak's own place; otherwise NaN."""
-    summit = np.nan
-    for each in fired:
-        piece, height = cell[each["set"]], each["height"]
-        if imply(how, height, membership(piece, u)) >= level:
-            if not _has_summit(piece, how, height):
-                return np.nan
-            summit = piece["summit"]
-    return summit
+def _with_top(
+    tally: Tally,
+    cell: Cell,
+    pieces: Array,
+    work: Floats,
+    spans: Array,
+    scales: bool,
+    level: Lanes,
+    counts: Array,
+    start: Lanes,
+    stop: Lanes,
+) -> Tally:
+    """Add a stretch of t to the tally, in the lanes where it `counts`."""
+    if everywhere(~counts):
+        return tally
+    summit = _summit(pieces, work, spans, scales, (start + stop) * 0.5, level)
+    start = where(summit == summit, summit, multiply_add(start, cell["width"], cell["start"]))
+    stop = where(summit == summit, summit, multiply_add(stop, cell["width"], cell["start"]))
+    return with_stretch(tally, counts, start, stop)
 
 
-@kernel
-def of_total(
-    pieces: Array, starts: Integers, all_fired: Array, how: Joining, measure: int, results: Floats
+@subroutine
+def _search(
+    cell: Cell,
+    pieces: Array,
+    levels: Array,
+    work: Floats,
+    spans: Array,
+    how: Joining,
+    level: Lanes,
+    tally: Tally,
+) -> tuple[Lanes, Tally]:
+    """J's greatest value in a cell, and the tally with the places that reach `level`."""
+    kinks = find_kinks(cell, pieces, levels, work, spans, how, spread(0.0))
+    top = value_of(pieces, work, spans, how, True)
+    start = spread(0.0)
+    reaches = top >= level
+    tally = _with_top(tally, cell, pieces, work, spans, how.scales, level, reaches, start, start)
+    at_start = _value_at(cell, pieces, work, spans, how, start)
+    while cell["width"] > 0.0 and not everywhere(start >= 1.0):
+        stop = next_kink(pieces, work, kinks, start)
+        at_stop = _value_at(cell, pieces, work, spans, how, stop)
+        highest = greater(at_start, at_stop)
+        place = where(at_start >= at_stop, start, stop)
+        if cell["may_peak"]:
+            peak = _inner_peak(cell, pieces, work, spans, how, start, stop)
+            if not everywhere(peak == start):
+                at_peak = _value_at(cell, pieces, work, spans, how, peak)
+                place = where(at_peak > highest * (1 + TIE), peak, place)
+                highest = where(at_peak > highest * (1 + TIE), at_peak, highest)
+        is_plateau = start < 1.0
+        for share in PLATEAU_PROBES:
+            inner = _value_at(
+                cell, pieces, work, spans, how, multiply_add(stop - start, share, start)
+            )
+            highest = greater(highest, where(is_plateau, inner, 0.0))
+            is_plateau = is_plateau & (inner >= level)
+            if everywhere(~is_plateau):
+                break
+        reaches = (start < 1.0) & (highest >= level)
+        first = where(is_plateau, start, place)
+        last = where(is_plateau, stop, place)
+        tally = _with_top(tally, cell, pieces, work, spans, how.scales, level, reaches, first, last)
+        top = greater(top, highest)
+        start = stop
+        at_start = at_stop
+    return top, tally
+
+
+@helper
+def _gathered_tally(tallies: Floats, rows: Integers, work: Floats) -> Tally:
+    return (
+        gathered(tallies[FIRST], rows, work),
+        gathered(tallies[LAST], rows, work),
+        gathered(tallies[LENGTH], rows, work),
+        gathered(tallies[MOMENT], rows, work),
+        gathered(tallies[PEAKS], rows, work),
+        gathered(tallies[PEAK_SUM], rows, work),
+    )
+
+
+@subroutine
+def _scatter(values: Lanes, rows: Integers, work: Floats, target: Floats) -> None:
+    store(work, 0, values)
+    for lane in range(len(rows)):
+        target[np.uint64(rows[lane])] = work[lane]
+
+
+@frugal_kernel
+def find_tops(
+    cells: Array,
+    pieces: Array,
+    levels: Array,
+    work: Floats,
+    spans: Array,
+    how: Joining,
+    ceilings: Floats,
+    rows: Integers,
+    tallies: Floats,
 ) -> None:
-    """Under sum or probor: search between the kinks, first for the top and then for its places."""
-    most = most_fired(starts, len(results))
-    kept, room = np.empty(most + 1, FIRED), np.empty(most + 2)
-    for row in range(len(results)):
-        fired, tally = all_fired[starts[row] : starts[row + 1]], _NOTHING
-        top, assumed = _highest_alone(pieces[0], fired, how), 0.0
-        for at in range(len(pieces)):
-            top = max(top, at_start(pieces[at], fired, how))
-        while top > assumed * (1 + TIE / 16):
-            assumed, tally = top, _NOTHING
-            for at in range(len(pieces)):
-                cell, level, bound = pieces[at], top * (1 - TIE), 0.0
-                for each in fired:
-                    highest = imply(how, each["height"], cell[each["set"]]["most"])
-                    bound = aggregate(how, bound, highest)
-                shown, segments = fired, 0
-                if bound >= level and at < len(pieces) - 1:
-                    shown = kept[: visible(cell, fired, how, kept)]
-                    segments = kinks(cell, shown, how, cell[0]["stop"], room)
-                value, start, stop = at_start(cell, fired, how), cell[0]["start"], cell[0]["start"]
-                for segment in range(segments + 1):  # first the cell's left edge
-                    if segment:
-                        start, stop = room[segment - 1], room[segment]
-                        value, start, stop = _highest_part(cell, shown, how, start, stop, level)
-                    if value >= level:
-                        top, summit = (
-                            max(top, value),
-                            _summit(cell, fired, how, (start + stop) / 2, level),
-                        )
-                        if not np.isnan(summit):
-                            start = stop = summit
-                        tally = _with(tally, start, stop)
-        results[row] = _measured(tally, measure)
+    """Fill `tallies`, of shape (7, padded rows), for the places where each row's J is highest.
+
+    `ceilings`, of shape (cells, padded rows), and `rows` are room to work in.
+    """
+    padded = tallies.shape[1]
+    for block in range(len(spans) - 1):
+        top = spread(0.0)
+        for at in range(len(cells)):
+            live = pieces[cells[at]["first"] : cells[at]["stop"]]
+            on_edge = value_of(live, work, spans[block], how, True)
+            ceiling = greater(on_edge, value_of(live, work, spans[block], how, False))
+            store(ceilings, at * padded + block * LANES, ceiling)
+            top = greater(top, on_edge)
+        store_tally(tallies, block, empty_tally())
+        store(tallies, TOP * padded + block * LANES, top)
+    for counts_places in range(2):  # the first round finds how high the top is
+        for at in range(len(cells)):
+            live = pieces[cells[at]["first"] : cells[at]["stop"]]
+            count = np.uint64(0)
+            for row in range(padded):
+                rows[count] = row
+                count += np.uint64(ceilings[at, row] > tallies[TOP, row] * (1 - TIE))
+            for first in range(0, np.int64(count), LANES):
+                packed = rows[first : min(first + LANES, np.int64(count))]
+                pack(work, spans, packed)
+                known = gathered(tallies[TOP], packed, work)
+                level = known * (1 - TIE) if counts_places else spread(np.inf)
+                tally = _gathered_tally(tallies, packed, work)
+                own = spans[len(spans) - 1]
+                top, tally = _search(cells[at], live, levels, work, own, how, level, tally)
+                if counts_places:
+                    for field in range(len(tally)):
+                        _scatter(tally[field], packed, work, tallies[field])
+                else:
+                    _scatter(greater(known, top), packed, work, tallies[TOP])
+                    _scatter(top, packed, work, ceilings[at])

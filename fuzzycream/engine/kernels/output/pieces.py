@@ -1,112 +1,194 @@
 """A piece is one output set within one cell of the range, where it is smooth and monotone.
 
-Kernels take an output as an array of pieces of shape (cells + 1, sets), over a range scaled to
-0–1. The last row is a cell of no width, which holds the values at the end of the range.
+Within a cell, t runs from 0 to 1. A piece is a polynomial in t, or e to the power of one, so the
+kernels need know nothing of any shape. `output/pieces.py` fits them.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 
-from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream.engine.kernels.jit import frugal_kernel, helper, subroutine
-from fuzzycream.engine.kernels.output.formulas import apply_formula
-from fuzzycream.fuzzy.shapes.shape import MOST_CURVE_PARAMETERS
+from fuzzycream._core.basics import Array
+from fuzzycream.engine.kernels.jit import helper, subroutine
+from fuzzycream.engine.kernels.lanes import (
+    Lanes,
+    everywhere,
+    greater,
+    lesser,
+    multiply_add,
+    spread,
+    square_root,
+    where,
+)
+from fuzzycream.engine.kernels.vector_math import exp, log
 
-LINE = 0
+MOST_DEGREE = 11
 PIECE = np.dtype(
     [
-        ("start", "f8"),
-        ("stop", "f8"),
-        ("left", "f8"),  # the membership just inside each end
-        ("right", "f8"),
-        ("least", "f8"),  # the same two values, in order
+        ("set", "u8"),
+        ("degree", "i8"),
+        ("is_logarithm", "i8"),  # whether the polynomial is that of the membership's logarithm
+        ("least", "f8"),  # the memberships just inside the cell's ends, in order
         ("most", "f8"),
-        ("slope", "f8"),  # of the line between them
-        ("area", "f8"),
-        ("moment", "f8"),
-        ("formula", "i8"),  # its address, or LINE
-        ("at_start", "f8"),  # the membership on the edge itself, where a set of no width shows
-        # The rest describes the whole set.
-        ("peak", "f8"),
-        ("whole_area", "f8"),
-        ("summit", "f8"),  # the place of its one smooth peak, or NaN
-        ("sigma", "f8"),  # of a Gaussian; otherwise 0
-        ("centre", "f8"),
-        ("negated", "i8"),
-        ("low", "f8"),  # x = low + u × span
-        ("span", "f8"),
-        ("parameters", "f8", (MOST_CURVE_PARAMETERS,)),
+        ("rises", "i8"),  # whether `most` is at the right end
+        ("on_edge", "f8"),  # that on its left edge itself, where a set of no width shows
+        ("spike", "f8"),  # these three are as `OutputSets` describes them
+        ("crest", "f8"),
+        ("slack", "f8"),
+        ("summit", "f8"),  # the share at which the set has its one smooth peak, or NaN
+        ("coefficients", "f8", (MOST_DEGREE + 1,)),  # of rising powers
+    ]
+)
+# The last cell has no width, and holds the memberships at the end of the range.
+CELL = np.dtype(
+    [
+        ("start", "f8"),  # as a share of the range
+        ("width", "f8"),
+        ("first", "i8"),  # its pieces, which leave out the sets that are 0 throughout
+        ("stop", "i8"),
+        ("is_simple", "i8"),  # whether the joined set is straight between its kinks
+        ("in_logarithms", "i8"),  # whether the joined set can be found from the logarithms alone
+        ("may_peak", "i8"),  # whether the joined set can be highest between two kinks
     ]
 )
 Piece = Any  # one record of PIECE
+Cell = Any  # one record of CELL
+
+_MOST_STEPS = 100
+_PRECISION = 1e-13  # of t
 
 
 @helper
-def on_line(piece: Piece, u: float) -> float:
-    """The membership of a straight piece, well inside its cell."""
-    return float(piece["left"] + piece["slope"] * (u - piece["start"]))
+def size(x: Lanes) -> Lanes:
+    return greater(x, 0.0 - x)
 
 
 @helper
-def membership(piece: Piece, u: float) -> float:
-    start, stop = piece["start"], piece["stop"]
-    if u <= start or u >= stop:
-        return float(piece["left"] if u <= start else piece["right"])
-    if piece["formula"] == LINE:
-        return float((piece["left"] * (stop - u) + piece["right"] * (u - start)) / (stop - start))
-    value = apply_formula(piece["formula"], piece["low"] + u * piece["span"], piece["parameters"])
-    return 1.0 - value if piece["negated"] else value
+def polynomial(piece: Piece, t: Lanes) -> Lanes:
+    coefficients = piece["coefficients"]
+    value = spread(coefficients[np.uint64(piece["degree"])])
+    for power in range(piece["degree"] - 1, -1, -1):
+        value = multiply_add(value, t, coefficients[np.uint64(power)])
+    return value
+
+
+@helper
+def membership(piece: Piece, t: Lanes) -> Lanes:
+    value = polynomial(piece, t)
+    return exp(value) if piece["is_logarithm"] else greater(value, 0.0)
 
 
 @subroutine
-def meeting(one: Piece, weight: float, other: Piece, other_weight: float, level: float) -> float:
-    """Solve weight × one(u) = other_weight × other(u) + level, which must change sign in the cell.
-
-    The method is false position with the Illinois rule. A step halves the bracket instead where
-    three have failed to, as happens in an exponential tail.
-    """
-    low, high = float(one["start"]), float(one["stop"])
-    at_low: float = weight * one["left"] - other_weight * other["left"] - level
-    at_high: float = weight * one["right"] - other_weight * other["right"] - level
-    if one["formula"] == LINE and other["formula"] == LINE:
-        return low + (high - low) * (at_low / (at_low - at_high))
-    precision, width = max(1e-12 * (high - low), 3e-16), 2 * (high - low)
-    starts_above, last_moved = at_low > at_high, 0
-    for step in range(200):
-        if high - low <= 2 * precision:
-            break
-        u = low + (high - low) * (at_low / (at_low - at_high))
-        if step % 4 == 3:
-            u, width = u if high - low < width / 4 else (low + high) / 2, high - low
-        u = min(u if u > low + precision else low + precision, high - precision)
-        value = weight * membership(one, u) - level
-        if other_weight:
-            value -= other_weight * membership(other, u)
-        if (value > 0.0) == starts_above:
-            low, at_low, at_high = u, value, at_high / 2 if last_moved < 0 else at_high
-            last_moved = -1
-        else:
-            high, at_high, at_low = u, value, at_low / 2 if last_moved > 0 else at_low
-            last_moved = 1
-    return (low + high) / 2
+def logarithm(height: Lanes) -> Lanes:
+    """ln height, with a number far below any other for 0."""
+    return where(height > 0.0, log(greater(height, 1e-305)), -1e100)
 
 
 @helper
-def crossing(piece: Piece, level: float) -> float:
-    """Where a piece passes `level`, which lies between the values at its ends."""
-    if piece["formula"] == LINE:
-        return float(piece["start"] + (level - piece["left"]) / piece["slope"])
-    if piece["sigma"] == 0.0:
-        return meeting(piece, 1.0, piece, 0.0, level)
-    reach = piece["sigma"] * math.sqrt(-2 * math.log(max(level, 1e-308)))
-    u = piece["centre"] + (-reach if piece["left"] < piece["right"] else reach)
-    return float(min(max(u, piece["start"]), piece["stop"]))
+def false_position(
+    low: Lanes, high: Lanes, at_low: Lanes, at_high: Lanes, step: int, precision: float
+) -> Lanes:
+    """Where to try next for a root. Each fourth step halves the bracket, which a tail may need."""
+    share = spread(0.5) if step % 4 == 3 else at_low / (at_low - at_high)
+    t = multiply_add(high - low, share, low)
+    return lesser(greater(t, low + precision), high - precision)
 
 
-@frugal_kernel
-def crossings(pieces: Array, chosen: Integers, levels: Floats, results: Floats) -> None:
-    """Fill `results` with where each chosen piece of a flat array passes its level."""
-    for at in range(len(results)):
-        results[at] = crossing(pieces[chosen[at]], levels[at])
+@subroutine
+def _gap(one: Piece, weight: Lanes, other: Piece, other_weight: Lanes, t: Lanes) -> Lanes:
+    """weight × one(t) − other_weight × other(t); or, of two logarithms, that of the logarithms."""
+    if one["is_logarithm"] and other["is_logarithm"]:
+        return polynomial(one, t) + weight - (polynomial(other, t) + other_weight)
+    return weight * membership(one, t) - other_weight * membership(other, t)
+
+
+@helper
+def _quadratic_root(constant: Lanes, linear: Lanes, square: Lanes) -> Lanes:
+    """The root that lies from 0 to 1, of a quadratic that changes its sign there."""
+    root = square_root(greater(linear * linear - 4.0 * square * constant, 0.0))
+    root = where(linear + square > 0.0, root, 0.0 - root)  # this is the slope at the root
+    adds = root * linear > 0.0  # of the formula's two forms, take that which cancels no digits
+    return where(adds, -2.0 * constant, root - linear) / where(adds, linear + root, 2.0 * square)
+
+
+@helper
+def _coefficient(one: Piece, weight: Lanes, other: Piece, other_weight: Lanes, power: int) -> Lanes:
+    mine: float = one["coefficients"][power]
+    theirs: float = other["coefficients"][power]
+    if one["is_logarithm"]:
+        return spread(mine - theirs)
+    return weight * mine - other_weight * theirs
+
+
+@subroutine
+def _root(one: Piece, weight: Lanes, other: Piece, other_weight: Lanes, wanted: Lanes) -> Lanes:
+    """The t at which `_gap` changes its sign, where `wanted` is above 0 and it does; or 1.
+
+    The search is false position with the Illinois rule. Each lane stops by itself, so that its
+    result does not depend on the others.
+    """
+    low = spread(0.0)
+    high = spread(1.0)
+    at_low = _gap(one, weight, other, other_weight, low)
+    at_high = _gap(one, weight, other, other_weight, high)
+    crosses = (wanted > 0.0) & (lesser(at_low, at_high) < 0.0) & (greater(at_low, at_high) > 0.0)
+    if everywhere(~crosses):
+        return high
+    degree = max(one["degree"], other["degree"])
+    if degree <= 2 and one["is_logarithm"] == other["is_logarithm"]:
+        linear = _coefficient(one, weight, other, other_weight, 1)
+        square = _coefficient(one, weight, other, other_weight, 2)
+        root = _quadratic_root(at_low, linear, square) if degree == 2 else 0.0 - at_low / linear
+        return where(crosses, lesser(greater(root, 0.0), 1.0), 1.0)
+    low = where(crosses, low, 1.0)
+    last_moved = spread(0.0)  # −1 for the low end, and 1 for the high one
+    for step in range(_MOST_STEPS):
+        is_open = high - low > 3 * _PRECISION
+        if everywhere(~is_open):
+            break
+        t = false_position(low, high, at_low, at_high, step, _PRECISION)
+        value = _gap(one, weight, other, other_weight, t)
+        moves_low = is_open & (where(at_low > 0.0, value, 0.0 - value) > 0.0)
+        moves_high = is_open & ~moves_low
+        at_low = where(moves_low, value, where(last_moved > 0.0, at_low * 0.5, at_low))
+        at_high = where(moves_high, value, where(last_moved < 0.0, at_high * 0.5, at_high))
+        low = where(moves_low, t, low)
+        high = where(moves_high, t, high)
+        last_moved = where(moves_low, -1.0, 1.0)
+    return high
+
+
+@helper
+def meeting(one: Piece, weight: Lanes, other: Piece, other_weight: Lanes, wanted: Lanes) -> Lanes:
+    """The t at which two weighted pieces cross, where `wanted` is above 0 and they do; or 1."""
+    if one["is_logarithm"] and other["is_logarithm"]:
+        return _root(one, logarithm(weight), other, logarithm(other_weight), wanted)
+    gain = 1.0 / greater(greater(weight, other_weight), 1e-305)  # so that squares do not underflow
+    return _root(one, weight * gain, other, other_weight * gain, wanted)
+
+
+@helper
+def crossing(piece: Piece, levels: Array, level: Lanes, wanted: Lanes) -> Lanes:
+    """The t at which a piece passes `level`, which it does where `wanted` is above 0; or 1.
+
+    `levels` has two pieces that are 1 throughout, of which the second is a logarithm.
+    """
+    coefficients = piece["coefficients"]
+    if piece["is_logarithm"]:
+        level = logarithm(level)
+    if piece["degree"] == 1:
+        t = (level - coefficients[0]) * (1.0 / coefficients[1])
+    elif piece["degree"] == 2:
+        gain = 1.0 if piece["is_logarithm"] else 1.0 / piece["most"]
+        linear = spread(coefficients[1] * gain)
+        t = _quadratic_root(
+            (coefficients[0] - level) * gain, linear, spread(coefficients[2] * gain)
+        )
+    else:
+        weight = spread(0.0 if piece["is_logarithm"] else 1.0)
+        t = _root(piece, weight, levels[piece["is_logarithm"]], level, wanted)
+        # The fit may miss a level that lies within rounding of an end.
+        at_start = polynomial(piece, spread(0.0)) - level
+        at_stop = polynomial(piece, spread(1.0)) - level
+        t = where((t == 1.0) & (size(at_start) < size(at_stop)), 0.0, t)
+    return where(wanted > 0.0, lesser(greater(t, 0.0), 1.0), 1.0)

@@ -6,7 +6,6 @@ import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
 from fuzzycream.engine.kernels.jit import helper, kernel
-from fuzzycream.engine.kernels.output.joined import live_rows
 
 NODES = 8
 POLYNOMIAL = np.dtype([(part, "f8", (NODES + 1,)) for part in ("area", "moment")])  # rising powers
@@ -43,6 +42,16 @@ def _read(tables: Tables, table: Array, height: float) -> tuple[float, float]:
     return _value(table[segment]["area"], t), _value(table[segment]["moment"], t)
 
 
+@helper
+def _live_rows(heights: Floats, count: int, rows: Integers) -> int:
+    """Put the rows whose height is above 0 in `rows`, without branching, and count them."""
+    found = np.uint64(0)
+    for row in range(count):
+        rows[found] = row
+        found += np.uint64(heights[row] > 0.0)
+    return int(np.int64(found))
+
+
 @kernel
 def add_clipped(
     tables: Tables, activations: Floats, members: Integers, chosen: Integers, sums: Floats
@@ -63,7 +72,7 @@ def add_clipped(
                     greatest[row] = other[row] if other[row] > heights[row] else heights[row]
                 heights = greatest
         table = tables.polynomials[chosen[use]]
-        for at in range(live_rows(heights, count, live)):
+        for at in range(_live_rows(heights, count, live)):
             place = np.uint64(live[at])
             area, moment = _read(tables, table, heights[place])
             sums[0, place] += area
