@@ -141,7 +141,7 @@ class Evaluator:
         if workload.is_worth_compiling(kind, 0):
             return True
         plain = self._plain_plan(_TOO_FEW_ROWS, how, compiles_stages=False)
-        nanoseconds = plain.nanoseconds_a_call + count * plain.nanoseconds
+        nanoseconds = plain.nanoseconds_a_call + count * max(plain.nanoseconds, workload.ROW)
         is_worth_it = workload.is_worth_compiling(kind, nanoseconds)
         if will_run:
             workload.spend(kind, nanoseconds)

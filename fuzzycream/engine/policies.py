@@ -104,8 +104,8 @@ def fill_unfired(
     if missing is not None:
         empty[missing] = False
     for at, policy in enumerate(policies):
-        if not isinstance(policy, str):
-            results[empty[:, at], at] = policy
+        if not isinstance(policy, str) and not np.isnan(policy):
+            np.copyto(results[:, at], policy, where=empty[:, at])
     for word in ("error", "warn"):
         if word not in policies:
             continue

@@ -8,6 +8,7 @@ estimated, and not timed, so that a program moves to the kernels at the same poi
 from collections.abc import Hashable
 
 patience = 1e9  # nanoseconds of plain work; with 0, every system runs on the kernels
+ROW = 1e5  # the least that a row counts for, since 10,000 rows are seldom the last
 _spent: dict[Hashable, float] = {}  # by a key for the kernels that a system would need
 
 

@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fuzzycream._core.basics import Floats, Integers, lazy
-from fuzzycream.analysis.bounds.centroid_limits import span_sums
 from fuzzycream.analysis.bounds.shape_ranges import in_range
 from fuzzycream.engine.kernels.output.between import centroid_bounds
-from fuzzycream.engine.output.strips import plan_spans, plan_strips
+from fuzzycream.engine.output.strips import plan_spans, plan_strips, span_sums
 from fuzzycream.engine.plain.areas import ByArea, whole_sums
 from fuzzycream.engine.plain.joined import JoinedSets
 from fuzzycream.fuzzy.operators import Operators, is_max_min_centroid

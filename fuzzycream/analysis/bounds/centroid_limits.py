@@ -5,11 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from fuzzycream._core.basics import Floats, Integers
+from fuzzycream._core.basics import Floats
 from fuzzycream.analysis.bounds.shape_ranges import shape_range
-from fuzzycream.engine.kernels.lanes import whole_blocks
-from fuzzycream.engine.kernels.output.centroid import Strips, add_spans
-from fuzzycream.engine.output.strips import plan_spans
+from fuzzycream.engine.output.strips import SpanPlan, plan_spans, span_sums
 from fuzzycream.fuzzy.shapes.lines import piecewise_linear
 from fuzzycream.fuzzy.shapes.ranges import symmetry_axis
 from fuzzycream.fuzzy.shapes.shape import Shape
@@ -17,20 +15,6 @@ from fuzzycream.fuzzy.variable import Variable, probes
 
 _SLACK = 1e-9  # keeps a bound sound despite rounding
 _STAIRS = 64  # that stand in for a curve with no closed form
-
-# The strips of an output's sets, and where each span's strips start, as `plan_spans` gives them.
-_SpanPlan = tuple[Strips, Integers]
-
-
-def span_sums(plan: _SpanPlan, activations: Floats) -> Floats:
-    """Return the max-min area and moment over each span, with shape (spans, 2, padded rows)."""
-    strips, starts = plan
-    term_count, row_count = activations.shape
-    padded = np.zeros((term_count, whole_blocks(row_count)))
-    padded[:, :row_count] = activations
-    sums = np.empty((len(starts) - 1, 2, padded.shape[1]))
-    add_spans(padded, strips, starts, sums)
-    return sums
 
 
 def _staircase(shape: Shape, span: tuple[float, float], above: bool) -> Shape:
@@ -43,7 +27,7 @@ def _staircase(shape: Shape, span: tuple[float, float], above: bool) -> Shape:
     return piecewise_linear(zip(np.repeat(edges, 2)[1:-1], np.repeat(heights, 2), strict=True))
 
 
-def _plan_side(variable: Variable, span: tuple[float, float], above: bool) -> _SpanPlan | None:
+def _plan_side(variable: Variable, span: tuple[float, float], above: bool) -> SpanPlan | None:
     """Plan the sums over one span, for sets that are never below the true ones, or never above."""
     terms = [("", _staircase(shape, span, above)) for shape in variable.shapes]
     return plan_spans(Variable("side", variable.range, terms), span)
@@ -74,7 +58,7 @@ def excess_over(variable: Variable, threshold: float) -> Callable[[Floats, Float
     if left is None or right is None:
         return _no_excess
 
-    def moment_about_pivot(side: _SpanPlan, activations: Floats) -> Floats:
+    def moment_about_pivot(side: SpanPlan, activations: Floats) -> Floats:
         # The sums are taken on a range scaled to 0–1.
         area, moment = span_sums(side, activations)[0, :, : activations.shape[1]]
         return np.asarray((moment * width + area * (low - pivot)) * width)

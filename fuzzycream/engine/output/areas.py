@@ -20,11 +20,14 @@ from fuzzycream.engine.output.joined import (
     joining_of,
 )
 from fuzzycream.engine.output.pieces import Pieces, pieces_of, rough_areas
+from fuzzycream.engine.output.strips import SpanPlan, plan_spans, span_sums
 from fuzzycream.engine.plain.areas import ByArea
 from fuzzycream.engine.plain.cells import coarse_edges
 from fuzzycream.engine.plain.sets import OutputSets
 
-_FIT = 1e-10  # the relative error of a piece
+_FIT = 2e-9  # the relative error of a piece
+_CLOSED_ROUNDING = 1e-10  # of an area in closed form, over the greatest height
+_FAINT = 1e-60  # the cube of a lower height is too near to underflow
 _NEGLIGIBLE = 1e-9  # the share of the area that the weakest rules may have together, and be dropped
 
 
@@ -54,7 +57,7 @@ class Walking(RankedStage):
         self._pieces = pieces
         self._halves = plain.operators.defuzzifier == "bisector"
         # How closely two halves must agree in area to count as equal.
-        self._rounding = 1e-14 if cells["is_simple"][:-1].all() else 1e-10
+        self._rounding = 1e-14 if cells["is_simple"][:-1].all() else _FIT
 
     def nanoseconds(self, fired: float) -> float:
         heights = fired if self.need == "each" else 0
@@ -71,16 +74,21 @@ class Walking(RankedStage):
         has_area = area > 0
         if not self._halves:
             return np.asarray(np.divide(moment, area, out=moment, where=has_area))
-        # Aiming just short of half, and then just past it, gives the middle of any gap.
         rounding = np.minimum(self._rounding * area + 2e-15, 1e-8 * area)
-        shares, heights = self._places(ranked, sums, area / 2 - rounding)
+        short, past = self._around_half(ranked, sums, rounding)
+        return np.asarray(np.where(has_area, (short + past) / 2, moment))
+
+    def _around_half(self, ranked: Ranked, sums: Floats, rounding: Floats) -> tuple[Floats, Floats]:
+        """Where the area is just short of half, and just past it. Any gap lies between the two."""
+        half = sums[-1, 0] / 2
+        short, heights = self._places(ranked, sums, half - rounding)
         is_clear = rounding < 1e-8 * heights
-        np.add(shares, rounding / np.where(is_clear, heights, np.inf), out=shares, where=is_clear)
-        is_near_gap = has_area & ~is_clear
+        past = short + 2 * rounding / np.where(is_clear, heights, np.nan)
+        is_near_gap = (half > 0) & ~is_clear
         if is_near_gap.any():
-            past, _ = self._places(ranked, sums, np.where(is_near_gap, area / 2 + rounding, np.nan))
-            shares = np.where(is_near_gap, (shares + past) / 2, shares)
-        return np.asarray(np.where(has_area, shares, moment))
+            found, _ = self._places(ranked, sums, np.where(is_near_gap, half + rounding, np.nan))
+            past = np.where(is_near_gap, found, past)
+        return short, past
 
     def cell_sums(self, strengths: Floats, sets: Integers) -> Floats:
         count = strengths.shape[1]
@@ -123,6 +131,39 @@ class Walking(RankedStage):
     @lazy
     def _find_places(self) -> Callable[..., None]:
         return entry_point(find_places, *self._examples, INTEGERS, VECTOR, MATRIX)
+
+
+class Halving(Walking):
+    """The bisector under min and max, where each cell's area has a closed form.
+
+    It walks only through the cell that holds the half. A row whose areas need more digits than the
+    closed form has, as beside a gap, is left as NaN.
+    """
+
+    def __init__(self, plain: ByArea, how: Joining, pieces: Pieces, spans: SpanPlan) -> None:
+        super().__init__(plain, how, pieces)
+        self._spans = spans
+
+    def measure(self, ranked: Ranked) -> Floats:
+        top = _strongest(ranked.strengths)
+        sums = np.empty((len(self.edges), 2, ranked.padded))
+        areas = sums[:-1, 0]
+        np.divide(span_sums(self._spans, ranked.strengths)[:, 0], top, out=areas)
+        areas.sum(axis=0, out=sums[-1, 0])
+        sums[-1, 0, top < _FAINT] = 0.0
+        short, past = self._around_half(ranked, sums, np.full(ranked.padded, _CLOSED_ROUNDING))
+        return np.asarray(np.where(past - short < 5e-8, (short + past) / 2, np.nan))
+
+
+def halving(plain: ByArea) -> Halving | None:
+    """That stage, if the closed form is sound."""
+    how = joining_of(plain.operators)
+    pieces = None if how is None else pieces_of(_coarse_sets(plain), how, _FIT)
+    if how is None or pieces is None:
+        return None
+    edges = _coarse_sets(plain).place_of(pieces.cells["start"])
+    spans = plan_spans(plain.variable, edges.tolist())
+    return None if spans is None else Halving(plain, how, pieces, spans)
 
 
 def _strongest(strengths: Floats) -> Floats:

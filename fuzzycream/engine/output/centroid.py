@@ -18,7 +18,7 @@ from fuzzycream.engine.kernels.output.tables import add_clipped
 from fuzzycream.engine.output.strips import Apart, plan_apart, plan_average, plan_strips
 from fuzzycream.engine.output.tables import LEAST_AREA, Tabulated, tabulate
 from fuzzycream.engine.plain.areas import ByArea, whole_sums
-from fuzzycream.engine.stage import RuleStage, Stage
+from fuzzycream.engine.stage import RuleStage, SetStage, Stage
 
 _MATRIX = np.empty((0, 0))
 _VECTOR = np.empty(0)
@@ -30,7 +30,7 @@ def fastest(plain: ByArea) -> Stage:
     operators = plain.operators
     joining = operators.implication, operators.aggregation
     if operators.defuzzifier != "centroid":
-        return _general(plain)
+        return _bisector(plain) if joining == ("min", "max") else _general(plain)
     if joining == ("prod", "sum"):
         strips = plan_average(variable, _wholes(plain))
         return ClosedForm(plain, strips, "centroid as a weighted average")
@@ -49,6 +49,13 @@ def _general(plain: ByArea) -> Stage:
     from fuzzycream.engine.output.areas import walking  # most runs need none of its kernels
 
     return walking(plain)
+
+
+def _bisector(plain: ByArea) -> Stage:
+    from fuzzycream.engine.output.areas import halving
+
+    quick = None if plain.negates or not plan_strips(plain.variable) else halving(plain)
+    return _general(plain) if quick is None else ClosedHalves(plain, quick)
 
 
 def _wholes(plain: ByArea) -> list[Floats]:
@@ -74,7 +81,8 @@ class _Shortcut:
 
     def _fill_in(self, strengths: Floats, sets: Integers, results: Floats) -> bool:
         """Work out the results that are still NaN, in the rows where something fires."""
-        rows = np.flatnonzero(np.isnan(results) & strengths[:, : len(results)].any(axis=0))
+        fires = strengths[:, : len(results)].max(axis=0, initial=0.0) > 0
+        rows = np.flatnonzero(np.isnan(results) & fires)
         if len(rows):
             found = np.empty(len(rows))
             self._general.from_strengths(strengths.take(rows, axis=1), sets, len(rows), found)
@@ -104,6 +112,21 @@ class ClosedForm(_Shortcut):
     @lazy
     def _centroids(self) -> Any:
         return entry_point(centroids, _MATRIX, 0, self.strips, _VECTOR)
+
+
+@dataclass(frozen=True)
+class ClosedHalves(_Shortcut):
+    quick: SetStage
+
+    description = "bisector, from areas in closed form"
+
+    def nanoseconds(self, fired: float) -> float:
+        return self.quick.nanoseconds(fired) / 2
+
+    def from_activations(self, activations: Floats, x: Floats, results: Floats) -> bool:
+        if self.quick.from_activations(activations, x, results):
+            return True
+        return self._fill_in(activations, np.arange(len(activations)), results[: len(x)])
 
 
 class _FromSums(_Shortcut):

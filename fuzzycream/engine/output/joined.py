@@ -19,7 +19,7 @@ from fuzzycream.engine.kernels.output.ranks import rank_rules
 from fuzzycream.engine.plain.joined import JoinedSetStage
 from fuzzycream.fuzzy.operators import Operators
 
-_ROWS_AT_ONCE = 2048  # enough to fill the packed blocks, and few enough to stay in the caches
+_ROWS_AT_ONCE = 4096  # enough to fill the packed blocks, and few enough to stay in the caches
 _MOST_VALUES = 4_000_000
 
 # Stand-ins, which give `entry_point` the types of a kernel's arguments.
@@ -41,6 +41,7 @@ class Ranked(NamedTuple):
 
     rows: slice
     padded: int
+    strengths: Floats  # as they were given, with shape (rules, padded)
     work: Floats
     spans: Array
 
@@ -100,7 +101,7 @@ class RankedStage:
             work = work[-work.__array_interface__["data"][0] // 8 % 8 :]  # start on a cache line
             spans = np.empty((padded // LANES + 1, len(self.sizes), 2), np.uint64)
             self._rank(strengths, sets, first, self.sizes, negligible, scratch, work, spans)
-            yield Ranked(rows, padded, work, spans)
+            yield Ranked(rows, padded, strengths[:, first : first + padded], work, spans)
 
     @property
     def width(self) -> int:

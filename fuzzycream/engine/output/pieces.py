@@ -31,7 +31,6 @@ class Pieces(NamedTuple):
 
     cells: Array  # CELL
     pieces: Array  # PIECE
-    levels: Array  # two PIECEs that are 1 throughout, of which the second is a logarithm
 
     @property
     def most_in_a_cell(self) -> int:
@@ -90,8 +89,9 @@ def _fitted(sets: OutputSets, parts: _Parts, tolerance: float) -> Array:
     logarithms = np.log(np.maximum(values, 1e-308))
     allowed = tolerance + _ROUNDING * np.abs(logarithms).max(axis=-1)
     log_powers, log_degrees = _series(logarithms, allowed + blur * np.ptp(logarithms, axis=-1))
-    # An exponential costs as much as any polynomial, but it lets a cell stay in logarithms.
-    is_logarithm = is_curved & (pieces["least"] > 0) & (degrees > 2) & (log_degrees < degrees)
+    # An exponential costs more than any polynomial. It pays for a Gaussian, or where none fits.
+    is_needed = (degrees > MOST_DEGREE) | ((degrees > 2) & (log_degrees <= 2))
+    is_logarithm = is_curved & (pieces["least"] > 0) & is_needed & (log_degrees < degrees)
     pieces["is_logarithm"] = is_logarithm
     pieces["degree"][is_curved] = np.where(is_logarithm, log_degrees, degrees)[is_curved]
     fitted = np.where(is_logarithm[..., None], log_powers, powers)
@@ -162,10 +162,7 @@ def pieces_of(sets: OutputSets, how: Joining, tolerance: float) -> Pieces | None
     is_live = (by_cell["most"] > 0) | (by_cell["on_edge"] > 0)
     cells["stop"] = np.cumsum(is_live.sum(axis=1))
     cells["first"] = cells["stop"] - is_live.sum(axis=1)
-    levels = np.zeros(2, PIECE)
-    levels["coefficients"][0, 0] = 1.0
-    levels["is_logarithm"][1] = True
-    return Pieces(cells, by_cell[is_live], levels)
+    return Pieces(cells, by_cell[is_live])
 
 
 def rough_areas(sets: OutputSets) -> Floats:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream.engine.kernels.lanes import LANES
+from fuzzycream.engine.kernels.lanes import LANES, whole_blocks
 from fuzzycream.engine.kernels.output import centroid
 from fuzzycream.engine.kernels.output.centroid import (
     BASES,
@@ -37,6 +37,7 @@ _WORST_CONDITIONING = 700.0
 
 # (group of sets, capping height) -> for each function of the height, its area and then its moment
 _Sums = dict[tuple[Group, float], list[float]]
+SpanPlan = tuple[centroid.Strips, Integers]
 
 
 def _basis_at(basis: int, height: float) -> float:
@@ -114,9 +115,7 @@ def _has_closed_form(variable: Variable) -> bool:
     return all(shape.formula is None or shape.gaussian for shape in variable.shapes)
 
 
-def plan_spans(
-    variable: Variable, edges: Sequence[float]
-) -> tuple[centroid.Strips, Integers] | None:
+def plan_spans(variable: Variable, edges: Sequence[float]) -> SpanPlan | None:
     """Work out the constants for max aggregation, over each span between two of `edges`.
 
     With them comes the start of each span's summands. None means that no closed form is sound.
@@ -164,6 +163,17 @@ def plan_spans(
         _flags({each[1] for span in added for each in span}) + centroid.OVERLAPS * overlaps,
     )
     return plan, np.array([0, *itertools.accumulate(map(len, added))])
+
+
+def span_sums(plan: SpanPlan, activations: Floats) -> Floats:
+    """Return the max-min area and moment over each span, with shape (spans, 2, padded rows)."""
+    strips, starts = plan
+    term_count, row_count = activations.shape
+    padded = np.zeros((term_count, whole_blocks(row_count)))
+    padded[:, :row_count] = activations
+    sums = np.empty((len(starts) - 1, 2, padded.shape[1]))
+    centroid.add_spans(padded, strips, starts, sums)
+    return sums
 
 
 @functools.lru_cache(64)

@@ -27,7 +27,7 @@ def coarse_edges(variable: Variable) -> Floats:
 def touching_places(variable: Variable, negates: bool, scales: bool) -> Floats:
     """Where the ratio of two sets turns. Between these, they cross at most once, at any scale.
 
-    Unless the sets are scaled, only the turns at which they are nearly equal matter.
+    Unless the sets are scaled, a turn matters only if they do cross twice, or come close to that.
     """
     if all(shape.formula is None for shape in variable.shapes):
         return np.empty(0)
@@ -41,7 +41,8 @@ def touching_places(variable: Variable, negates: bool, scales: bool) -> Floats:
         places = [_beside_shared_feet(x, grades)]
         for one in range(1, len(grades)):
             ratios = logarithms[one] - logarithms[:one]
-            matters = shows[one] & shows[:one] if scales else np.abs(ratios) < 0.5
+            crosses_twice = np.diff(ratios > 0).sum(axis=1, keepdims=True) > 1
+            matters = shows[one] & shows[:one] if scales else crosses_twice | (np.abs(ratios) < 0.5)
             places.append(_turns_among(x, ratios, matters))
     return np.unique(np.concatenate(places))
 

@@ -8,7 +8,7 @@ either a plateau, or has one highest point.
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats
-from fuzzycream.engine.conventions import PLATEAU_PROBES, SAME_POINT, TIE
+from fuzzycream.engine.conventions import NEARLY_ONE, PLATEAU_PROBES, SAME_POINT, TIE
 from fuzzycream.engine.plain.joined import JoinedSets, JoinedSetStage
 from fuzzycream.engine.plain.panels import Panels, between_clips
 from fuzzycream.engine.plain.sets import OutputSets, bisected
@@ -112,6 +112,8 @@ class ByMaximum(JoinedSetStage):
 
     def _on_summits(self, joined: JoinedSets, tops: Panels, level: Floats) -> Panels:
         """Rounding makes a smooth peak flat. If only such peaks reach the top, it is one point."""
+        is_one = np.abs(level - (1 - TIE)) < 1e-15
+        level = np.where(is_one, NEARLY_ONE, level)
         middle = (tops.start + tops.stop) / 2
         summit = np.full(len(middle), np.nan)
         has_plateau = np.zeros(len(middle), bool)
@@ -123,7 +125,7 @@ class ByMaximum(JoinedSetStage):
             has_plateau |= reaches & (is_flattened | np.isnan(self.sets.summits[index]))
             summit[reaches] = self.sets.summits[index]
         if self.logic.aggregation.flattens:
-            has_plateau |= level[tops.rows] >= 1 - TIE
+            has_plateau |= is_one[tops.rows]
         stays = has_plateau | np.isnan(summit)
         start = np.where(stays, tops.start, summit)
         return tops._replace(start=start, stop=np.where(stays, tops.stop, summit))

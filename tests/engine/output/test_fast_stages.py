@@ -131,3 +131,23 @@ def test_two_kinks_close_together_do_not_hide_each_other(method, output, implica
     for excess in np.geomspace(1e-5, 3e-2, 25):
         right = expected(output, [1, 2], row(excess), implication, "max")
         assert system.evaluate(row(excess), method=method) == pytest.approx(right, abs=2e-8)
+
+
+@pytest.mark.parametrize("method", ["auto", "plain"])
+def test_a_peak_beside_a_trough_between_two_knots(method):
+    output = [("pimf", (0, 2.5, 3.5, 10)), ("pimf", (3, 6.5, 7.5, 10))]
+    row = [0.9, 0.8, 0.5]
+    values = reference.joined(output, zip([1, 2, 1], row, strict=True), Y, "prod", "probor")
+    found = driven(output, [1, 2, 1], "prod", "probor", "mom").evaluate(row, method=method)
+    assert found == pytest.approx(Y[values.argmax()], abs=2e-4)
+
+
+@pytest.mark.parametrize("output", [TRIANGLES, [("gaussmf", (0.3, 1)), ("gaussmf", (0.5, 7))]])
+def test_the_bisector_from_areas_in_closed_form(output):
+    system = driven(output, [1, 2, len(output)], defuzzifier="bisector")
+    x = strengths(3)
+    x[::7] *= 1e-200
+    x[1] = [0.5, 0.3, 0.3]
+    assert "closed form" in str(system.plan())
+    found, plain = (system.evaluate(x, method=m, no_rule=-1) for m in ("auto", "plain"))
+    assert found == pytest.approx(plain, abs=1e-6)

@@ -112,7 +112,6 @@ def _growth(error: Lanes, tolerance: Lanes) -> Lanes:
 def _walk(
     cell: Cell,
     pieces: Array,
-    levels: Array,
     work: Floats,
     spans: Array,
     how: Joining,
@@ -131,7 +130,7 @@ def _walk(
     if everywhere(ceiling == 0.0):
         return area, moment, spread(1.0), spread(1.0), area, area, area
     least_area = greater(least_area, ceiling * (0.01 * cell["width"]))
-    kinks = find_kinks(cell, pieces, levels, work, spans, how, least_area * _NEGLIGIBLE_KINK)
+    kinks = find_kinks(cell, pieces, work, spans, how, least_area * _NEGLIGIBLE_KINK)
     share = _TOLERANCE_UNDER_MAX if how.aggregation == MAX else _TOLERANCE
     tolerance = greater(least_area * (share / cell["width"]), 1e-305) * gain
     shortest = spread(_SHORTEST_STEP)
@@ -168,7 +167,6 @@ def _walk(
 def integrate(
     cells: Array,
     pieces: Array,
-    levels: Array,
     areas: Floats,
     work: Floats,
     spans: Array,
@@ -189,7 +187,7 @@ def integrate(
         for at in range(len(cells) - 1):
             cell = cells[at]
             live = pieces[cell["first"] : cell["stop"]]
-            walked = _walk(cell, live, levels, work, own, how, gain, least_area, spread(np.inf))
+            walked = _walk(cell, live, work, own, how, gain, least_area, spread(np.inf))
             area = walked[0] * cell["width"]
             moment = multiply_add(walked[1], cell["width"] ** 2, area * cell["start"])
             store(sums, 2 * at * padded + block * LANES, area)
@@ -234,7 +232,6 @@ def _along_line(share: Lanes, first: Lanes, last: Lanes) -> tuple[Lanes, Lanes]:
 def _reach(
     cell: Cell,
     pieces: Array,
-    levels: Array,
     work: Floats,
     spans: Array,
     how: Joining,
@@ -247,7 +244,7 @@ def _reach(
     J is given as 0 if less area than `margin` is left in the step, as it may be about to drop.
     """
     gain, least_area = _scale_of(work, spans, areas)
-    walked = _walk(cell, pieces, levels, work, spans, how, gain, least_area, wanted)
+    walked = _walk(cell, pieces, work, spans, how, gain, least_area, wanted)
     before, _, start, stop, part, at_start, at_stop = walked
     rest = wanted - before
     is_open = start < 1.0
@@ -283,7 +280,6 @@ def _reach(
 def find_places(
     cells: Array,
     pieces: Array,
-    levels: Array,
     areas: Floats,
     work: Floats,
     spans: Array,
@@ -325,7 +321,7 @@ def find_places(
             rest = gathered(wanted, packed, work) / cell["width"]
             margin = gathered(sums[len(cells) - 1, 0], packed, work) * (1e-7 / cell["width"])
             own = spans[len(spans) - 1]
-            t, height = _reach(cell, live, levels, work, own, how, areas, rest, margin)
+            t, height = _reach(cell, live, work, own, how, areas, rest, margin)
             store(work, 0, multiply_add(t, cell["width"], cell["start"]))
             store(work, SPARE, height)
             for lane in range(len(packed)):

@@ -56,7 +56,7 @@ def with_stretch(tally: Tally, counts: Array, start: Lanes, stop: Lanes) -> Tall
 
 
 @helper
-def _end_of_top(piece: Piece, levels: Array, clip: Lanes, needed: Lanes, counts: Array) -> Lanes:
+def _end_of_top(piece: Piece, clip: Lanes, needed: Lanes, counts: Array) -> Lanes:
     """The t at which the top of a piece ends, going from its higher end towards its lower one."""
     low_end = 0.0 if piece["rises"] else 1.0
     is_whole = needed <= piece["least"]
@@ -64,12 +64,12 @@ def _end_of_top(piece: Piece, levels: Array, clip: Lanes, needed: Lanes, counts:
     crosses = counts & ~is_whole & (clip < piece["most"])
     if everywhere(~crosses):
         return end
-    return where(crosses, crossing(piece, levels, clip, where(crosses, 1.0, 0.0)), end)
+    return where(crosses, crossing(piece, clip, where(crosses, 1.0, 0.0)), end)
 
 
 @helper
 def _tops_in(
-    cell: Cell, pieces: Array, levels: Array, work: Floats, spans: Array, scales: bool, level: Lanes
+    cell: Cell, pieces: Array, work: Floats, spans: Array, scales: bool, level: Lanes
 ) -> tuple[Lanes, Lanes]:
     """J is highest from t = 0 up to the first, unless it is −1; and from the second, unless 2."""
     until = spread(-1.0)
@@ -88,7 +88,7 @@ def _tops_in(
             counts = counts & (clip < 1.0)
         if everywhere(~counts):
             continue
-        end = _end_of_top(piece, levels, clip, needed, counts)
+        end = _end_of_top(piece, clip, needed, counts)
         if piece["rises"]:
             since = where(counts, lesser(since, end), since)
         else:
@@ -100,7 +100,6 @@ def _tops_in(
 def unite_tops(
     cells: Array,
     pieces: Array,
-    levels: Array,
     peaks: Floats,
     work: Floats,
     spans: Array,
@@ -117,7 +116,7 @@ def unite_tops(
         tally = empty_tally()
         for cell in cells:
             live = pieces[cell["first"] : cell["stop"]]
-            until, since = _tops_in(cell, live, levels, work, own, scales, level)
+            until, since = _tops_in(cell, live, work, own, scales, level)
             if not everywhere(until < 0.0):
                 stop = multiply_add(until, cell["width"], cell["start"])
                 tally = with_stretch(tally, until >= 0.0, spread(cell["start"]), stop)

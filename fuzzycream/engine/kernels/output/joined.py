@@ -154,7 +154,6 @@ def _keep(work: Floats, stop: np.uint64, kink: Lanes) -> np.uint64:
 def find_kinks(
     cell: Cell,
     pieces: Array,
-    levels: Array,
     work: Floats,
     spans: Array,
     how: Joining,
@@ -188,7 +187,7 @@ def find_kinks(
             wanted = where(level > greater(floor, piece["least"]), 1.0, 0.0)
             if everywhere(wanted == 0.0):
                 break
-            stop = _keep(work, stop, crossing(piece, levels, level, wanted))
+            stop = _keep(work, stop, crossing(piece, level, wanted))
         for rival in range(at if is_max else 0):
             other = pieces[rival]
             other_height = strongest(work, spans, other["set"])

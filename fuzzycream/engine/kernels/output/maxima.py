@@ -7,13 +7,15 @@ rows for which it can.
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream.engine.conventions import PLATEAU_PROBES, TIE
+from fuzzycream.engine.conventions import NEARLY_ONE, PLATEAU_PROBES, TIE
 from fuzzycream.engine.kernels.jit import frugal_kernel, helper, subroutine
 from fuzzycream.engine.kernels.lanes import (
     LANES,
     Lanes,
     everywhere,
     greater,
+    lesser,
+    load,
     multiply_add,
     spread,
     store,
@@ -39,11 +41,14 @@ from fuzzycream.engine.kernels.output.joined import (
     value_at,
     value_of,
 )
-from fuzzycream.engine.kernels.output.pieces import Cell, false_position, membership
+from fuzzycream.engine.kernels.output.pieces import Cell, false_position, membership, size
 from fuzzycream.engine.kernels.output.ranks import gathered, pack, strongest
 
 TOP = 6  # the row that follows those of the tally
 _NUDGE = 2e-6  # of t, to each side, for a slope
+_NOISE = 2e-15  # of J; a rise over a nudge must pass this, or a level sum would be searched
+_INTERVALS = 8
+_ZOOMS = 8
 _PRECISION = 1e-8
 _MOST_STEPS = 40
 
@@ -63,15 +68,40 @@ def _slope(cell: Cell, pieces: Array, work: Floats, spans: Array, how: Joining, 
 
 
 @subroutine
-def _inner_peak(
+def _around_highest(
     cell: Cell, pieces: Array, work: Floats, spans: Array, how: Joining, start: Lanes, stop: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
+    """The neighbours of the highest of some samples, and J at that. J may dip as well as peak."""
+    step = (stop - start) * (1 / _INTERVALS)
+    highest = spread(-1.0)
+    best = start
+    for sample in range(_INTERVALS + 1):
+        t = multiply_add(step, float(sample), start)
+        value = _value_at(cell, pieces, work, spans, how, t)
+        best = where(value > highest, t, best)
+        highest = greater(highest, value)
+    return greater(best - step, start), lesser(best + step, stop), highest
+
+
+@subroutine
+def _inner_peak(
+    cell: Cell,
+    pieces: Array,
+    work: Floats,
+    spans: Array,
+    how: Joining,
+    start: Lanes,
+    stop: Lanes,
+    at_ends: Lanes,
 ) -> Lanes:
     """The t between two kinks at which J stops rising; or `start`, if there is none."""
-    low = start + _NUDGE
-    high = stop - _NUDGE
+    near_start, near_stop, highest = _around_highest(cell, pieces, work, spans, how, start, stop)
+    low = near_start + _NUDGE
+    high = near_stop - _NUDGE
     at_low = _slope(cell, pieces, work, spans, how, low)
     at_high = _slope(cell, pieces, work, spans, how, high)
-    peaks = (low < high) & (at_low > 0.0) & (at_high < 0.0)
+    noise = at_ends * _NOISE
+    peaks = (low < high) & (at_low > noise) & (at_high < 0.0 - noise)
     high = where(peaks, high, low)
     last_moved = spread(0.0)
     for step in range(_MOST_STEPS):
@@ -87,7 +117,13 @@ def _inner_peak(
         low = where(moves_low, t, low)
         high = where(moves_high, t, high)
         last_moved = where(moves_low, -1.0, 1.0)
-    return where(peaks, (low + high) * 0.5, start)
+    # A peak may be too flat to have a slope, and still stand above the ends.
+    is_flat = ~peaks & (highest > at_ends * (1 + TIE))
+    for _zoom in range(0 if everywhere(~is_flat) else _ZOOMS):
+        near_start, near_stop, _ = _around_highest(
+            cell, pieces, work, spans, how, near_start, near_stop
+        )
+    return where(peaks, (low + high) * 0.5, where(is_flat, (near_start + near_stop) * 0.5, start))
 
 
 @subroutine
@@ -95,6 +131,7 @@ def _summit(
     pieces: Array, work: Floats, spans: Array, scales: bool, t: Lanes, level: Lanes
 ) -> Lanes:
     """If only unclipped smooth peaks reach `level` at `t`, the peak's own share; otherwise NaN."""
+    level = where(size(level - (1 - TIE)) < 1e-15, NEARLY_ONE, level)
     summit = spread(np.nan)
     plateaus = spread(0.0)
     for piece in pieces:
@@ -132,7 +169,6 @@ def _with_top(
 def _search(
     cell: Cell,
     pieces: Array,
-    levels: Array,
     work: Floats,
     spans: Array,
     how: Joining,
@@ -140,7 +176,7 @@ def _search(
     tally: Tally,
 ) -> tuple[Lanes, Tally]:
     """J's greatest value in a cell, and the tally with the places that reach `level`."""
-    kinks = find_kinks(cell, pieces, levels, work, spans, how, spread(0.0))
+    kinks = find_kinks(cell, pieces, work, spans, how, spread(0.0))
     top = value_of(pieces, work, spans, how, True)
     start = spread(0.0)
     reaches = top >= level
@@ -152,7 +188,7 @@ def _search(
         highest = greater(at_start, at_stop)
         place = where(at_start >= at_stop, start, stop)
         if cell["may_peak"]:
-            peak = _inner_peak(cell, pieces, work, spans, how, start, stop)
+            peak = _inner_peak(cell, pieces, work, spans, how, start, stop, highest)
             if not everywhere(peak == start):
                 at_peak = _value_at(cell, pieces, work, spans, how, peak)
                 place = where(at_peak > highest * (1 + TIE), peak, place)
@@ -195,11 +231,22 @@ def _scatter(values: Lanes, rows: Integers, work: Floats, target: Floats) -> Non
         target[np.uint64(rows[lane])] = work[lane]
 
 
+@helper
+def _rows_that_may_peak(ceilings: Floats, tops: Floats, rows: Integers) -> int:
+    """Put in `rows` those whose ceiling in a cell reaches their top, and count them."""
+    count = np.uint64(0)
+    for first in range(0, len(tops), LANES):
+        if not everywhere(load(ceilings, first) <= load(tops, first) * (1 - TIE)):
+            for row in range(np.uint64(first), np.uint64(first + LANES)):
+                rows[count] = row
+                count += np.uint64(ceilings[row] > tops[row] * (1 - TIE))
+    return int(np.int64(count))
+
+
 @frugal_kernel
 def find_tops(
     cells: Array,
     pieces: Array,
-    levels: Array,
     work: Floats,
     spans: Array,
     how: Joining,
@@ -225,18 +272,15 @@ def find_tops(
     for counts_places in range(2):  # the first round finds how high the top is
         for at in range(len(cells)):
             live = pieces[cells[at]["first"] : cells[at]["stop"]]
-            count = np.uint64(0)
-            for row in range(padded):
-                rows[count] = row
-                count += np.uint64(ceilings[at, row] > tallies[TOP, row] * (1 - TIE))
-            for first in range(0, np.int64(count), LANES):
-                packed = rows[first : min(first + LANES, np.int64(count))]
+            count = _rows_that_may_peak(ceilings[at], tallies[TOP], rows)
+            for first in range(0, count, LANES):
+                packed = rows[first : min(first + LANES, count)]
                 pack(work, spans, packed)
                 known = gathered(tallies[TOP], packed, work)
                 level = known * (1 - TIE) if counts_places else spread(np.inf)
                 tally = _gathered_tally(tallies, packed, work)
                 own = spans[len(spans) - 1]
-                top, tally = _search(cells[at], live, levels, work, own, how, level, tally)
+                top, tally = _search(cells[at], live, work, own, how, level, tally)
                 if counts_places:
                     for field in range(len(tally)):
                         _scatter(tally[field], packed, work, tallies[field])

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from fuzzycream._core.basics import Array
 from fuzzycream.engine.kernels.jit import helper, subroutine
 from fuzzycream.engine.kernels.lanes import (
     Lanes,
@@ -55,7 +54,8 @@ Piece = Any  # one record of PIECE
 Cell = Any  # one record of CELL
 
 _MOST_STEPS = 100
-_PRECISION = 1e-13  # of t
+_PRECISION = 1e-10  # of t
+_LAST_NEWTON_STEP = 1e-7  # the error that is left is about its square
 
 
 @helper
@@ -167,12 +167,37 @@ def meeting(one: Piece, weight: Lanes, other: Piece, other_weight: Lanes, wanted
     return _root(one, weight * gain, other, other_weight * gain, wanted)
 
 
-@helper
-def crossing(piece: Piece, levels: Array, level: Lanes, wanted: Lanes) -> Lanes:
-    """The t at which a piece passes `level`, which it does where `wanted` is above 0; or 1.
+@subroutine
+def _passing(piece: Piece, level: Lanes, wanted: Lanes) -> Lanes:
+    """The t at which a piece's polynomial passes `level`, by Newton's method within a bracket."""
+    coefficients = piece["coefficients"]
+    low = spread(0.0)
+    high = spread(1.0)
+    t = (level - coefficients[0]) / (polynomial(piece, high) - coefficients[0])
+    t = lesser(greater(t, 0.0), 1.0)
+    is_open = wanted > 0.0
+    for _ in range(_MOST_STEPS):
+        value = spread(coefficients[np.uint64(piece["degree"])])
+        slope = spread(0.0)
+        for power in range(piece["degree"] - 1, -1, -1):
+            slope = multiply_add(slope, t, value)
+            value = multiply_add(value, t, coefficients[np.uint64(power)])
+        is_short = value < level if piece["rises"] else value > level
+        low = where(is_short, t, low)
+        high = where(is_short, high, t)
+        better = t - (value - level) / slope
+        better = where((low <= better) & (better <= high), better, (low + high) * 0.5)
+        goes_on = size(better - t) > _LAST_NEWTON_STEP
+        t = where(is_open, better, t)
+        is_open = is_open & goes_on
+        if everywhere(~is_open):
+            break
+    return t
 
-    `levels` has two pieces that are 1 throughout, of which the second is a logarithm.
-    """
+
+@helper
+def crossing(piece: Piece, level: Lanes, wanted: Lanes) -> Lanes:
+    """The t at which a piece passes `level`, which it does where `wanted` is above 0; or 1."""
     coefficients = piece["coefficients"]
     if piece["is_logarithm"]:
         level = logarithm(level)
@@ -180,15 +205,10 @@ def crossing(piece: Piece, levels: Array, level: Lanes, wanted: Lanes) -> Lanes:
         t = (level - coefficients[0]) * (1.0 / coefficients[1])
     elif piece["degree"] == 2:
         gain = 1.0 if piece["is_logarithm"] else 1.0 / piece["most"]
-        linear = spread(coefficients[1] * gain)
+        constant = (coefficients[0] - level) * gain
         t = _quadratic_root(
-            (coefficients[0] - level) * gain, linear, spread(coefficients[2] * gain)
+            constant, spread(coefficients[1] * gain), spread(coefficients[2] * gain)
         )
     else:
-        weight = spread(0.0 if piece["is_logarithm"] else 1.0)
-        t = _root(piece, weight, levels[piece["is_logarithm"]], level, wanted)
-        # The fit may miss a level that lies within rounding of an end.
-        at_start = polynomial(piece, spread(0.0)) - level
-        at_stop = polynomial(piece, spread(1.0)) - level
-        t = where((t == 1.0) & (size(at_start) < size(at_stop)), 0.0, t)
+        t = _passing(piece, level, wanted)
     return where(wanted > 0.0, lesser(greater(t, 0.0), 1.0), 1.0)

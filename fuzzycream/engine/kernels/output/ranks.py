@@ -11,6 +11,7 @@ and the position after the last that is above 0 in any lane.
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
+from fuzzycream.engine.kernels.block import prefetch_block
 from fuzzycream.engine.kernels.jit import frugal_kernel, helper, subroutine
 from fuzzycream.engine.kernels.lanes import (
     LANES,
@@ -70,6 +71,7 @@ def rank_rules(
         row = first_row + block * LANES
         scale = spread(0.0)
         for rule in range(len(sets)):
+            prefetch_block(strengths, rule * padded + row + LANES)
             scale = greater(scale, load(strengths, rule * padded + row) * sizes[sets[rule]])
         least = scale * negligible
         for rule in range(len(sets)):
