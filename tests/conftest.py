@@ -11,7 +11,7 @@ from fuzzycream.engine import workload
 
 # Tests use few rows, which would otherwise never reach the kernels. Those of the plain evaluator
 # ask for it by name.
-workload.patience = float(os.environ.get("XXPAT", 0))
+workload.patience = 0
 
 settings.register_profile(
     "seeded",

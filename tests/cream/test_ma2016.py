@@ -61,6 +61,7 @@ def test_paths_agree_on_the_last_float_of_each_cut(ma):
     scores = np.random.default_rng(0).choice(floats, (150, 10))
     for method in METHODS:
         assert np.array_equal(ma.hep(scores, method=method), ma.hep(scores))
+    assert ma.hep(scores, method="plain") == pytest.approx(ma.hep(scores), rel=1.2e-11, abs=0)
     expected = [reference.ma_activations(row)[1] for row in scores]
     assert ma.assess_all(scores).fired_rules.tolist() == expected
 

@@ -1,5 +1,6 @@
 """The plain way from inputs to outputs: every grade, and then every rule, in NumPy."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import cast
@@ -18,6 +19,7 @@ from fuzzycream.engine.threads import chunk_size
 from fuzzycream.fuzzy.definition import Definition
 from fuzzycream.fuzzy.operators import logic_of
 from fuzzycream.fuzzy.rules import RuleList, RuleTable
+from fuzzycream.fuzzy.variable import Variable
 
 _BLOCK = 32  # a compiled stage takes whole blocks of rows, and none is longer than this
 
@@ -74,6 +76,11 @@ class Activation:
         return np.asarray(strengths * self._rules.weights[:, None])
 
 
+def _live_share(variable: Variable) -> float:
+    """About what share of a variable's terms is above 0 at one value."""
+    return float((variable.memberships(np.linspace(*variable.range, 16)) > 0).mean())
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class PlainPlan(Plan):
     """Its stages are plain too, unless it runs only because the kernels lack an AND or an OR."""
@@ -87,7 +94,7 @@ class PlainPlan(Plan):
 
     @lazy
     def nanoseconds(self) -> float:
-        fired = self._system.rules.count / 2
+        fired = 1 + self._system.rules.count * math.prod(map(_live_share, self._system.inputs)) / 2
         stages = sum(stage.nanoseconds(fired) for stage in self._stages.values())
         return 40.0 * self._activation.term_count + 6 * self._activation.size + stages
 
