@@ -36,6 +36,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
+def rough_percent(share: float) -> str:
+    """A share as a percentage with two figures, which is never written as 1e+02."""
+    return f"{float(f'{share * 100:.2g}'):g}%"
+
+
 def unused_name(name: str, taken: Container[str]) -> str:
     number = 1
     candidate = name

@@ -5,7 +5,7 @@ A result's notes are also the command line's JSON, so their fixes serve both kin
 
 from collections.abc import Mapping, Sequence
 
-from fuzzycream._core.names import counted, listed, quoted
+from fuzzycream._core.names import counted, listed, quoted, rough_percent
 from fuzzycream._core.notes import NoteKind, Rank
 from fuzzycream.analysis.response import point_text
 
@@ -27,8 +27,8 @@ def _gap_in_samples(share: float, point: Mapping[str, float]) -> str:
 
 def _gap_filled(share: float, output: str, value: float) -> str:
     return (
-        f"No rule fires at {share * 100:.2g}% of the points. The {output} was taken as {value:g} "
-        "there, which shapes the indices."
+        f"No rule fires at {rough_percent(share)} of the points. The {output} was taken as "
+        f"{value:g} there, which shapes the indices."
     )
 
 
@@ -145,7 +145,7 @@ NO_DIRECTION = NoteKind(
 UNDEFINED_VARIANCE = NoteKind(
     "undefined-variance",
     Rank.DOUBT,
-    "no rule fires at about {percent:.2g}% of the points, as at {point}, so the variance is "
+    "no rule fires at about {percent} of the points, as at {point}, so the variance is "
     "undefined. Choose a box that the rules cover.",
     "Or give the output there, with no_rule=.",
 )

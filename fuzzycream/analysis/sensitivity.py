@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Floats, finite_number, whole_number
+from fuzzycream._core.names import rough_percent
 from fuzzycream._core.notes import Note
 from fuzzycream._core.results import Estimate, Table
 from fuzzycream.analysis.axes import ONE_STEP, Reach, box, default_steps
@@ -125,6 +126,7 @@ class _Replicate(NamedTuple):
 
     parts: Floats  # of the variance: each input's first-order part, and then its total one
     variance: float
+    paired_variances: Floats  # for each input, that of the two designs behind its total part
     lowest: float
     highest: float
     silent: int  # at how many points no rule fired
@@ -150,19 +152,31 @@ def _replicate(response: Response, a: Floats, b: Floats, no_rule: float | None) 
             design, row = np.argwhere(silent)[0]
             from_b = (design == 1) | (np.arange(a.shape[1]) == design - 2)
             point = point_text(response.by_name(np.where(from_b, b[row], a[row])))
-            raise FuzzyCreamError(UNDEFINED_VARIANCE(percent=silent.mean() * 100, point=point))
+            raise FuzzyCreamError(
+                UNDEFINED_VARIANCE(percent=rough_percent(silent.mean()), point=point)
+            )
         values[silent] = no_rule
     scaled = response.scale.position(values)
     parts = np.zeros((2, len(values) - 2))
     variance = 0.0
+    paired = np.zeros(len(values) - 2)
     # A rare event may show only at the mixed points. Leaving those out would bias the totals.
     if np.ptp(scaled) > _FLAT:
         at_a, at_b, *mixed = scaled - scaled[:2].mean()
         changes = np.array(mixed) - at_a
         parts = np.array([(at_b * changes).mean(axis=1), (changes**2).mean(axis=1) / 2])
+        paired = np.array([np.var([at_a, each]) for each in mixed])
     if np.ptp(scaled[:2]) > _FLAT:
         variance = float(scaled[:2].var())
-    return _Replicate(parts, variance, values.min(), values.max(), int(silent.sum()))
+    return _Replicate(parts, variance, paired, values.min(), values.max(), int(silent.sum()))
+
+
+def _ratio(parts: Floats, variances: Floats) -> Floats:
+    """The indices of some replicates together; 0 where they have no variance."""
+    whole = variances.sum(axis=0)
+    return np.asarray(
+        np.divide(parts.sum(axis=0), whole, out=np.zeros(whole.shape), where=whole > 0)
+    )
 
 
 def _pooled(runs: list[_Replicate], is_flat: bool) -> Floats:
@@ -173,17 +187,20 @@ def _pooled(runs: list[_Replicate], is_flat: bool) -> Floats:
     """
     from scipy.stats import t
 
-    variances = np.array([run.variance for run in runs])[:, None, None]
     parts = np.array([run.parts for run in runs])
-    estimate = np.zeros(parts.shape[1:])
-    margin = np.full(parts.shape[1:], 0.0 if is_flat else 1.0)
-    if np.count_nonzero(variances):
-        estimate = parts.sum(axis=0) / variances.sum()
-    if np.count_nonzero(variances) > 1:
-        all_but_one = ~np.eye(len(runs), dtype=bool)
-        without = [parts[kept].sum(axis=0) / variances[kept].sum() for kept in all_but_one]
-        freedom = len(runs) - 1
-        margin = t.ppf(0.975, freedom) * np.sqrt(freedom * np.var(without, axis=0))
+    variances = np.ones(parts.shape) * np.array([run.variance for run in runs])[:, None, None]
+    is_rare = not variances.all()
+    if is_rare:  # then the few events above and below the line must be the same ones
+        variances[:, 1] = [run.paired_variances for run in runs]
+    estimate = _ratio(parts, variances)
+    all_but_one = ~np.eye(len(runs), dtype=bool)
+    without = [_ratio(parts[kept], variances[kept]) for kept in all_but_one]
+    freedom = len(runs) - 1
+    margin = t.ppf(0.975, freedom) * np.sqrt(freedom * np.var(without, axis=0))
+    if is_rare and not is_flat:
+        # A few events may all agree by chance. By the rule of three, 3 in n others might not.
+        designs = np.count_nonzero(variances, axis=0)
+        margin = np.maximum(margin, 3 / np.maximum(designs, 3))
     return np.stack([estimate, estimate - margin, estimate + margin], axis=-1)
 
 

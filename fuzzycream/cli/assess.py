@@ -69,7 +69,7 @@ class _MethodOrModel(click.Choice):  # type: ignore[type-arg]  # not generic in 
     default="auto",
     metavar="NAME|FILE",
     help="The same as --model. Or how the engine finds the fired rules, which changes only the "
-    "speed: auto, diagram, sparse or naive.",
+    "speed: auto, plain, diagram, sparse or naive.",
 )
 @options.threads_option
 def assess(

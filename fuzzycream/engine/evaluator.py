@@ -12,7 +12,7 @@ from fuzzycream._core.names import choose
 from fuzzycream.engine import workload
 from fuzzycream.engine.activation.diagram import Diagram
 from fuzzycream.engine.output.stages import compiled_stage, plain_stage
-from fuzzycream.engine.plain.plan import Activation, PlainPlan
+from fuzzycream.engine.plain.plan import Activation, PlainPlan, lists_every_rule
 from fuzzycream.engine.plan import Inference, Plan, Screening
 from fuzzycream.engine.powers import exact_logs
 from fuzzycream.engine.settings import METHODS, Settings
@@ -32,6 +32,7 @@ _COMPILED_OPERATORS = {"and_method": ("min", "prod"), "or_method": ("max", "prob
 _TOO_FEW_ROWS = "there are too few rows so far to repay loading the kernels"
 _FLOAT64 = np.dtype(np.float64)
 _MOST_REMEMBERED = 8
+_MOST_PLAIN_RULES = 1_000_000  # more would take long even to list
 _MOST_UNMERGED = 2000  # with more rules, merging them afresh for new weights repays its time
 
 
@@ -139,6 +140,9 @@ class Evaluator:
     def _is_worth_compiling(self, count: int, how: Settings, will_run: bool) -> bool:
         kind = self._kind(how.resolution)
         if workload.is_worth_compiling(kind, 0):
+            return True
+        need = _need(self._stages_for(how.resolution, compiles=False))
+        if self._system.rules.count > _MOST_PLAIN_RULES and lists_every_rule(self._system, need):
             return True
         plain = self._plain_plan(_TOO_FEW_ROWS, how, compiles_stages=False)
         nanoseconds = plain.nanoseconds_a_call + count * max(plain.nanoseconds, workload.ROW)

@@ -219,5 +219,5 @@ def test_the_intervals_of_total_indices_hold_for_a_rare_event():
     runs = [fc.sensitivity(system, samples=4096, seed=seed) for seed in range(40)]
     value, low, high = np.array([each for run in runs for each in run.total.values()]).T
     right = 0.9 / 0.999
-    assert np.median(value) == pytest.approx(right, abs=0.08)
+    assert value.mean() == pytest.approx(right, abs=0.03) and value.max() < 1.05
     assert ((low <= right) & (right <= high)).mean() > 0.88

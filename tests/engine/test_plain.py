@@ -1,5 +1,6 @@
 """The plain evaluator: any operator, and the move from it to the kernels."""
 
+import itertools
 import math
 import subprocess
 import sys
@@ -9,10 +10,12 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+import fuzzycream as fc
 import reference
 import strategies
+from driven import driven
 from fuzzycream.engine import workload
-from samples import CASE, tipper, uniform
+from samples import CASE, repeated_model, tipper, triangles, uniform
 from strategies import ANY_SHAPE, SPAN, all_operators, build, inside, operators, rule_lists, terms
 
 Y = reference.midpoints(*SPAN)
@@ -126,3 +129,35 @@ print("numba" in sys.modules)
 """
     run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert run.stdout.endswith("False\n"), run.stderr
+
+
+def test_a_few_rows_stay_plain_if_few_of_many_rules_fire(new_process):
+    rules = [[*row, row[0]] for row in itertools.product(range(1, 6), repeat=5)]
+    inputs = [triangles(name, 5) for name in "abcde"]
+    assert fc.System(inputs, triangles("y", 5), rules, aggregation="sum").plan(10).method == "plain"
+
+
+def test_a_table_too_large_to_list_goes_to_the_kernels(new_process):
+    system = repeated_model(2).system.replace(implication="prod", aggregation="sum")
+    assert system.evaluate([*CASE, *CASE]) == system.evaluate([*CASE, *CASE], method="sparse")
+
+
+@pytest.mark.parametrize(
+    ("output", "joining", "row"),
+    [
+        (
+            [("zmf", (0, 6)), ("trimf", (-1, 6, 7)), ("zmf", (0, 7))],
+            ("prod", "bounded"),
+            [0.77, 1, 0.6],
+        ),
+        ([("trimf", (1, 2, 6)), ("pimf", (2, 4, 6, 8))], ("min", "bounded"), [1, 0.25]),
+        ([("trimf", (-1, 0, 7)), ("trimf", (0, 1, 2))], ("bounded", "bounded"), [1, 1 / 3]),
+    ],
+)
+def test_plateaus_that_end_between_two_knots(output, joining, row):
+    numbers = range(1, len(output) + 1)
+    values = reference.joined(output, zip(numbers, row, strict=True), Y, *joining)
+    y = np.append(Y, np.arange(11))
+    top = reference.joined(output, zip(numbers, row, strict=True), y, *joining).max()
+    found = driven(output, numbers, *joining, "mom").evaluate(row)
+    assert found == pytest.approx(Y[values >= top - 1e-12].mean(), abs=1e-4)

@@ -98,9 +98,15 @@ def test_hedges_read_as_words_and_survive_saving():
     assert fc.load_system("hedged.toml") == system
 
 
-def test_hedges_that_fuzzylite_means_otherwise_get_a_warning():
-    with pytest.warns(fc.FuzzyCreamWarning, match=r"line 38: .* other meanings"):
-        fc.read_fis(changed(HEDGED | {"Version=1.0": "Version=6.0"}))
+@pytest.mark.parametrize("rule", ["1.30 2, 2", "1.25 2, 2", "2 2, -2"])
+def test_what_fuzzylite_means_otherwise_gets_a_warning(rule):
+    with pytest.warns(fc.FuzzyCreamWarning, match=r"line 37: .* another meaning"):
+        fc.read_fis(changed({"2 2, 2": rule, "Version=1.0": "Version=6.0"}))
+
+
+def test_any_as_fuzzylite_writes_it():
+    system = fc.read_fis(changed({"1 1, 1": "0.990 1.200, 1", "Version=1.0": "Version=6.0"}))
+    assert system.rules[0] == "if b is very low then y is small"
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,8 @@ from fuzzycream.engine.plain.sets import OutputSets, bisected
 MEASURES = ("som", "mom", "lom")
 _PROBES = np.array([0.0, *PLATEAU_PROBES, 1.0])[:, None]
 _ZOOMS = 11
+_SAMPLES = 64
+_SUM_ROUNDING = 1e-15
 
 
 class ByMaximum(JoinedSetStage):
@@ -102,13 +104,25 @@ class ByMaximum(JoinedSetStage):
         return np.maximum(highest, values.max(axis=0)), np.where(is_inner, best, places)
 
     def _widened(self, joined: JoinedSets, tops: Panels, segments: Panels, top: Floats) -> Panels:
-        """Extend each top both ways within its segment, for as long as it stays exactly level."""
+        """Find every plateau in the segments that reach the top, as one may hold several.
+
+        Each point that is level with the top is extended both ways, up to its neighbours.
+        """
+        level = top * (1 - _SUM_ROUNDING)
+        step = (segments.stop - segments.start) / _SAMPLES
+        points = np.vstack([np.linspace(segments.start, segments.stop, _SAMPLES + 1), tops.start])
+        is_top = joined.at(self.sets, tops.rows, tops.cells, points) >= level[tops.rows]
+        is_top[-1] = True
+        _, owners = np.nonzero(is_top)
+        rows, cells, first, last = segments.take(owners)
+        points = points[is_top]
 
         def is_level(shares: Floats) -> Array:
-            return joined.at(self.sets, tops.rows, tops.cells, shares) >= top[tops.rows]
+            return joined.at(self.sets, rows, cells, shares) >= level[rows]
 
-        start = bisected(is_level, tops.start, segments.start)
-        return tops._replace(start=start, stop=bisected(is_level, tops.stop, segments.stop))
+        start = bisected(is_level, points, np.maximum(points - step[owners], first))
+        stop = bisected(is_level, points, np.minimum(points + step[owners], last))
+        return Panels(rows, cells, start, stop)
 
     def _on_summits(self, joined: JoinedSets, tops: Panels, level: Floats) -> Panels:
         """Rounding makes a smooth peak flat. If only such peaks reach the top, it is one point."""

@@ -24,6 +24,12 @@ from fuzzycream.fuzzy.variable import Variable
 _BLOCK = 32  # a compiled stage takes whole blocks of rows, and none is longer than this
 
 
+def lists_every_rule(system: Definition, need: str) -> bool:
+    """Whether a table's rules cannot share their work, as AND does not distribute over the join."""
+    multiplies = logic_of(system.operators).and_method.scales
+    return need == "each" or (need == "sum" and not multiplies)
+
+
 class Activation:
     """From the inputs to what the output stages `need` of the rules."""
 
@@ -31,9 +37,7 @@ class Activation:
         self._system = system
         self._and = logic_of(system.operators).and_method
         self._join = np.maximum if need == "max" else np.add
-        # A table's rules can share their work only where AND distributes over the join.
-        shares_work = need == "max" or (need == "sum" and self._and.scales)
-        self._rules: RuleList | RuleTable = system.rules if shares_work else system.rule_list
+        self._rules = system.rule_list if lists_every_rule(system, need) else system.rules
         self.conclusions = Conclusions(system.outputs, self._rules.consequents, need)
         self.term_count = sum(len(variable.terms) for variable in system.inputs)
 

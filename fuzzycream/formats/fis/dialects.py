@@ -1,21 +1,22 @@
 """What other programs put in a .fis file, and the other formats that are mistaken for one."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
+import numpy as np
+
+from fuzzycream._core.basics import Floats
 from fuzzycream._core.names import quoted
 from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.formats.fis.rule_rows import hedge_powers
 from fuzzycream.formats.fis.sections import Section, fault
+from fuzzycream.fuzzy.rules import AND
 from fuzzycream.fuzzy.shapes.shape import Shape
 
 Parameters = tuple[float, ...]
 
-# The powers that Octave reads where fuzzylite means "seldom", its own "extremely", and "any".
-OTHER_HEDGES = (0.1, 3.0, 9.9)
-OTHER_HEDGES_DOUBT = (
-    "the hedges .01, .30 and .99 are read as powers, as in Octave. The file seems to come from "
-    "fuzzylite, which gives them other meanings"
-)
+_SHARED_HEDGES = (0.0, 0.5, 2.0, 4.0)  # the powers on which fuzzylite agrees with Octave
+_ANY = 0.99
 
 _OTHER_FORMATS = {
     rb"\A(MATLAB [0-9.]+ MAT-file|Octave-1-[LB]|# Created by Octave.*\s+# name:)": (
@@ -60,6 +61,27 @@ def refuse_if_it_matters(section: Section, key: str) -> None:
 def is_from_fuzzylite(head: Section) -> bool:
     """It writes its own version, where MATLAB and Octave write one below 4."""
     return bool(re.match("[4-9]", head.text("Version")))
+
+
+def without_any(rules: Floats, input_count: int) -> Floats:
+    """fuzzylite writes "is any" as 0.99. Under AND, that leaves the input out."""
+    is_any = (rules == _ANY) & (rules[:, -1:] == AND)
+    is_any[:, input_count:] = False
+    return np.where(is_any, 0.0, rules)
+
+
+def other_meanings(rules: Floats, input_count: int) -> Iterator[tuple[int, str]]:
+    """For each thing that fuzzylite reads otherwise than we do: its first rule, and the doubt."""
+    hedges = ~np.isin(hedge_powers(rules[:, :input_count]), _SHARED_HEDGES)
+    for found, reading in (
+        (hedges, "a hedge is read as a power, as in Octave"),
+        (rules[:, input_count:-2] < 0, "NOT in a conclusion negates the set, as in MATLAB"),
+    ):
+        if found.any():
+            doubt = (
+                f"{reading}. The file seems to come from fuzzylite, where it has another meaning"
+            )
+            yield int(found.any(axis=1).argmax()), doubt
 
 
 def _ends(kind: str, parameters: Parameters) -> tuple[float, float]:

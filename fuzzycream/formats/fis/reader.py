@@ -10,7 +10,7 @@ from fuzzycream.engine.checks.terms import weightless_terms
 from fuzzycream.engine.output.stages import DEFUZZIFIERS
 from fuzzycream.errors import FuzzyCreamError, located, warn
 from fuzzycream.formats.fis import dialects
-from fuzzycream.formats.fis.rule_rows import hedge_powers, rule_array, rule_list
+from fuzzycream.formats.fis.rule_rows import rule_array, rule_list
 from fuzzycream.formats.fis.sections import (
     COMMENT,
     Section,
@@ -87,9 +87,9 @@ class _Reader:
         if wrong := head.miscount("NumRules", len(rules)):
             self._doubt(head.line_of("NumRules"), f"{wrong} rules; those {len(rules):,} are used")
         if dialects.is_from_fuzzylite(head):
-            powers = hedge_powers(rules[:, :-2])
-            for row in np.flatnonzero(np.isin(powers, dialects.OTHER_HEDGES).any(axis=1))[:1]:
-                self._doubt(list(lines)[row], dialects.OTHER_HEDGES_DOUBT)
+            rules = dialects.without_any(rules, len(inputs))
+            for row, doubt in dialects.other_meanings(rules, len(inputs)):
+                self._doubt(list(lines)[row], doubt)
         try:
             checked = rule_list(rules, inputs, outputs)
             return System(inputs, outputs, checked, name=head.text("Name"), **operators)

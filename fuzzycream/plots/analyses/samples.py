@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
+from fuzzycream._core.names import rough_percent
 from fuzzycream.analysis.grid import GridSweep
 from fuzzycream.analysis.response import NO_RULE_FIRES
 from fuzzycream.analysis.sensitivity import Sensitivity
@@ -70,7 +71,7 @@ def distribution(result: Uncertainty | GridSweep, ax: Axes | None = None) -> Axe
     ax.set(ylim=(0, 1), yticks=[0.05, 0.25, 0.5, 0.75, 0.95], ylabel="Share at or below")
     ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
     ax.grid(axis="y", color="#E4E4E4")
-    left_out = f", without the {silent * 100:.2g}% where no rule fires" if silent else ""
+    left_out = f", without the {rough_percent(silent)} where no rule fires" if silent else ""
     ax.set_title(f"Distribution of the {output_label(result)}{left_out}")
     style.legend_below(ax, columns=1)
     return ax
