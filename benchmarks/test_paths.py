@@ -165,7 +165,7 @@ def test_threads_against_processes(measure_in_turn, ma, publish):
 
 def test_memory(publish):
     start = (
-        "import numpy as np, fuzzycream as fc; m = fc.load_model(); m.hep(np.ones((10**5, 10))); "
+        "import numpy as np, fuzzycream as fc; m = fc.load_model(); m.hep(np.ones((10_000, 10))); "
     )
     start += "x = np.full((10**7, 10), 57.0); "
     used, bare = (

@@ -218,4 +218,7 @@ def plan_apart(variable: Variable) -> Apart | None:
     listed = np.array([each[1:] for each in summands], centroid.SUMMAND)
     listed["moment"] = (listed["moment"] + listed["area"]) / 4  # for a range from 0 to 1
     listed["area"] /= 2
-    return Apart(listed, starts, _flags({each[1] for each in summands}))
+    flags = _flags({each[1] for each in summands})
+    if not flags & centroid.CURVED and (listed["cap"] >= 1).all():
+        flags += centroid.POWERS_ONLY
+    return Apart(listed, starts, flags)

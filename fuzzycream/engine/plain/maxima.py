@@ -5,13 +5,16 @@ hold it are cut into *segments*, at the places where a set meets its clip. A seg
 either a plateau, or has one highest point.
 """
 
+import functools
+
 import numpy as np
 
-from fuzzycream._core.basics import Array, Floats
+from fuzzycream._core.basics import Array, Floats, lazy
 from fuzzycream.engine.conventions import NEARLY_ONE, PLATEAU_PROBES, SAME_POINT, TIE
+from fuzzycream.engine.plain.cells import coarse_edges, fine_edges
 from fuzzycream.engine.plain.joined import JoinedSets, JoinedSetStage
 from fuzzycream.engine.plain.panels import Panels, between_clips
-from fuzzycream.engine.plain.sets import OutputSets, bisected
+from fuzzycream.engine.plain.sets import OutputSets, bisected, fine_sets
 
 MEASURES = ("som", "mom", "lom")
 _PROBES = np.array([0.0, *PLATEAU_PROBES, 1.0])[:, None]
@@ -30,6 +33,14 @@ class ByMaximum(JoinedSetStage):
     def nanoseconds(self, fired: float) -> float:
         heights = fired if self.need == "each" else len(self.variable.terms)
         return 5e3 * heights * (1 + heights / 20)
+
+    @lazy
+    def sets(self) -> OutputSets:
+        if self.logic.aggregation.selects:
+            return fine_sets(self.variable, self.negates)  # the very cells that bounds use
+        # A search samples each segment, so a third of the cells will do.
+        places = np.union1d(coarse_edges(self.variable), fine_edges(self.variable)[::3])
+        return OutputSets(self.variable, self.negates, places)
 
     def measure(self, joined: JoinedSets) -> Floats:
         is_united = self.logic.aggregation.selects and not self._has_unknown_plateaus
@@ -134,7 +145,8 @@ class ByMaximum(JoinedSetStage):
         for index, heights in joined.heights.items():
             height = heights[0, tops.rows]
             membership = self.sets.membership(index, tops.cells, middle)
-            reaches = self.logic.implication.function(height, membership) >= level[tops.rows]
+            implied = self.logic.implication.function(heights[:, tops.rows], membership)
+            reaches = functools.reduce(self.logic.aggregation.function, implied) >= level[tops.rows]
             is_flattened = self.logic.implication.flattens & (height < 1)
             has_plateau |= reaches & (is_flattened | np.isnan(self.sets.summits[index]))
             summit[reaches] = self.sets.summits[index]

@@ -151,3 +151,10 @@ def test_the_bisector_from_areas_in_closed_form(output):
     assert "closed form" in str(system.plan())
     found, plain = (system.evaluate(x, method=m, no_rule=-1) for m in ("auto", "plain"))
     assert found == pytest.approx(plain, abs=1e-6)
+
+
+@pytest.mark.parametrize("method", ["auto", "plain"])
+@pytest.mark.parametrize("defuzzifier", ["som", "mom", "lom"])
+def test_a_flat_bell_that_two_rules_conclude_peaks_at_its_centre(method, defuzzifier):
+    system = driven([("gbellmf", (1, 4, 5.1)), *TRIANGLES], [1, 1], "prod", "probor", defuzzifier)
+    assert system.evaluate([0.1, 0.3], method=method) == pytest.approx(5.1, abs=1e-12)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fuzzycream._core.basics import Array, Floats, Integers
-from fuzzycream.engine.kernels.block import aligned_slots
+from fuzzycream.engine.kernels.block import aligned_slots, prefetch_block
 from fuzzycream.engine.kernels.jit import frugal_kernel, helper, kernel
 from fuzzycream.engine.kernels.lanes import (
     LANES,
@@ -28,8 +28,9 @@ MERGE = np.dtype([("left", "u8"), ("right", "u8"), ("target", "u8")])
 # A term has one slot for each of these functions of its height h. All rise with h.
 HEIGHT, SQUARE, CUBE, REACH, REACH_SQUARED = range(5)
 BASES = 5
-# Flags: some set has sloping lines; some set is Gaussian; merges take the lesser of two slots.
-SLOPED, CURVED, OVERLAPS = 1, 2, 4
+# Flags: some set has sloping lines; some set is Gaussian; merges take the lesser of two slots;
+# every summand is a power of the height, and none is capped below 1.
+SLOPED, CURVED, OVERLAPS, POWERS_ONLY = 1, 2, 4, 8
 _LEAST_AREA = 1e-280
 
 
@@ -181,6 +182,34 @@ def add_spans(activations: Floats, strips: Strips, starts: Integers, sums: Float
             store(sums, (2 * span + 1) * padded + first, (moment + area) * 0.25)
 
 
+@helper
+def _from_sums_of_powers(
+    summands: Array, starts: Integers, strengths: Floats, sets: Integers, first: int
+) -> tuple[Lanes, Lanes]:
+    """One block's area and moment, from each set's totals of h, h² and h³ over its rules."""
+    area = spread(0.0)
+    moment = spread(0.0)
+    rule = 0
+    while rule < len(sets):
+        index = sets[rule]
+        heights = spread(0.0)
+        squares = spread(0.0)
+        cubes = spread(0.0)
+        while rule < len(sets) and sets[rule] == index:
+            height = load(strengths, rule * strengths.shape[1] + first)
+            prefetch_block(strengths, rule * strengths.shape[1] + first + LANES)
+            heights = heights + height
+            squares = multiply_add(height, height, squares)
+            cubes = multiply_add(height * height, height, cubes)
+            rule += 1
+        for summand in summands[starts[index] : starts[index + 1]]:
+            power = summand["slot"]
+            total = heights if power == HEIGHT else squares if power == SQUARE else cubes
+            area = multiply_add(total, summand["area"], area)
+            moment = multiply_add(total, summand["moment"], moment)
+    return area, moment
+
+
 @frugal_kernel
 def add_rules(
     summands: Array, starts: Integers, flags: int, strengths: Floats, sets: Integers, sums: Floats
@@ -193,7 +222,9 @@ def add_rules(
     padded = strengths.shape[1]
     for first in range(0, padded, LANES):
         areas, moments = spread(0.0), spread(0.0)
-        for rule in range(len(sets)):
+        if flags & POWERS_ONLY:
+            areas, moments = _from_sums_of_powers(summands, starts, strengths, sets, first)
+        for rule in range(0 if flags & POWERS_ONLY else len(sets)):
             height = load(strengths, rule * padded + first)
             if everywhere(height == 0.0):
                 continue

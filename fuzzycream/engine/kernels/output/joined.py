@@ -70,7 +70,7 @@ def _fold(total: Lanes, value: Lanes, work: Floats, span: Array, scales: bool, a
 
 
 @helper
-def _with_set(total: Lanes, value: Lanes, work: Floats, span: Array, how: Joining) -> Lanes:
+def with_set(total: Lanes, value: Lanes, work: Floats, span: Array, how: Joining) -> Lanes:
     """Join one set, whose membership is `value` and which has some rank, to the total so far."""
     if how.aggregation == MAX:
         return greater(total, imply(how.scales, load(work, span[0]), value))
@@ -100,7 +100,7 @@ def value_at(
     for piece in pieces:
         span = spans[piece["set"]]
         if span[0] < span[1]:
-            total = _with_set(total, membership(piece, t), work, span, how)
+            total = with_set(total, membership(piece, t), work, span, how)
     return total
 
 
@@ -112,7 +112,7 @@ def value_of(pieces: Array, work: Floats, spans: Array, how: Joining, on_edge: b
         span = spans[piece["set"]]
         value = piece["on_edge"] if on_edge else piece["most"]
         if span[0] < span[1] and value > 0.0:
-            total = _with_set(total, spread(value), work, span, how)
+            total = with_set(total, spread(value), work, span, how)
     return total
 
 

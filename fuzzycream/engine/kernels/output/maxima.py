@@ -36,10 +36,10 @@ from fuzzycream.engine.kernels.output.greatest import (
 from fuzzycream.engine.kernels.output.joined import (
     Joining,
     find_kinks,
-    imply,
     next_kink,
     value_at,
     value_of,
+    with_set,
 )
 from fuzzycream.engine.kernels.output.pieces import Cell, false_position, membership, size
 from fuzzycream.engine.kernels.output.ranks import gathered, pack, strongest
@@ -59,6 +59,20 @@ def _value_at(
 ) -> Lanes:
     """One copy serves every call here, which halves the time to compile."""
     return value_at(cell, pieces, work, spans, how, t)
+
+
+@subroutine
+def _ceiling(
+    pieces: Array, work: Floats, spans: Array, how: Joining, start: Lanes, stop: Lanes
+) -> Lanes:
+    """A value that J does not pass between two places, as each set is highest at one of them."""
+    total = spread(0.0)
+    for piece in pieces:
+        span = spans[piece["set"]]
+        if span[0] < span[1]:
+            highest = membership(piece, stop if piece["rises"] else start)
+            total = with_set(total, highest, work, span, how)
+    return total
 
 
 @subroutine
@@ -128,7 +142,7 @@ def _inner_peak(
 
 @subroutine
 def _summit(
-    pieces: Array, work: Floats, spans: Array, scales: bool, t: Lanes, level: Lanes
+    pieces: Array, work: Floats, spans: Array, how: Joining, t: Lanes, level: Lanes
 ) -> Lanes:
     """If only unclipped smooth peaks reach `level` at `t`, the peak's own share; otherwise NaN."""
     level = where(size(level - (1 - TIE)) < 1e-15, NEARLY_ONE, level)
@@ -136,9 +150,11 @@ def _summit(
     plateaus = spread(0.0)
     for piece in pieces:
         height = strongest(work, spans, piece["set"])
-        reaches = imply(scales, height, membership(piece, t)) >= level
+        reaches = (
+            with_set(spread(0.0), membership(piece, t), work, spans[piece["set"]], how) >= level
+        )
         summit = where(reaches, piece["summit"], summit)
-        is_peak = (summit == summit) & (height >= (0.0 if scales else 1.0))
+        is_peak = (summit == summit) & (height >= (0.0 if how.scales else 1.0))
         plateaus = where(reaches & ~is_peak, 1.0, plateaus)
     return where(plateaus == 0.0, summit, np.nan)
 
@@ -150,7 +166,7 @@ def _with_top(
     pieces: Array,
     work: Floats,
     spans: Array,
-    scales: bool,
+    how: Joining,
     level: Lanes,
     counts: Array,
     start: Lanes,
@@ -159,7 +175,7 @@ def _with_top(
     """Add a stretch of t to the tally, in the lanes where it `counts`."""
     if everywhere(~counts):
         return tally
-    summit = _summit(pieces, work, spans, scales, (start + stop) * 0.5, level)
+    summit = _summit(pieces, work, spans, how, (start + stop) * 0.5, level)
     start = where(summit == summit, summit, multiply_add(start, cell["width"], cell["start"]))
     stop = where(summit == summit, summit, multiply_add(stop, cell["width"], cell["start"]))
     return with_stretch(tally, counts, start, stop)
@@ -172,22 +188,28 @@ def _search(
     work: Floats,
     spans: Array,
     how: Joining,
+    known: Lanes,
     level: Lanes,
     tally: Tally,
 ) -> tuple[Lanes, Tally]:
-    """J's greatest value in a cell, and the tally with the places that reach `level`."""
+    """J's greatest value in a cell, and the tally with the places that reach `level`.
+
+    A peak that cannot reach `known` may be missed.
+    """
     kinks = find_kinks(cell, pieces, work, spans, how, spread(0.0))
     top = value_of(pieces, work, spans, how, True)
     start = spread(0.0)
     reaches = top >= level
-    tally = _with_top(tally, cell, pieces, work, spans, how.scales, level, reaches, start, start)
+    tally = _with_top(tally, cell, pieces, work, spans, how, level, reaches, start, start)
     at_start = _value_at(cell, pieces, work, spans, how, start)
     while cell["width"] > 0.0 and not everywhere(start >= 1.0):
         stop = next_kink(pieces, work, kinks, start)
         at_stop = _value_at(cell, pieces, work, spans, how, stop)
         highest = greater(at_start, at_stop)
         place = where(at_start >= at_stop, start, stop)
-        if cell["may_peak"]:
+        if cell["may_peak"] and not everywhere(
+            _ceiling(pieces, work, spans, how, start, stop) < known
+        ):
             peak = _inner_peak(cell, pieces, work, spans, how, start, stop, highest)
             if not everywhere(peak == start):
                 at_peak = _value_at(cell, pieces, work, spans, how, peak)
@@ -205,7 +227,7 @@ def _search(
         reaches = (start < 1.0) & (highest >= level)
         first = where(is_plateau, start, place)
         last = where(is_plateau, stop, place)
-        tally = _with_top(tally, cell, pieces, work, spans, how.scales, level, reaches, first, last)
+        tally = _with_top(tally, cell, pieces, work, spans, how, level, reaches, first, last)
         top = greater(top, highest)
         start = stop
         at_start = at_stop
@@ -280,7 +302,9 @@ def find_tops(
                 level = known * (1 - TIE) if counts_places else spread(np.inf)
                 tally = _gathered_tally(tallies, packed, work)
                 own = spans[len(spans) - 1]
-                top, tally = _search(cells[at], live, work, own, how, level, tally)
+                top, tally = _search(
+                    cells[at], live, work, own, how, known * (1 - 2 * TIE), level, tally
+                )
                 if counts_places:
                     for field in range(len(tally)):
                         _scatter(tally[field], packed, work, tallies[field])
