@@ -38,8 +38,6 @@ def workbench(file: str | None, port: int | None, no_browser: bool) -> None:
 
     def ready(address: str) -> None:
         say_notes()
-        click.echo(
-            f"The workbench is at {address}\nSave your study before you stop it with Ctrl-C."
-        )
+        click.echo(f"The workbench is at {address}\nStop it with Ctrl-C. Unsaved work is kept.")
 
     serve(open_path(file or "ma2016-lifting"), port, not no_browser, ready)

@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import sys
+import tempfile
 from contextlib import contextmanager
 
 from playwright.sync_api import expect, sync_playwright
@@ -21,12 +22,15 @@ QUIET = [
 
 
 @contextmanager
-def serving(*words, **options):
-    """The address of `fuzzycream workbench`, run as users run it."""
-    command = [sys.executable, "-m", "fuzzycream", "workbench", "--no-browser", "--port", "0"]
-    server = subprocess.Popen([*command, *words], stdout=subprocess.PIPE, text=True, **options)
+def running(*words, state, port=0, **options):
+    """The process of `fuzzycream workbench`, run as users run it, and its address."""
+    command = [sys.executable, "-m", "fuzzycream", "workbench", "--no-browser", "--port", str(port)]
+    environment = options.pop("env", os.environ) | {"XDG_STATE_HOME": str(state)}
+    server = subprocess.Popen(
+        [*command, *words], stdout=subprocess.PIPE, text=True, env=environment, **options
+    )
     try:
-        yield re.search(r"http://\S+", server.stdout.readline())[0]
+        yield server, re.search(r"http://\S+", server.stdout.readline())[0]
     finally:
         server.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
         try:
@@ -34,6 +38,13 @@ def serving(*words, **options):
         finally:
             server.kill()
             server.stdout.close()
+
+
+@contextmanager
+def serving(*words, **options):
+    """The address of a workbench that keeps its drafts in a folder of its own."""
+    with tempfile.TemporaryDirectory() as state, running(*words, state=state, **options) as found:
+        yield found[1]
 
 
 @contextmanager

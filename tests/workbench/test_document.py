@@ -206,8 +206,12 @@ def test_ratings_follow_a_conditions_name_not_its_id(case):
     twin, said = ratings.with_method(case, "ma2016-smooth", fc.load_model("ma2016-smooth"))
     assert (twin.text, said) == (case.text.replace('"ma2016"', '"ma2016-smooth"'), "")
     basic, said = ratings.with_method(case, "hollnagel-basic", fc.load_model("hollnagel-basic"))
-    assert basic.study.reasons == {"C2": "Noise"}  # both are "Working conditions"
-    assert "afresh" in said and "Undo" in said
+    assert basic.study.reasons == {}  # no rating carried over, so no reason for one may
+    assert "afresh" in said and "Going back to ma2016 restores them" in said
+    other = fc.load_model("guo2019-basic")
+    basic = basic.put({("context", "C2"): "incompatible", ("reasons", "C2"): "Noise"})
+    at = other.scheme.names.index("Working conditions")
+    assert ratings.with_method(basic, other.name, other)[0].study.reasons == {f"C{at + 1}": "Noise"}
 
 
 def test_dragged_beliefs_always_sum_to_one():

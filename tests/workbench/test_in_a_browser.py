@@ -202,7 +202,6 @@ def test_a_files_plan_grades_and_choices(page):
     menu = field(page, "How the parts of Stopping combine")
     expect(menu.locator("option:checked")).to_contain_text("unstated")
     menu.select_option(label="Serial, dependent: the greatest HEP")
-    expect(menu).not_to_contain_text("unstated")
     page.reload()
     expect(field(page, "Reason for Watching")).to_have_value("One radio.")
     expected = tomllib.loads(text) | {"weights": "first", "floor": 0.001}
@@ -280,10 +279,14 @@ def test_tabs_share_no_edits_and_a_reload_loses_nothing(page, address):
     page.reload()
     expect(field(page, score)).to_have_value("90")
     expect(field(page, reason)).to_have_value("Still being typed")
-    press(page, "Undo")
-    expect(field(page, reason)).to_have_value("")
     press(page, "Decide")
     expect(field(page, f"Cost of {C6}")).to_have_value("3")
+    press(page, "Undo")
+    expect(field(page, f"Cost of {C6}")).to_have_value("")
+    press(page, "Rate")
+    field(page, reason).wait_for()
+    press(page, "Undo")
+    expect(field(page, reason)).to_have_value("")
 
 
 def test_users_text_stays_text(page, cli):

@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import secrets
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -57,6 +58,15 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Origin:
+    """Where a study came from. All its drafts share this."""
+
+    id: str = field(default_factory=lambda: secrets.token_hex(8))
+    file: str | None = None  # the full path, if the study was named on the command line
+    digest: str | None = None  # of that file, when it was read
+
+
+@dataclass(frozen=True)
 class StudyDraft:
     """A study file's text, with what was read from the files that it names.
 
@@ -73,6 +83,8 @@ class StudyDraft:
     notes: tuple[str, ...] = ()  # doubts about the files that were read
     newline: str = "\n"
     remark: str = ""  # to say once, when it is opened
+    origin: Origin = field(default_factory=Origin, compare=False)
+    shelved: tuple["Shelved", ...] = field(default=(), compare=False, repr=False)
 
     @lazy
     def _written(self) -> Data:
@@ -157,6 +169,13 @@ class StudyDraft:
 
     def saved(self) -> bytes:
         return self.text.replace("\n", self.newline).encode()
+
+
+class Shelved(NamedTuple):
+    """A study as it last stood under another method, for a change back to that."""
+
+    study: StudyDraft
+    unedited: StudyDraft  # what it would be under the present method, had nothing been edited since
 
 
 @dataclass(frozen=True)

@@ -22,17 +22,20 @@ from fuzzycream.errors import FuzzyCreamError, located
 from fuzzycream.formats.system_files import is_system_file, load_system
 from fuzzycream.formats.tables.reader import TABLE_SUFFIXES
 from fuzzycream.formats.text import decode, is_file, read_bytes, split_lines
-from fuzzycream.formats.toml.model_file import bundled, load_model, locate, read_model
+from fuzzycream.formats.toml.model_file import bundled, load_model, locate
 from fuzzycream.formats.toml.sections import MOST_BYTES, check_format, read_toml
 from fuzzycream.formats.toml.study_sources import read_source, table_source
 from fuzzycream.workbench.document import ratings
 from fuzzycream.workbench.document.draft import (
     BY_CONDITION,
     Draft,
+    Origin,
     StudyDraft,
     SystemDraft,
     spelling,
 )
+from fuzzycream.workbench.document.own_models import read_own_model
+from fuzzycream.workbench.document.saving import digest_of
 from fuzzycream.workbench.document.tables import table_study, without_blanks
 from fuzzycream.workbench.document.toml_text import Data, reads_as
 from fuzzycream.workbench.notes import error_text, heard, worded
@@ -48,8 +51,13 @@ _MENDABLE = re.compile(
 
 def open_path(file: str) -> Draft:
     """Open a file on this computer, or an example by name."""
-    path = Path(file) if Path(file).is_file() else locate(file, "examples", "file or example")[1]
-    return _opened(path, lambda name: path.parent / name, None)
+    is_own = Path(file).is_file()
+    path = Path(file) if is_own else locate(file, "examples", "file or example")[1]
+    origin = Origin(file=str(path.absolute()), digest=digest_of(path))
+    draft = _opened(path, lambda name: path.parent / name, None)
+    if is_own and isinstance(draft, StudyDraft) and _is_study(path):
+        return dataclasses.replace(draft, origin=origin)
+    return draft
 
 
 def open_uploads(files: Mapping[str, bytes], current: Draft) -> Draft:
@@ -119,7 +127,7 @@ def _opened(path: Path, find: Finder, current: Draft | None) -> Draft:
         else:
             # Without "./", a saved study would take a file named "ma2016" for the built-in model.
             method = f"./{path.name}" if path.name in bundled("models") else path.name
-            model = read_model(method, path)
+            model = read_own_model(method, path)
             if isinstance(current, StudyDraft):
                 draft, said = ratings.with_method(current, method, model)
                 draft = dataclasses.replace(draft, remark=said)
@@ -156,7 +164,7 @@ def _model(method: Any, find: Finder) -> Model:
     method = method.strip()
     names = Names("method", known)
     if method not in known and (re.search(r"\.toml$|[/\\]", method, re.I) or _has(find, method)):
-        return read_model(method, find(method))
+        return read_own_model(method, find(method))
     return load_model(names.labels[names.index(method)])
 
 

@@ -1,5 +1,6 @@
 """A study's [plan], which is kept apart from its ratings."""
 
+import dataclasses
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -7,6 +8,7 @@ from fuzzycream._core.names import listed
 from fuzzycream._core.sections import Section
 from fuzzycream.cream.model import Model
 from fuzzycream.cream.study.record import Plan
+from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.toml.study_record import read_plan
 from fuzzycream.workbench.document.draft import Path, StudyDraft, plain
 
@@ -36,6 +38,17 @@ def with_plan(draft: StudyDraft, plan: Plan) -> StudyDraft:
     if _names(draft, ("plan", "locked")).keys() == set(plan.locked):
         del changes["plan", "locked"]  # the file may list them in an order of its own
     return draft.put(changes)
+
+
+def with_aim(draft: StudyDraft, aim: Plan) -> StudyDraft:
+    """The study with this target, margin, costs and locks; unchanged if one of them is invalid."""
+    planned = (plan_of(draft) or Plan()).context
+    aimed = with_plan(draft, dataclasses.replace(aim, context=planned))
+    try:
+        plan_of(aimed)
+    except FuzzyCreamError:
+        return draft
+    return aimed
 
 
 def without_plan(draft: StudyDraft) -> StudyDraft:

@@ -1,6 +1,7 @@
 """Edits to a study's ratings, its experts and its method."""
 
 import dataclasses
+import itertools
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,7 +15,14 @@ from fuzzycream.cream.context.order import level_of
 from fuzzycream.cream.context.scheme import Takes
 from fuzzycream.cream.model import Model
 from fuzzycream.engine.trace import outline
-from fuzzycream.workbench.document.draft import BY_CONDITION, Path, StudyDraft, plain, unused
+from fuzzycream.workbench.document.draft import (
+    BY_CONDITION,
+    Path,
+    Shelved,
+    StudyDraft,
+    plain,
+    unused,
+)
 from fuzzycream.workbench.document.plan import carried_plan
 from fuzzycream.workbench.document.toml_text import Data
 
@@ -124,10 +132,25 @@ def remove_expert(draft: StudyDraft, position: int) -> StudyDraft:
 
 
 def with_row(draft: StudyDraft, position: int) -> StudyDraft:
-    """The study with the ratings and reasons of one row of its table, and no experts."""
+    """The study with the ratings of one row of its table, and the reasons that this gives.
+
+    Reasons that came from another row go. Those that were written in the study stay.
+    """
     row = draft.rows[position]
-    changes: dict[Path, Any] = {("experts",): None, ("reasons",): row.reasons or None}
+    changes: dict[Path, Any] = {}
+    for id in draft.model.scheme.names.labels:
+        reason = draft.get("reasons", id)
+        if id in row.reasons or any(reason == other.reasons.get(id) for other in draft.rows):
+            changes["reasons", id] = row.reasons.get(id)
+    if draft.row_experts and draft.get("experts") == list(draft.row_experts):
+        changes["experts",] = None
     return rated(draft.put(changes), row.context)
+
+
+def with_table(draft: StudyDraft, table: StudyDraft) -> StudyDraft:
+    """The study with the first row of a table that was opened, and with its other rows on offer."""
+    joined = dataclasses.replace(draft, rows=table.rows, row_experts=table.row_experts)
+    return with_row(dataclasses.replace(joined, notes=(*draft.notes, *table.notes)), 0)
 
 
 def rows_as_experts(draft: StudyDraft) -> StudyDraft:
@@ -148,8 +171,55 @@ def _carried(rating: Any, old: Condition, new: Condition, model: Model) -> Any:
     return next(iter(beliefs)) if is_real(rating) else rating
 
 
+def _loses_rating(
+    draft: StudyDraft, scope: Path, old: Condition, new: Condition, model: Model
+) -> bool:
+    rating = draft.get(*scope, "context", old.id)
+    return rating is not None and _carried(rating, old, new, model) is None
+
+
 def with_method(draft: StudyDraft, method: str, model: Model) -> tuple[StudyDraft, str]:
     """The study under another method, and a sentence on what could not be carried over.
+
+    The study as it stands is shelved. Going back to a method brings back what was shelved under it,
+    wherever the study has not been changed since.
+    """
+    moved, said = _carried_study(draft, method, model)
+    shelved = []
+    for earlier, unedited in draft.shelved:
+        returned, _ = _carried_study(unedited, method, model)
+        if earlier.model.digest == model.digest:
+            moved = _with_shelved(moved, earlier, returned)
+            said = f"What was rated under {model.name} before is back."
+        else:
+            shelved.append(Shelved(earlier, returned))
+    shelved.append(Shelved(*(dataclasses.replace(each, shelved=()) for each in (draft, moved))))
+    return dataclasses.replace(moved, shelved=tuple(shelved)), said
+
+
+def _with_shelved(moved: StudyDraft, earlier: StudyDraft, returned: StudyDraft) -> StudyDraft:
+    """`returned` is what `earlier` becomes by going there and back, with no edit in between."""
+    restored: dict[Path, Any] = {
+        (key,): earlier.get(key)
+        for key in ("plan", "hep_rule")
+        if moved.get(key) == returned.get(key)
+    }
+    edits: dict[Path, Any] = {}
+    scopes_before = {name: scope for scope, name in scopes(earlier).items()}
+    for (scope, name), key in itertools.product(scopes(moved).items(), BY_CONDITION):
+        before = scopes_before.get(name)
+        if before is None:  # a step or an expert that was added, or renamed
+            continue
+        restored[*scope, key] = earlier.get(*before, key)
+        for id in moved.model.scheme.names.labels:
+            if moved.get(*scope, key, id) != returned.get(*before, key, id):
+                edits[*scope, key, id] = moved.get(*scope, key, id)
+    changed = {path: value for path, value in restored.items() if value != moved.get(*path)}
+    return moved.put(changed).put(edits)
+
+
+def _carried_study(draft: StudyDraft, method: str, model: Model) -> tuple[StudyDraft, str]:
+    """Carry over all that another model can take.
 
     Conditions are matched by name, since C2 of one method is not C2 of another.
     """
@@ -182,6 +252,8 @@ def with_method(draft: StudyDraft, method: str, model: Model) -> tuple[StudyDraf
                 value = draft.get(*scope, key, old_one.id) if old_one else None
                 if old_one and value is not None and key == "context":
                     value = _carried(value, old_one, new, model)
+                elif old_one and _loses_rating(draft, scope, old_one, new, model):
+                    value = None  # a reason must not stand beside a rating that it was not for
                 if old_one and value is not None:
                     name = spelled[draft.model.conditions.index(old_one)]
                     after[name if names.find(name) == at else new.id] = value
@@ -203,9 +275,9 @@ def with_method(draft: StudyDraft, method: str, model: Model) -> tuple[StudyDraf
     if reset:
         said.append(f"Rate {listed(c.id for c in reset)} afresh: they start as neutral.")
     if dropped:
-        said.append("Ratings and reasons that do not fit this method are gone.")
+        said.append("Ratings and reasons that do not fit this method are set aside.")
     if lost_from_plan:
         said.append(lost_from_plan)
     if dropped or lost_from_plan:
-        said.append("Undo brings them back.")
+        said.append(f"Going back to {draft.model.name} restores them.")
     return moved.put({("context", c.id): neutral(model, c) for c in reset}), " ".join(said)

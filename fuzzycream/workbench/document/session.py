@@ -25,6 +25,8 @@ class Settings:
     costs: Mapping[str, Any] = field(default_factory=dict)
     locked: frozenset[str] = frozenset()
     surface: tuple[int, int, int] = (0, 1, 0)  # of a system: two inputs and an output
+    set_aside: dict[tuple[Path, str], Any] = field(default_factory=dict)  # ratings, by their form
+    passing: Any = None  # the latest choice in a run of them in one menu
     decision: Any = None  # the last plan found, with the question that it answers
 
     def with_costs_of(self, draft: Draft) -> "Settings":
@@ -87,7 +89,7 @@ class Session:
         now = self.draft
         if not (isinstance(draft, StudyDraft) and isinstance(now, StudyDraft)):
             return self.settings.with_aim_of(draft)
-        if draft.name != now.name:
+        if draft.name != now.name or (draft.model is now.model and _plan(draft) != _plan(now)):
             return self.settings.with_aim_of(draft)
         return self.settings if draft.model is now.model else self.settings.with_costs_of(draft)
 

@@ -77,7 +77,7 @@ def combination(draft: StudyDraft, group: Path) -> Combination:
 
 
 def combined(draft: StudyDraft, group: Path, new: Combination) -> StudyDraft:
-    """The study with a group combined in another way. Its dependence is always written."""
+    """The study with a group combined in another way."""
     old = combination(draft, group)
     changes: dict[Path, Any] = {}
     if new.logic != old.logic:
@@ -168,7 +168,9 @@ def rename_step(draft: StudyDraft, old: str, new: str) -> StudyDraft:
     group.parts = [new if part == old else part for part in group.parts]
     if group.recovery_step == old:
         group.recovery_step = new
-    return _written(draft, root, steps | {new: steps[old] | {spelling(steps[old], "id"): new}})
+    steps[old] = steps[old] | {spelling(steps[old], "id"): new}
+    renamed = _written(draft, root, steps | {new: steps[old]})
+    return draft.put({("steps",): list(steps.values()), ("task",): renamed.get("task")})  # in order
 
 
 def shift(draft: StudyDraft, place: Place, by: int) -> StudyDraft:

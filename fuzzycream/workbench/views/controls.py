@@ -37,6 +37,19 @@ def button(text: str, key: str, act: Callable[[], Any], classes: str = "", label
     return made.on("click", lambda: act(), args=[])
 
 
+def leads_to_a_box(control: ui.element) -> None:
+    """Mark a button that makes a new box. The browser holds what is typed until that is there."""
+    control.props["data-leads"] = "to a box"
+
+
+def relabel(container: ui.element, old: str, new: str) -> None:
+    """Change a name in the labels of an element and of all within it."""
+    for element in container.descendants(include_self=True):
+        for attribute in ("aria-label", "title"):
+            if old in element.props.get(attribute, ""):
+                element.props[attribute] = element.props[attribute].replace(old, new, 1)
+
+
 def enable(control: ui.element, enabled: bool) -> None:
     if control.props.get("disabled", False) == enabled:
         control.props["disabled"] = not enabled

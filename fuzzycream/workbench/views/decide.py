@@ -8,11 +8,12 @@ from nicegui import ui
 
 from fuzzycream.cream.assessment.figures import Gives
 from fuzzycream.cream.context.contexts import holds_only_scores
+from fuzzycream.cream.study.record import Plan
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.report.wording import rating_text
-from fuzzycream.workbench.decisions import Decision, decide, planned_actions, question
+from fuzzycream.workbench.decisions import Decision, aim_of, decide, planned_actions, question
 from fuzzycream.workbench.document.draft import StudyDraft
-from fuzzycream.workbench.document.plan import with_plan, without_plan
+from fuzzycream.workbench.document.plan import with_aim, with_plan, without_plan
 from fuzzycream.workbench.notes import worded
 from fuzzycream.workbench.readings import Reading
 from fuzzycream.workbench.views import controls
@@ -86,10 +87,21 @@ class DecideView:
 
         page.follow(show)
 
+    def _set_aim(self, **settings: Any) -> None:
+        """Change the aim, and write it to the study's plan, so that it is kept and saved."""
+        page = self.page
+        page.choose(**settings)
+        aim = aim_of(page.draft, page.settings)
+        margin = aim.margin if self.takes_margin else None
+        record = Plan(
+            target=aim.target, margin=margin, costs=dict(aim.costs), locked=tuple(aim.locked)
+        )
+        page.edit(with_aim(page.draft, record), "aim")
+
     def _setting(self, name: str, caption: str) -> None:
         with captioned(caption):
             value = getattr(self.page.settings, name)
-            controls.number(caption, name, value, lambda v: self.page.choose(**{name: v})).classes(
+            controls.number(caption, name, value, lambda v: self._set_aim(**{name: v})).classes(
                 "wide"
             )
 
@@ -109,10 +121,10 @@ class DecideView:
 
         def price(id: str, cost: Any) -> None:
             costs = {**page.settings.costs, id: cost}
-            page.choose(costs={key: value for key, value in costs.items() if value != ""})
+            self._set_aim(costs={key: value for key, value in costs.items() if value != ""})
 
         def lock(id: str, locked: bool) -> None:
-            page.choose(locked=page.settings.locked - {id} | ({id} if locked else set()))
+            self._set_aim(locked=page.settings.locked - {id} | ({id} if locked else set()))
 
         with tag("div", "costs"):
             unit = "point" if self.scored else "level"

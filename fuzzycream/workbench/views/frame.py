@@ -13,14 +13,16 @@ from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.toml.model_file import bundled, load_model
 from fuzzycream.report.wording import chinese_name
 from fuzzycream.workbench import downloads
-from fuzzycream.workbench.document import opening, ratings
+from fuzzycream.workbench.document import opening, ratings, saving
 from fuzzycream.workbench.document.draft import Draft, StudyDraft
 from fuzzycream.workbench.document.session import Session, Settings
+from fuzzycream.workbench.document.store import Store
 from fuzzycream.workbench.guard import MOST_UPLOAD_BYTES, TOO_LARGE
 from fuzzycream.workbench.notes import error_text
 from fuzzycream.workbench.views import controls
 from fuzzycream.workbench.views.controls import button, enable, select, tag
 from fuzzycream.workbench.views.decide import DecideView
+from fuzzycream.workbench.views.keeping import Keeper, Offer
 from fuzzycream.workbench.views.page import Page
 from fuzzycream.workbench.views.rate import rate_view
 from fuzzycream.workbench.views.results import Results
@@ -42,17 +44,43 @@ _HERE = Path(__file__).parent
 
 def register(start: Draft) -> None:
     """Add the page to NiceGUI. A new tab starts from `start`, and a reloaded one where it was."""
+    store = Store()
     ui.add_css((_HERE / "workbench.css").read_text("utf-8"), shared=True)
     ui.add_head_html(f"<script>{(_HERE / 'workbench.js').read_text('utf-8')}</script>", shared=True)
 
     @ui.page("/")
     async def index() -> None:
         await ui.context.client.connected(timeout=60)
-        app.storage.tab.setdefault("session", Session(start, Settings().with_aim_of(start)))
-        _add_uploader(Page(app.storage.tab, _build))
+        storage = app.storage.tab
+        keeper = Keeper(store, storage, ui.context.client)
+        is_new = "session" not in storage
+        storage.setdefault("session", Session(start, Settings().with_aim_of(start)))
+
+        def open_kept(key: str) -> None:
+            offer.hide()
+            _restore(page, key)
+
+        offer = Offer(keeper, open_kept)
+        page = Page(storage, keeper, partial(_build, offer))
+        _add_uploader(page)
+        own_key = keeper.own_last() if is_new else None
+        if own_key:
+            _restore(page, own_key)
+        elif is_new and keeper.on_offer():
+            offer.show()
 
 
-def _build(page: Page) -> None:
+def _restore(page: Page, key: str) -> None:
+    page.keep_on_disk()
+    try:
+        draft = page.keeper.take(key)
+    except FuzzyCreamError as error:
+        page.say(f"Nothing was restored: {error_text(error)}", failed=True)
+    else:
+        _replace(page, draft, "Your unsaved work is restored.")
+
+
+def _build(offer: Offer, page: Page) -> None:
     with tag("header", "bar"):
         tag("h1", "", "fuzzycream")
         if isinstance(page.session.draft, StudyDraft):
@@ -62,7 +90,8 @@ def _build(page: Page) -> None:
             controls.entry(label, "title", title, retitle, placeholder=label).classes("title")
         else:
             tag("span", "title", page.session.draft.name)
-        _file_buttons(page)
+        _saved_state(page)
+        _file_buttons(page, offer)
     if not isinstance(page.session.draft, StudyDraft):
         system_view(page)
         return
@@ -86,30 +115,45 @@ def _navigation(page: Page) -> None:
             controls.tick("中文 names", "chinese", page.settings.chinese, translate)
         with tag("label", "tick"):
             tag("span", "", "Method")
-            first = _before_switching(page).model
-            names = {name: name for name in [*bundled("models"), first.name]}
+            used = [draft.model.name, *(each.study.model.name for each in draft.shelved)]
+            names = {name: name for name in [*bundled("models"), *used]}
             names = {k: f"{k} (our variant)" if k.endswith("-smooth") else k for k in names}
             made = select("Method", "method", names, draft.model.name, partial(_switch, page))
             made.props["title"] = draft.model.title
 
 
-def _before_switching(page: Page) -> StudyDraft:
-    """The draft before a run of changes of method, so that trying several loses no ratings."""
-    draft = page.session.past[-1] if page.session.gesture == "method" else page.draft
-    assert isinstance(draft, StudyDraft)
-    return draft
-
-
 def _switch(page: Page, method: str) -> None:
-    draft = _before_switching(page)
+    draft = page.before_run("method")
     said = ""
     if method != draft.model.name:
-        draft, said = ratings.with_method(draft, method, load_model(method))
+        shelved = (each.study for each in draft.shelved if each.study.model.name == method)
+        earlier = next(shelved, None)
+        written = earlier.get("method") if earlier else method
+        model = earlier.model if earlier else load_model(method)
+        draft, said = ratings.with_method(draft, written, model)
     page.say(said)
     page.rebuild(page.session.switched(draft))
 
 
-def _file_buttons(page: Page) -> None:
+def _saved_state(page: Page) -> None:
+    state = tag("span", "saved-state", id="saved-state")
+
+    def show() -> None:
+        draft = page.session.draft
+        if page.keeper.failure:
+            state.text = "Unsaved, and not kept: save now"
+        elif page.keeper.is_unsaved(draft):
+            state.text = "Unsaved changes"
+        else:
+            state.text = "No unsaved changes" if isinstance(draft, StudyDraft) else ""
+        state.props["title"] = page.keeper.failure
+        state.props["data-failed"] = str(bool(page.keeper.failure))
+
+    page.on_kept = show
+    show()
+
+
+def _file_buttons(page: Page, offer: Offer) -> None:
     is_study = isinstance(page.session.draft, StudyDraft)
     undo = button("Undo", "undo", lambda: page.rebuild(page.session.undone()))
     redo = button("Redo", "redo", lambda: page.rebuild(page.session.redone()))
@@ -117,6 +161,7 @@ def _file_buttons(page: Page) -> None:
     button("New", "new", partial(_new, page))
     kinds = f"A study, a table, a model or a .fis system, of up to {MOST_UPLOAD_BYTES >> 20} MB"
     tag("button", "", "Open", type="button", data_key="open", title=kinds)
+    button("Drafts", "drafts", offer.show).props["title"] = "Unsaved work from other tabs and days"
     tag("span", "gap")
 
     def report() -> bytes:
@@ -160,6 +205,27 @@ def _new(page: Page) -> None:
     _replace(page, ratings.new_study(method, model), said)
 
 
+def _take_upload(page: Page, draft: Draft, names: str) -> None:
+    """Open what was uploaded. A table may be meant for the study in hand, so ask."""
+    now = page.session.draft
+    remark = draft.remark if isinstance(draft, StudyDraft) else ""
+    start_anew = partial(_replace, page, draft, f"Opened {names}. {remark}".strip())
+    if not (isinstance(draft, StudyDraft) and draft.rows and isinstance(now, StudyDraft)):
+        start_anew()
+        return
+
+    def join() -> None:
+        page.restructure(ratings.with_table(page.draft, draft), view="Rate", scope=())
+        page.say(f"The study has the ratings of {names}. Its steps and experts are as they were.")
+
+    answers: dict[str, Callable[[], None]] = {"Start a new study": start_anew}
+    question = f"{names} is a table of ratings. A new study would have no steps or experts."
+    if draft.model is now.model:
+        answers = {"Put them in this study": join, **answers}
+        question += " In this study, it replaces the shared ratings, and the reasons that it gives."
+    page.ask(question, answers)
+
+
 def _add_uploader(page: Page) -> None:
     async def uploaded(event: MultiUploadEventArguments) -> None:
         files = {file.name: await file.read() for file in event.files}
@@ -169,8 +235,7 @@ def _add_uploader(page: Page) -> None:
         except FuzzyCreamError as error:
             page.say(f"Nothing was opened. {error_text(error)}", failed=True)
         else:
-            remark = draft.remark if isinstance(draft, StudyDraft) else ""
-            _replace(page, draft, f"Opened {', '.join(files)}. {remark}".strip())
+            _take_upload(page, draft, ", ".join(files))
 
     uploader = ui.upload(
         multiple=True,
@@ -183,21 +248,38 @@ def _add_uploader(page: Page) -> None:
 
 def _save(page: Page) -> None:
     draft = page.draft
-    name = Path(draft.name).with_suffix(".toml").name
-    ui.download.content(draft.saved(), name, "application/toml")
-    said = f"Saved {name} to your downloads."
+    file = draft.origin.file
+    name = saving.download_name(draft, ".toml")
+    last = page.keeper.saved(draft)
+    if file is None:
+        ui.download.content(draft.saved(), name, "application/toml")
+        page.keeper.mark(draft, last._replace(text=draft.text))
+        said = f"Saved {name} to your downloads."
+    else:
+        try:
+            page.keeper.mark(draft, saving.save_to_file(draft, Path(file), last))
+        except FuzzyCreamError as error:
+            ui.download.content(draft.saved(), name, "application/toml")
+            copy = "That file is left as it is, and a copy of your version is in your downloads."
+            page.say(f"Not saved: {error_text(error)} {copy}", failed=True)
+            return
+        said = f"Saved {file}."
+    page.keep_on_disk()
     try:
         draft.study.run()
     except FuzzyCreamError as error:
         page.say(f"{said} It is unfinished, and will not run yet: {error_text(error)}", failed=True)
         return
-    if draft.model.name not in bundled("models") or any(map(draft.is_linked, draft.linked)):
+    names_files = draft.model.name not in bundled("models") or any(
+        map(draft.is_linked, draft.linked)
+    )
+    if names_files and file is None:
         said += " Keep it with the files that it names."
     page.say(said)
 
 
 async def _download(page: Page, noun: str, suffix: str, make: Callable[[], bytes]) -> None:
-    name = Path(page.session.draft.name).with_suffix(suffix).name
+    name = saving.download_name(page.session.draft, suffix)
     page.say(f"Making the {noun}. You can go on working.")
     try:
         content = await asyncio.to_thread(make)

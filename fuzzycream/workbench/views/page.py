@@ -2,8 +2,9 @@
 
 import asyncio
 import json
-from collections.abc import Awaitable, Callable, MutableMapping
+from collections.abc import Awaitable, Callable, Mapping, MutableMapping
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from nicegui import background_tasks, ui
@@ -13,8 +14,9 @@ from fuzzycream.workbench.document.draft import Draft, Path, StudyDraft, field_k
 from fuzzycream.workbench.document.session import Session, Settings
 from fuzzycream.workbench.notes import worded
 from fuzzycream.workbench.readings import Reading, read
-from fuzzycream.workbench.views.controls import tag
+from fuzzycream.workbench.views.controls import button, tag
 from fuzzycream.workbench.views.jobs import Job
+from fuzzycream.workbench.views.keeping import Keeper
 
 _STALE_AFTER_SECONDS = 0.15
 
@@ -40,8 +42,13 @@ class Display:
 class Page:
     """The state of one tab. Views send it their edits, and `follow` the resulting readings."""
 
-    def __init__(self, storage: MutableMapping[str, Any], build: Callable[["Page"], None]) -> None:
+    def __init__(
+        self, storage: MutableMapping[str, Any], keeper: Keeper, build: Callable[["Page"], None]
+    ) -> None:
         self._storage = storage
+        self.keeper = keeper
+        self.on_kept: Callable[[], None] = lambda: None
+        self._builds = 0
         self._build = build
         self._followers: list[Callable[[Reading], None]] = []
         self._faults: dict[str, Any] = {}
@@ -82,6 +89,11 @@ class Page:
     def _keep(self, session: Session) -> None:
         self._storage["session"] = session
 
+    def keep_on_disk(self) -> None:
+        self.keeper.keep(self.session.draft)
+        if not self.client.is_deleted:
+            self.on_kept()
+
     # Edits that leave the controls as they are
 
     def edit(self, draft: Draft, gesture: str | None = None) -> None:
@@ -104,7 +116,14 @@ class Page:
     def restructure(self, draft: Draft, focus: str | None = None, **settings: Any) -> None:
         self.rebuild(self.session.edited(draft).released().chosen(**settings), focus)
 
+    def before_run(self, menu: str) -> StudyDraft:
+        """The draft before a run of choices in one menu. Passing through it then loses nothing."""
+        draft = self.session.past[-1] if self.session.gesture == menu else self.draft
+        assert isinstance(draft, StudyDraft)
+        return draft
+
     def rebuild(self, session: Session | None = None, focus: str | None = None) -> None:
+        self.keeper.keep(self.session.draft)  # its last edits, since another study may replace it
         self._keep((session or self.session).settled())
         self._followers = []
         self._faults = {}
@@ -112,7 +131,9 @@ class Page:
         self._root.clear()
         with self._root:
             self._build(self)
-        self.client.run_javascript(f"restorePlace({json.dumps(focus)})")
+        # The browser restores its place as it draws this change, so no keystroke falls between.
+        self._builds += 1
+        self._root.props.update({"data-build": self._builds, "data-focus": focus or ""})
         self.refresh()
 
     # What the page shows
@@ -157,7 +178,21 @@ class Page:
             close = tag("button", "", "Close", type="button")
             close.on("click", lambda: self.say(""), args=[])
 
+    def ask(self, question: str, answers: Mapping[str, Callable[[], None]]) -> None:
+        """Put a question before something is lost. Nothing happens until it is answered."""
+
+        def answer(act: Callable[[], None]) -> None:
+            self.say("")
+            act()
+
+        self._message.clear()
+        with self._message, tag("div", "question"):
+            tag("p", "", question)
+            for text, act in {**answers, "Cancel": lambda: None}.items():
+                button(text, f"answer {text}", partial(answer, act))
+
     def refresh(self) -> None:
+        self.keeper.soon(self.keep_on_disk)
         self._outdated = True
         if not self._refreshing:
             self._refreshing = True

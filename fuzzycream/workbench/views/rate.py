@@ -61,7 +61,7 @@ def _toolbar(page: Page) -> None:
             focus = field_key((*added, "name"))
             page.restructure(ratings.add_expert(page.draft), focus, scope=added)
 
-        button("+ Add an expert", "add expert", add_expert)
+        controls.leads_to_a_box(button("+ Add an expert", "add expert", add_expert))
         if len(draft.get("experts", default=[])) > 1:
             with captioned("Pool"):
                 now = usual_name(draft.get("pool"), Names("pool", (RATINGS, RESULTS)))
@@ -106,7 +106,17 @@ def _row_fields(page: Page) -> None:
     rows = page.draft.rows
 
     def take(at: int) -> None:
-        page.restructure(ratings.with_row(page.draft, at))
+        draft = ratings.with_row(page.before_run("row"), at)
+        page.rebuild(page.session.edited(draft, "row"))
+
+    def pool() -> None:
+        page.restructure(ratings.rows_as_experts(page.draft))
+
+    def ask_or_pool() -> None:
+        if page.draft.get("experts") in (None, list(page.draft.row_experts)):
+            pool()
+        else:
+            page.ask("The rows would replace this study's experts.", {"Replace them": pool})
 
     with captioned("Start from"):
         now = {id: page.draft.get("context", id) for id in rows[0].context}
@@ -119,8 +129,7 @@ def _row_fields(page: Page) -> None:
             take,
         )
     if page.draft.row_experts:
-        pool = lambda: page.restructure(ratings.rows_as_experts(page.draft))  # noqa: E731
-        button("Pool the rows as experts", "pool rows", pool)
+        button("Pool the rows as experts", "pool rows", ask_or_pool)
 
 
 class _Card:
@@ -188,8 +197,16 @@ class _Card:
         self.page.put(self.path, rating)
 
     def _reform(self, form: str) -> None:
-        rating = ratings.in_form(self.condition, self._rating(), form)
-        self.page.restructure(self.page.draft.put({self.path: rating}))
+        """Rate in another form. A rating comes back as it was, if the present one came from it."""
+        page = self.page
+        now = self._rating()
+        old_form = ratings.form_of(page.draft.model, self.condition, now)
+        set_aside = page.settings.set_aside | {(self.path, old_form): now}
+        rating = set_aside.get((self.path, form))
+        derived = [ratings.in_form(self.condition, each, Takes.LEVELS) for each in (rating, now)]
+        if rating is None or derived[0] != derived[1]:
+            rating = ratings.in_form(self.condition, now, form)
+        page.restructure(page.draft.put({self.path: rating}), set_aside=set_aside)
 
     def _level_names(self) -> list[str]:
         chinese = self.page.settings.chinese

@@ -3,7 +3,9 @@
 from functools import partial
 from typing import Any
 
-from fuzzycream._core.names import Names
+from nicegui import ui
+
+from fuzzycream._core.names import Names, quoted
 from fuzzycream.cream.assessment.figures import Gives
 from fuzzycream.cream.cognition import DEMANDS, FAILURE_NAMES, FAILURE_TYPES
 from fuzzycream.cream.study.parts import GroupResult
@@ -11,7 +13,7 @@ from fuzzycream.cream.study.result import StudyResult
 from fuzzycream.cream.study.steps import DEPENDENCE, EACH, FIRST, PARALLEL, SERIAL
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.workbench.document import task
-from fuzzycream.workbench.document.draft import Path, field_key, usual_name
+from fuzzycream.workbench.document.draft import Path, StudyDraft, field_key, usual_name
 from fuzzycream.workbench.document.task import Combination, Node, Place, group_path
 from fuzzycream.workbench.readings import Reading, as_planned
 from fuzzycream.workbench.views import controls
@@ -41,16 +43,31 @@ _WEIGHTS = {
 _FAILURES = {code: f"{code} {kind.name}" for code, kind in FAILURE_TYPES.items()}
 
 
+def _group_names(draft: StudyDraft) -> dict[Place, str]:
+    return {
+        place: str(draft.get(*group_path(place), "name") or "")
+        or ("group " + ".".join(str(at + 1) for at in place) if place else "the task")
+        for place, _ in task.tree(draft).groups()
+    }
+
+
+def _place_of_step(draft: StudyDraft, id: str) -> tuple[Place, bool]:
+    """The group that holds a step, and whether the step is its recovery."""
+    root = task.tree(draft)
+    holder = root.holder(id)
+    return next(
+        place for place, each in root.groups() if each is holder
+    ), holder.recovery_step == id
+
+
 class TaskView:
+    """Typing never rebuilds it. So a step goes by its position, as its id may be changing."""
+
     def __init__(self, page: Page) -> None:
         self.page = page
         self.ids = task.step_ids(page.draft)
         self.root = task.tree(page.draft)
-        self.names = {
-            place: str(page.draft.get(*group_path(place), "name") or "")
-            or ("group " + ".".join(str(at + 1) for at in place) if place else "the task")
-            for place, _ in self.root.groups()
-        }
+        self.names = _group_names(page.draft)
         if page.draft.is_linked("steps"):
             tag("p", "hint", "These steps come from a table. An edit copies them into the study.")
         self._choices()
@@ -95,7 +112,8 @@ class TaskView:
             self.page.restructure(draft, field_key(("steps", at, "description")))
 
         label = f"Add a step to {self.names[place]}"
-        button("+ Add a step", f"add {place}", add, "" if place else "primary", label)
+        made = button("+ Add a step", f"add {place}", add, "" if place else "primary", label)
+        controls.leads_to_a_box(made)
 
     def _text(self, path: Path, label: str, hint: str) -> None:
         def typed(text: str) -> None:
@@ -143,7 +161,7 @@ class TaskView:
                     tag("span", "hint", f"Its own floor: {floor:g}")
                 if place:
                     self._order_buttons(place, name)
-                    self._place_select(place, name, (place[:-1], False))
+                    self._group_place(place, name)
                     dissolve = partial(self._edit, task.dissolve, place)
                     button("Ungroup", f"ungroup {place}", dissolve, "small", f"Ungroup {name}")
             page.fault_line(field_key(path))
@@ -172,7 +190,7 @@ class TaskView:
         page.follow(show)
 
     def _combination(self, path: Path, name: str) -> None:
-        """Add the menu of how a group's parts combine. Any choice in it states the dependence."""
+        """Add the menu of how a group's parts combine. "Unstated" stays in it, to go back to."""
         page = self.page
         key = f"logic {path}"
         now = task.combination(page.draft, path)
@@ -180,39 +198,51 @@ class TaskView:
         options = {now: _UNSTATED[now.logic]} | _COMBINATIONS if is_unstated else _COMBINATIONS
 
         def chosen(combination: Combination) -> None:
-            draft = task.combined(page.draft, path, combination)
-            if is_unstated:  # that entry must leave the menu
-                page.restructure(draft, key)
-            else:
-                page.edit(draft)
+            page.edit(task.combined(page.draft, path, combination))
 
         select(f"How the parts of {name} combine", key, options, now, chosen)
 
-    def _place_select(self, part: Place | str, name: str, now: tuple[Place, bool]) -> None:
-        """Add the menu that moves a step or a group.
+    def _group_place(self, place: Place, name: str) -> None:
+        """Add the menu that moves a group, which cannot go inside itself."""
+        options = {to: f"In {text}" for to, text in self.names.items() if to[: len(place)] != place}
+        chosen = partial(self._edit, task.move, place)
+        select(f"Place of {name}", f"place {place}", options, place[:-1], chosen).classes("small")
 
-        A group cannot go inside itself, nor be a recovery.
-        """
-        is_step = isinstance(part, str)
-        places = [place for place in self.names if is_step or place[: len(part)] != part]
-        options = {(place, False): f"In {self.names[place]}" for place in places}
-        options |= {(place, True): f"Recovers {self.names[place]}" for place in places if is_step}
+    def _step_place(self, at: int, name: str, now: tuple[Place, bool]) -> None:
+        """Add the menu that moves a step. Each choice of a run starts from the task as it was."""
+        page = self.page
+        key = f"place {self.ids[at]}"
+        names = self.names
+        if page.session.gesture == key:
+            names = _group_names(page.before_run(key))
+            now = page.settings.passing
+        options = {(place, False): f"In {text}" for place, text in names.items()}
+        options |= {(place, True): f"Recovers {text}" for place, text in names.items()}
 
         def chosen(to: tuple[Place, bool]) -> None:
-            self._edit(task.move, part, *to)
+            id = self.ids[at]
+            menu = f"place {id}"
+            draft = page.before_run(menu)
+            if _group_names(draft).keys() != names.keys():  # the run has ended, and a group went
+                page.rebuild(focus=menu)
+                return
+            if to != _place_of_step(draft, id):
+                draft = task.move(draft, id, *to)
+            page.rebuild(page.session.edited(draft, menu).chosen(passing=to), menu)
 
-        select(f"Place of {name}", f"place {part}", options, now, chosen).classes("small")
+        select(f"Place of {name}", key, options, now, chosen).classes("small")
 
     def _step(self, id: str, group: Place, position: int | None) -> None:
         """Add a step's card. `position` is its index in the group, or None for the recovery."""
         page = self.page
         name = f"step {id}"
-        path = ("steps", self.ids.index(id))
-        with tag("article", "card step", aria_label=name):
+        at = self.ids.index(id)
+        path = ("steps", at)
+        with tag("article", "card step", aria_label=name) as card:
             with tag("div", "line"):
                 if position is None:
                     tag("span", "badge", "Recovery")
-                self._id_box(id)
+                self._id_box(at, card)
                 self._text((*path, "description"), f"Description of {name}", "What is done")
                 outcome = self.page.display("outcome result")
             with tag("div", "line"):
@@ -227,7 +257,7 @@ class TaskView:
             with tag("div", "line tools"):
                 if position is not None:
                     self._order_buttons((*group, position), name)
-                self._place_select(id, name, (group, position is None))
+                self._step_place(at, name, (group, position is None))
                 if position is not None:
                     wrap = partial(self._edit, task.wrap, (*group, position))
                     button("New group", f"wrap {id}", wrap, "small", f"Put {name} in a new group")
@@ -235,42 +265,49 @@ class TaskView:
                 rate = lambda: page.rebuild(page.session.chosen(view="Rate", scope=path))  # noqa: E731
                 text = f"Own ratings ({own})" if own else "Own ratings"
                 button(text, f"own {id}", rate, "small", f"Own ratings of {name}")
-                remove = partial(self._edit, task.remove_step, id)
+                remove = lambda: self._edit(task.remove_step, self.ids[at])  # noqa: E731
                 button("Remove", f"remove {id}", remove, "small", f"Remove {name}")
             page.fault_line(field_key(path))
 
         def hep_in(result: StudyResult | None) -> Any:
             if result is None:
                 return None
-            step = result.steps[path[1]]
+            step = result.steps[at]
             return step.interval or step.hep
 
         def show(reading: Reading) -> None:
             result = reading.result
             planned = as_planned(result) if result else None
+            share = result.shares.get(result.study.steps[at].id) if result else None
             outcome.show(
                 render(
                     "share",
                     hep=hep_in(result),
                     planned=hep_in(planned),
-                    share=result.shares.get(id) if result and position is not None else None,
+                    share=None if position is None else share,
                     name="HEP" if page.draft.model.scales_steps else "Context HEP",
                 )
             )
 
         page.follow(show)
 
-    def _id_box(self, id: str) -> None:
-        key = field_key(("steps", self.ids.index(id), "id"))
+    def _id_box(self, at: int, card: ui.element) -> None:
+        page = self.page
+        key = field_key(("steps", at, "id"))
 
-        def rename(new: str) -> None:
+        def rename(typed: str) -> None:
+            old = self.ids[at]
             try:
-                self._edit(task.rename_step, id, new)
+                page.edit(task.rename_step(page.draft, old, typed), key)
             except FuzzyCreamError as error:
-                fault.text = error.cause
+                fault.text = f"{error.cause} It is still {quoted(old)}."
+                return
+            fault.text = ""
+            self.ids[at] = typed.strip()
+            controls.relabel(card, f"step {old}", f"step {self.ids[at]}")
 
-        controls.entry(f"Id of step {id}", key, id, rename, event="change").classes("id")
-        fault = self.page.fault_line(key)
+        controls.entry(f"Id of step {self.ids[at]}", key, self.ids[at], rename).classes("id")
+        fault = tag("p", "fault", role="alert", data_fault=key)
 
     def _cognition(self, path: Path, name: str) -> None:
         page = self.page
@@ -290,18 +327,28 @@ class TaskView:
         failures = given if isinstance(given, list) else [given]
         codes = [usual_name(each, FAILURE_NAMES) for each in failures]
 
-        def set_failure(at: int, code: str | None) -> None:
-            count = len(codes)
-            codes[at : at + 1] = [code] if code else []
-            draft = page.draft.put({failure: [*codes] if len(codes) > 1 else codes[0]})
-            (page.edit if len(codes) == count else page.restructure)(draft)
+        menus = tag("div", "contents")
 
-        for at, code in enumerate([*codes, None]):
-            with captioned("Or by" if at else "Fails by", "" if code else "narrow"):
-                label = f"Failure type {at + 1} of {name}" if at else f"Failure type of {name}"
+        def set_failure(at: int, code: str | None) -> None:
+            """A menu that is cleared keeps its place, so that the others do not move up."""
+            if at == len(codes):
+                codes.append(None)
+                list(menus)[at].classes(remove="narrow")
+                add_menu(at + 1, None)
+            codes[at] = code
+            chosen = [each for each in codes if each]
+            page.edit(page.draft.put({failure: chosen if len(chosen) > 1 else chosen[0]}))
+
+        def add_menu(at: int, code: str | None) -> None:
+            step = f"step {self.ids[int(path[1])]}"
+            with menus, captioned("Or by" if at else "Fails by", "" if code else "narrow"):
+                label = f"Failure type {at + 1} of {step}" if at else f"Failure type of {step}"
                 choices = {None: "no other", **_FAILURES} if at else _FAILURES
                 key = f"{field_key(failure)}.{at + 1}"
                 select(label, key, choices, code, partial(set_failure, at))
+
+        for at, code in enumerate([*codes, None]):
+            add_menu(at, code)
         with captioned("Nominal HEP"):
             nominal = (*path, "nominal")
             controls.number(

@@ -1,0 +1,46 @@
+"""Saving a study: to the file that it came from, or under a name for a download."""
+
+import hashlib
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+from fuzzycream.errors import FuzzyCreamError
+from fuzzycream.formats.files import replacing
+from fuzzycream.workbench.document.draft import Draft, StudyDraft
+
+_LONGEST_NAME = 60
+
+
+class Saved(NamedTuple):
+    """A study as it was last opened or saved."""
+
+    text: str | None  # None if that is not known, as for work that was restored
+    digest: str | None  # of its file then, if it has one
+
+
+def digest_of(path: Path) -> str | None:
+    """A fingerprint of a file's content, or None if it cannot be read."""
+    try:
+        return hashlib.sha256(path.read_bytes()).hexdigest()
+    except OSError:
+        return None
+
+
+def save_to_file(draft: StudyDraft, file: Path, last: Saved) -> Saved:
+    """Write the study whole or not at all, and only over what was `last` read or written there."""
+    content = draft.saved()
+    with replacing(file) as stream:
+        stream.write(content)
+        if file.exists() and digest_of(file) != last.digest:
+            raise FuzzyCreamError(f"{file.name} was changed elsewhere after it was opened here.")
+    return Saved(draft.text, hashlib.sha256(content).hexdigest())
+
+
+def download_name(draft: Draft, suffix: str) -> str:
+    """A study goes by its title, unless it was opened from the command line."""
+    stem = Path(draft.name).stem
+    if isinstance(draft, StudyDraft) and draft.origin.file is None:
+        title = re.sub(r'[\x00-\x1f<>:"/\\|?*]+', " ", str(draft.get("title", default="")))
+        stem = " ".join(title.split())[:_LONGEST_NAME].strip(". ") or stem
+    return stem + suffix
