@@ -91,3 +91,23 @@ def test_an_edit_under_another_method_outlasts_going_back():
     draft, _ = ratings.with_method(first, "ma2016-smooth", fc.load_model("ma2016-smooth"))
     draft, _ = ratings.with_method(draft.put({("context", "C5"): 80}), "ma2016", first.model)
     assert draft.study.context == first.study.context | {"C5": 80}
+
+
+def test_an_expert_who_is_renamed_under_another_method_gets_their_ratings_back():
+    first = open_path("three-experts")
+    draft, _ = ratings.with_method(first, "ma2016", fc.load_model("ma2016"))
+    draft = draft.put({("experts", 0, "name"): "Renamed"})
+    draft, _ = ratings.with_method(draft, first.get("method"), first.model)
+    assert draft.get("experts", 0) == first.get("experts", 0) | {"name": "Renamed"}
+
+
+def test_a_kept_study_still_offers_the_rows_of_its_table(folder):
+    header = ",".join(["expert", *(f"C{number}" for number in range(1, 11))])
+    Path("rows.csv").write_text(f"{header}\nOps{',40' * 10}\nSafety{',60' * 10}")
+    draft = open_path("rows.csv")
+    store.Store(folder).keep("key", draft)
+    again = store.Store(folder).read("key")
+    assert len(again.rows) == 2 and (again.rows, again.row_experts) == (
+        draft.rows,
+        draft.row_experts,
+    )

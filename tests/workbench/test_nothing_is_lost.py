@@ -67,6 +67,8 @@ def test_work_outlasts_its_tab_and_the_server(context, folder):
         expect(field(page, TITLE)).to_have_value("Closed tab")
         field(page, TITLE).fill("Killed server")
         press(page, "Decide")
+        field(page, "Target for the task's HEP").fill("none")
+        expect(page.get_by_role("region", name="Search")).to_contain_text("The aim is not kept")
         field(page, "Target for the task's HEP").fill("0.004")
         time.sleep(1)  # the promise is a second
         server.kill()
@@ -90,6 +92,8 @@ def test_work_outlasts_its_tab_and_the_server(context, folder):
         press(page, "New")
         expect(field(page, TITLE)).to_have_value("New study")
         press(page, "Drafts")
+        page.get_by_role("button", name="Restore Left behind").wait_for()
+        assert [path.name[:5] for path in folder.glob("fuzzycream/drafts/*")] == ["left-"]
         press(page, "Delete Left behind")
         assert len(kept(folder)) == 1
         press(page, "Delete for good")
@@ -112,6 +116,13 @@ def test_a_named_study_is_saved_to_its_file_but_never_over_a_change(context, fol
         assert saved(second)["title"] == "Another tab"
         expect(second.locator(".message")).to_contain_text("changed elsewhere")
         assert fc.load_study(file).title == "Twice"
+        third = visit(context, address)
+        expect(field(third, TITLE)).to_have_value("Twice")
+        upload(third, mine_toml='format = 1\nbase = "ma2016"\n')
+        expect(third.locator(".message")).to_contain_text("Opened")
+        assert saved(third)["method"] == "mine.toml"
+        expect(third.locator(".message")).to_contain_text("Put mine.toml beside it")
+        assert fc.load_study(file).model.name == "ma2016"
 
 
 def test_typing_at_full_speed_while_the_server_stalls(context, folder):
@@ -141,6 +152,30 @@ def test_typing_at_full_speed_while_the_server_stalls(context, folder):
     assert [step["id"] for step in steps] == ["lift", "3", "sling", "4"]
     described = [steps[at]["description"] for at in (0, 1, 3)]
     assert described == ["Raise the load", "Check it twice over", "Lower it slowly, and watch it"]
+
+
+def test_actions_wait_their_turn_while_the_server_stalls(context, folder):
+    with running(state=folder) as (server, address):
+        page = visit(context, address)
+        press(page, "Task")
+        field(page, "Id of step 1").fill("lift")
+        field(page, "Id of step 2").select_text()
+        page.keyboard.type("lift")
+        expect(page.locator('[data-fault="steps.2.id"]')).to_contain_text("still '2'")
+        field(page, "Id of step 2").fill("2")
+        with page.expect_download() as started, stalled(server):
+            for text in ("First", "Second"):
+                press(page, "Add a step to the task")
+                page.keyboard.type(text)
+            press(page, "Move step 2 down")
+            field(page, "Failure type of step 3").select_option(label="O2 wrong identification")
+            field(page, "Description of step 2").fill("Moved")
+            press(page, "Rate")
+            page.keyboard.press("Control+s")
+        steps = tomllib.loads(started.value.path().read_text("utf-8"))["steps"]
+    assert [step["id"] for step in steps] == ["lift", "3", "2", "4", "5"]
+    assert [step["description"] for step in steps[2:]] == ["Moved", "First", "Second"]
+    assert steps[1]["failure"] == "O2"
 
 
 def there_and_back(page, label):

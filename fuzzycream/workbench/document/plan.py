@@ -8,7 +8,6 @@ from fuzzycream._core.names import listed
 from fuzzycream._core.sections import Section
 from fuzzycream.cream.model import Model
 from fuzzycream.cream.study.record import Plan
-from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.toml.study_record import read_plan
 from fuzzycream.workbench.document.draft import Path, StudyDraft, plain
 
@@ -41,13 +40,10 @@ def with_plan(draft: StudyDraft, plan: Plan) -> StudyDraft:
 
 
 def with_aim(draft: StudyDraft, aim: Plan) -> StudyDraft:
-    """The study with this target, margin, costs and locks; unchanged if one of them is invalid."""
+    """The study with this target, margin, costs and locks. An invalid one is an error."""
     planned = (plan_of(draft) or Plan()).context
     aimed = with_plan(draft, dataclasses.replace(aim, context=planned))
-    try:
-        plan_of(aimed)
-    except FuzzyCreamError:
-        return draft
+    plan_of(aimed)
     return aimed
 
 

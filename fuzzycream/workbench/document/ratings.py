@@ -206,9 +206,12 @@ def _with_shelved(moved: StudyDraft, earlier: StudyDraft, returned: StudyDraft) 
     }
     edits: dict[Path, Any] = {}
     scopes_before = {name: scope for scope, name in scopes(earlier).items()}
+    gone = scopes_before.keys() - scopes(moved).values()
     for (scope, name), key in itertools.product(scopes(moved).items(), BY_CONDITION):
         before = scopes_before.get(name)
-        if before is None:  # a step or an expert that was added, or renamed
+        if before is None and scopes(earlier).get(scope) in gone:  # it was renamed
+            before = scope
+        if before is None:
             continue
         restored[*scope, key] = earlier.get(*before, key)
         for id in moved.model.scheme.names.labels:

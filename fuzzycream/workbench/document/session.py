@@ -42,6 +42,10 @@ class Settings:
             return settings
         return replace(settings, target=plan.target or self.target, margin=plan.margin or 0)
 
+    def without_aim(self) -> "Settings":
+        usual = Settings()
+        return replace(self, target=usual.target, margin=usual.margin, costs={}, locked=frozenset())
+
 
 def _plan(draft: Draft) -> Plan | None:
     return plan_of(draft) if isinstance(draft, StudyDraft) else None
@@ -89,8 +93,10 @@ class Session:
         now = self.draft
         if not (isinstance(draft, StudyDraft) and isinstance(now, StudyDraft)):
             return self.settings.with_aim_of(draft)
-        if draft.name != now.name or (draft.model is now.model and _plan(draft) != _plan(now)):
+        if draft.name != now.name:
             return self.settings.with_aim_of(draft)
+        if draft.model is now.model and _plan(draft) != _plan(now):
+            return self.settings.without_aim().with_aim_of(draft)
         return self.settings if draft.model is now.model else self.settings.with_costs_of(draft)
 
     def settled(self) -> "Session":

@@ -16,7 +16,7 @@ import platformdirs
 
 from fuzzycream.errors import FuzzyCreamError
 from fuzzycream.formats.files import replacing, write_fault
-from fuzzycream.workbench.document.draft import Origin, Shelved, StudyDraft
+from fuzzycream.workbench.document.draft import Origin, Row, Shelved, StudyDraft
 from fuzzycream.workbench.document.own_models import model_from, text_of
 
 MOST_KEPT = 50
@@ -81,6 +81,10 @@ class Store:
         except _DAMAGE:
             raise FuzzyCreamError(f"{self._path(key)} is damaged, or is gone.") from None
 
+    def rename(self, key: str, new_key: str) -> None:
+        with suppress(OSError):
+            self._path(key).replace(self._path(new_key))
+
     def delete(self, key: str) -> None:
         with suppress(OSError):
             self._path(key).unlink()
@@ -105,11 +109,19 @@ def _as_record(draft: StudyDraft) -> dict[str, Any]:
         "text": draft.text,
         "newline": draft.newline,
         "linked": dict(draft.linked),
+        "rows": draft.rows,
+        "row_experts": draft.row_experts,
         "model": [draft.model.name, text_of(draft.model)],
     }
 
 
 def _from_record(record: dict[str, Any]) -> StudyDraft:
-    model = model_from(*record["model"])
-    name = record["name"]
-    return StudyDraft(name, record["text"], model, record["linked"], newline=record["newline"])
+    return StudyDraft(
+        record["name"],
+        record["text"],
+        model_from(*record["model"]),
+        record["linked"],
+        rows=tuple(Row(*row) for row in record["rows"]),
+        row_experts=tuple(record["row_experts"]),
+        newline=record["newline"],
+    )

@@ -1,6 +1,7 @@
 """The Decide view: a target, costs, locks and a margin; then a plan, and what it would change."""
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +15,7 @@ from fuzzycream.report.wording import rating_text
 from fuzzycream.workbench.decisions import Decision, aim_of, decide, planned_actions, question
 from fuzzycream.workbench.document.draft import StudyDraft
 from fuzzycream.workbench.document.plan import with_aim, with_plan, without_plan
-from fuzzycream.workbench.notes import worded
+from fuzzycream.workbench.notes import error_text, worded
 from fuzzycream.workbench.readings import Reading
 from fuzzycream.workbench.views import controls
 from fuzzycream.workbench.views.charts import render
@@ -43,6 +44,7 @@ class DecideView:
         }
         self._refusal_lines: dict[str, Any] = {}
         self._ratings: dict[str, Any] = {}
+        self._aim_fault: FuzzyCreamError | None = None
         with tag("div", "decide"):
             with tag("section", "card"):
                 self._aim()
@@ -69,7 +71,8 @@ class DecideView:
         page = self.page
 
         def remove() -> None:
-            page.restructure(without_plan(page.draft), "find")
+            session = page.session.edited(without_plan(page.draft))
+            page.rebuild(replace(session, settings=page.settings.without_aim()), "find")
 
         with tag("section", "card", aria_label="The study's plan"):
             with tag("div", "line"):
@@ -96,7 +99,12 @@ class DecideView:
         record = Plan(
             target=aim.target, margin=margin, costs=dict(aim.costs), locked=tuple(aim.locked)
         )
-        page.edit(with_aim(page.draft, record), "aim")
+        self._aim_fault = None
+        try:
+            page.edit(with_aim(page.draft, record), "aim")
+        except FuzzyCreamError as error:
+            unkept = f"The aim is not kept until this is mended: {error_text(error)}"
+            self._aim_fault = FuzzyCreamError(unkept)
 
     def _setting(self, name: str, caption: str) -> None:
         with captioned(caption):
@@ -186,7 +194,7 @@ class DecideView:
             asked, error = decision
             refusal = error if asked == question(page.settings) else None
             decision = None
-        self._show_refusal(refusal)
+        self._show_refusal(refusal or self._aim_fault)
         for id, cell in self._ratings.items():
             cell.text = rating_text(reading.context[id]) if reading.context else ""
         current = bool(decision and decision.is_for(page.draft, page.settings))

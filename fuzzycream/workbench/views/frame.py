@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -46,7 +47,8 @@ def register(start: Draft) -> None:
     """Add the page to NiceGUI. A new tab starts from `start`, and a reloaded one where it was."""
     store = Store()
     ui.add_css((_HERE / "workbench.css").read_text("utf-8"), shared=True)
-    ui.add_head_html(f"<script>{(_HERE / 'workbench.js').read_text('utf-8')}</script>", shared=True)
+    for script in ("workbench.js", "waiting.js"):
+        ui.add_head_html(f"<script>{(_HERE / script).read_text('utf-8')}</script>", shared=True)
 
     @ui.page("/")
     async def index() -> None:
@@ -54,7 +56,9 @@ def register(start: Draft) -> None:
         storage = app.storage.tab
         keeper = Keeper(store, storage, ui.context.client)
         is_new = "session" not in storage
-        storage.setdefault("session", Session(start, Settings().with_aim_of(start)))
+        if is_new:
+            first = _as_on_disk(start)
+            storage["session"] = Session(first, Settings().with_aim_of(first))
 
         def open_kept(key: str) -> None:
             offer.hide()
@@ -68,6 +72,14 @@ def register(start: Draft) -> None:
             _restore(page, own_key)
         elif is_new and keeper.on_offer():
             offer.show()
+
+
+def _as_on_disk(start: Draft) -> Draft:
+    """The study's file may have been saved since the server started."""
+    if isinstance(start, StudyDraft) and start.origin.file:
+        with suppress(FuzzyCreamError):
+            return opening.open_path(start.origin.file)
+    return start
 
 
 def _restore(page: Page, key: str) -> None:

@@ -62,7 +62,11 @@ class Keeper:
 
     def keep(self, draft: Draft) -> None:
         """Bring the store up to date with this draft."""
-        self._key = f"{self._tab}-{draft.origin.id}" if isinstance(draft, StudyDraft) else None
+        key = f"{self._tab}-{draft.origin.id}" if isinstance(draft, StudyDraft) else None
+        if key != self._key:  # only the study in view goes by the tab's name, for `own_last`
+            self.store.rename(str(self._key), f"left-{self._key}")
+            self.store.rename(f"left-{key}", str(key))
+        self._key = key
         if self._key is None or not isinstance(draft, StudyDraft) or draft is self._written:
             return
         self.failure = ""

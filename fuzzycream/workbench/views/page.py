@@ -64,6 +64,8 @@ class Page:
         self._root = tag("div", "workbench")
         self._message = tag("div", "message", role="status")
         ui.on("released", lambda: self._keep(self.session.released()))
+        # `waiting.js` holds back later events until it sees that an action has been dealt with.
+        ui.on("acted", lambda event: self._root.props.update({"data-done": int(event.args)}))
         self.rebuild()
 
     @property
@@ -125,6 +127,7 @@ class Page:
     def rebuild(self, session: Session | None = None, focus: str | None = None) -> None:
         self.keeper.keep(self.session.draft)  # its last edits, since another study may replace it
         self._keep((session or self.session).settled())
+        self.keeper.keep(self.session.draft)
         self._followers = []
         self._faults = {}
         self.range_job.cancel()

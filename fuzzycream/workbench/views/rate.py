@@ -113,10 +113,13 @@ def _row_fields(page: Page) -> None:
         page.restructure(ratings.rows_as_experts(page.draft))
 
     def ask_or_pool() -> None:
-        if page.draft.get("experts") in (None, list(page.draft.row_experts)):
-            pool()
+        draft = page.draft
+        has_own_experts = draft.get("experts") not in (None, list(draft.row_experts))
+        if has_own_experts or draft.get("reasons", default={}) not in [row.reasons for row in rows]:
+            question = "The rows would replace this study's experts and reasons."
+            page.ask(question, {"Replace them": pool})
         else:
-            page.ask("The rows would replace this study's experts.", {"Replace them": pool})
+            pool()
 
     with captioned("Start from"):
         now = {id: page.draft.get("context", id) for id in rows[0].context}

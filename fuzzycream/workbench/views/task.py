@@ -291,20 +291,28 @@ class TaskView:
 
         page.follow(show)
 
+    def _rename(self, at: int, new: str, card: ui.element) -> None:
+        old = self.ids[at]
+        self.page.edit(task.rename_step(self.page.draft, old, new), field_key(("steps", at, "id")))
+        self.ids[at] = new
+        controls.relabel(card, f"step {old}", f"step {new}")
+
     def _id_box(self, at: int, card: ui.element) -> None:
         page = self.page
         key = field_key(("steps", at, "id"))
 
+        before_typing = self.ids[at]
+
         def rename(typed: str) -> None:
-            old = self.ids[at]
+            nonlocal before_typing
+            if page.session.gesture != key:
+                before_typing = self.ids[at]
             try:
-                page.edit(task.rename_step(page.draft, old, typed), key)
+                self._rename(at, typed.strip(), card)
+                fault.text = ""
             except FuzzyCreamError as error:
-                fault.text = f"{error.cause} It is still {quoted(old)}."
-                return
-            fault.text = ""
-            self.ids[at] = typed.strip()
-            controls.relabel(card, f"step {old}", f"step {self.ids[at]}")
+                self._rename(at, before_typing, card)
+                fault.text = f"{error.cause} It is still {quoted(before_typing)}."
 
         controls.entry(f"Id of step {self.ids[at]}", key, self.ids[at], rename).classes("id")
         fault = tag("p", "fault", role="alert", data_fault=key)
