@@ -55,7 +55,7 @@ CELLS = {
     "prod implication, max": Cell(100, operators="min prod max centroid"),
     "Gaussians; prod, prod, sum": Cell(100, "gaussmf", "gaussmf", "prod prod sum centroid"),
     "Gaussians; min, min, sum": Cell(100, "gaussmf", "gaussmf", "min min sum centroid"),
-    "probor aggregation": Cell(10, operators="min min probor centroid"),
+    "probor aggregation": Cell(25, operators="min min probor centroid"),
     "bisector": Cell(100, operators="min min max bisector"),
     "mom": Cell(100, operators="min min max mom"),
     "som": Cell(100, operators="min min max som"),

@@ -94,5 +94,5 @@ def test_vector_math():
     exponents = np.linspace(-31, 0, 31 * 32 + 32)
     powers = exponents[None].copy()
     vector_math.raise_ten(powers, np.array([[-31, 1e-31]]))
-    assert powers[0] == pytest.approx(10**exponents, rel=2e-14, abs=0)
+    assert powers[0] == pytest.approx(10**exponents, rel=1e-15, abs=0)
     assert powers[0, 0] == 1e-31

@@ -202,6 +202,7 @@ def test_a_files_plan_grades_and_choices(page):
     menu = field(page, "How the parts of Stopping combine")
     expect(menu.locator("option:checked")).to_contain_text("unstated")
     menu.select_option(label="Serial, dependent: the greatest HEP")
+    expect(menu.locator("option:checked")).not_to_contain_text("unstated")
     page.reload()
     expect(field(page, "Reason for Watching")).to_have_value("One radio.")
     expected = tomllib.loads(text) | {"weights": "first", "floor": 0.001}

@@ -288,6 +288,11 @@ def square_root(value: Lanes) -> Lanes:
     return np.sqrt(value)
 
 
+@_compiled_as(_lanes, _intrinsic("rint"))
+def nearest_whole(value: Lanes) -> Lanes:
+    return np.rint(value)
+
+
 @_compiled_as(_lanes, _power_of_two)
 def power_of_two(exponent: Lanes) -> Lanes:
     """2 ** exponent, for whole exponents from −1022 to 1023; 0 for −1023."""

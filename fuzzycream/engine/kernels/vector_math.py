@@ -13,6 +13,7 @@ from fuzzycream.engine.kernels.lanes import (
     greater,
     load,
     multiply_add,
+    nearest_whole,
     power_of_two,
     spread,
     square_root,
@@ -96,13 +97,20 @@ def gaussian_reach_integrals(height: Lanes) -> tuple[Lanes, Lanes]:
 def raise_ten(exponents: Floats, exact: Floats) -> bool:
     """Replace each x in −31…0 by 10 ** x, in an array of shape (outputs, padded rows).
 
-    `exact` is the table that `engine/powers.py` describes. NaN stays NaN. As no step of a plan can
-    be left incomplete by this, it returns True.
+    The whole part of x is raised apart, which keeps the error within 1e-15. `exact` is the table
+    that `engine/powers.py` describes. NaN stays NaN. As no step of a plan can be left incomplete by
+    this, it returns True.
     """
     for at in range(0, exponents.size, LANES):
         x = load(exponents, at)
-        power = where(x == x, exp(x * _LN10), x)
+        whole = nearest_whole(x)
+        remaining, divisor = 0.0 - whole, spread(1.0)
+        for digits, power in ((16.0, 1e16), (8.0, 1e8), (4.0, 1e4), (2.0, 1e2), (1.0, 1e1)):
+            taken = remaining >= digits
+            divisor = where(taken, divisor * power, divisor)
+            remaining = where(taken, remaining - digits, remaining)
+        raised = where(x == x, exp((x - whole) * _LN10) / divisor, x)
         for row in range(len(exact)):
-            power = where(x == exact[row, 0], exact[row, 1], power)
-        store(exponents, at, power + 0.0)  # adding 0 keeps LLVM from using a slow masked store
+            raised = where(x == exact[row, 0], exact[row, 1], raised)
+        store(exponents, at, raised + 0.0)  # adding 0 keeps LLVM from using a slow masked store
     return True
