@@ -1,6 +1,6 @@
 """Deciding when the kernels are worth loading.
 
-Loading them takes about half a second, and compiling them several seconds, once. Until a process
+Loading them takes about a second, and compiling them several seconds, once. Until a process
 has about a second of work for one kind of system, the plain evaluator answers sooner. The work is
 estimated, and not timed, so that a program moves to the kernels at the same point in every run.
 """

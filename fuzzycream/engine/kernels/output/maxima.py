@@ -57,7 +57,7 @@ _MOST_STEPS = 40
 def _value_at(
     cell: Cell, pieces: Array, work: Floats, spans: Array, how: Joining, t: Lanes
 ) -> Lanes:
-    """One copy serves every call here, which halves the time to compile."""
+    """One copy serves every call here, so that it is not compiled for each of them."""
     return value_at(cell, pieces, work, spans, how, t)
 
 
