@@ -15,13 +15,11 @@ from fuzzycream.engine.kernels.jit import entry_point
 from fuzzycream.engine.kernels.output.centroid import Strips, add_rules, centroids
 from fuzzycream.engine.kernels.output.ranges import divide, to_range
 from fuzzycream.engine.kernels.output.tables import add_clipped
+from fuzzycream.engine.output.joined import MATRIX, VECTOR
 from fuzzycream.engine.output.strips import Apart, plan_apart, plan_average, plan_strips
 from fuzzycream.engine.output.tables import LEAST_AREA, Tabulated, tabulate
 from fuzzycream.engine.plain.areas import ByArea, whole_sums
 from fuzzycream.engine.stage import RuleStage, SetStage, Stage
-
-_MATRIX = np.empty((0, 0))
-_VECTOR = np.empty(0)
 
 
 def fastest(plain: ByArea) -> Stage:
@@ -111,7 +109,7 @@ class ClosedForm(_Shortcut):
 
     @lazy
     def _centroids(self) -> Any:
-        return entry_point(centroids, _MATRIX, 0, self.strips, _VECTOR)
+        return entry_point(centroids, MATRIX, 0, self.strips, VECTOR)
 
 
 @dataclass(frozen=True)
@@ -151,11 +149,11 @@ class _FromSums(_Shortcut):
 
     @lazy
     def _divide(self) -> Any:
-        return entry_point(divide, _MATRIX, 0, 0.0, _VECTOR)
+        return entry_point(divide, MATRIX, 0, 0.0, VECTOR)
 
     @lazy
     def _to_range(self) -> Any:
-        return entry_point(to_range, _VECTOR, 0, 0.0, 0.0, 0.0)
+        return entry_point(to_range, VECTOR, 0, 0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True)
@@ -176,7 +174,7 @@ class ClosedSum(_FromSums):
 
     @lazy
     def _add(self) -> Any:
-        return entry_point(add_rules, *self.apart, _MATRIX, self.apart.starts, _MATRIX)
+        return entry_point(add_rules, *self.apart, MATRIX, self.apart.starts, MATRIX)
 
 
 @dataclass(frozen=True)
@@ -203,4 +201,4 @@ class Tabled(_FromSums):
     @lazy
     def _add(self) -> Any:
         tables, members = self.tabulated
-        return entry_point(add_clipped, tables, _MATRIX, members, members[0], _MATRIX)
+        return entry_point(add_clipped, tables, MATRIX, members, members[0], MATRIX)

@@ -116,9 +116,8 @@ def _refined(sets: OutputSets, tolerance: float) -> tuple[_Parts, Array] | None:
         parts = _Parts(np.tile(cells, 2), np.append(start, middle), np.append(middle, stop))
     parts = _Parts(*map(np.concatenate, zip(*done_parts, strict=True)))
     order = np.argsort(parts.start)
-    return _Parts(parts.cells[order], parts.start[order], parts.stop[order]), np.hstack(done)[
-        :, order
-    ]
+    in_order = _Parts(parts.cells[order], parts.start[order], parts.stop[order])
+    return in_order, np.hstack(done)[:, order]
 
 
 def _in_logarithms(pieces: Array) -> Array:

@@ -92,8 +92,10 @@ def rule_list(array: Floats, inputs: Sequence[Variable], outputs: Sequence[Varia
     is_hedged = powers > 0
     if not is_hedged.any():
         return rules_from_array(array, inputs, outputs)
-    for row, _ in np.argwhere(is_hedged[:, len(inputs) :]):
-        raise RuleError(row, "a conclusion takes no hedge. Give the output a term of that shape.")
+    hedges_conclusion = is_hedged[:, len(inputs) :].any(axis=1)
+    if hedges_conclusion.any():
+        first = int(hedges_conclusion.argmax())
+        raise RuleError(first, "a conclusion takes no hedge. Give the output a term of that shape.")
     whole = array.copy()
     whole[:, :-2][is_hedged] = np.trunc(array[:, :-2][is_hedged])
     statements = list(statements_of(rules_from_array(whole, inputs, outputs)))

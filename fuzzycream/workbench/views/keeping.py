@@ -64,8 +64,10 @@ class Keeper:
         """Bring the store up to date with this draft."""
         key = f"{self._tab}-{draft.origin.id}" if isinstance(draft, StudyDraft) else None
         if key != self._key:  # only the study in view goes by the tab's name, for `own_last`
-            self.store.rename(str(self._key), f"left-{self._key}")
-            self.store.rename(f"left-{key}", str(key))
+            if self._key:
+                self.store.rename(self._key, f"left-{self._key}")
+            if key:
+                self.store.rename(f"left-{key}", key)
         self._key = key
         if self._key is None or not isinstance(draft, StudyDraft) or draft is self._written:
             return

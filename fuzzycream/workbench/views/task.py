@@ -55,9 +55,8 @@ def _place_of_step(draft: StudyDraft, id: str) -> tuple[Place, bool]:
     """The group that holds a step, and whether the step is its recovery."""
     root = task.tree(draft)
     holder = root.holder(id)
-    return next(
-        place for place, each in root.groups() if each is holder
-    ), holder.recovery_step == id
+    place = next(place for place, each in root.groups() if each is holder)
+    return place, holder.recovery_step == id
 
 
 class TaskView:

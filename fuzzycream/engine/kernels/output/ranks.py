@@ -25,7 +25,6 @@ from fuzzycream.engine.kernels.lanes import (
     where,
 )
 
-ONE = np.uint64(1)
 SLOT = np.uint64(LANES)
 
 
